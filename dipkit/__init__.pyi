@@ -1,0 +1,12 @@
+from . import datasets as datasets
+from .lessons.api import plot as plot
+from .lessons.api import trace as trace
+from .methods.dip.gradient import dip_gradient as dip_gradient
+from .methods.dip.pvalue import dip_pvalue as dip_pvalue
+from .methods.dip.statistic import dip as dip
+from .methods.dip.test import dip_test as dip_test
+from .methods.unidip.estimators import TailoredDip as TailoredDip
+from .methods.unidip.estimators import UniDip as UniDip
+from .widgets.explorer import explore as explore
+
+__version__: str
