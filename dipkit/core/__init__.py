@@ -1,0 +1,1 @@
+"""numba kernels: arrays in, arrays out. Importing a module compiles its kernels."""

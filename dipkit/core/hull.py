@@ -1,0 +1,87 @@
+"""Convex hulls of an empirical distribution function.
+
+The ECDF of sorted ``x`` is taken as the points ``(x[i], i)``. Its lower hull is the greatest
+convex minorant (gcm), its upper hull the least concave majorant (lcm).
+"""
+
+from numba import uint64
+
+from dipkit.core.jit import Array, f8, i8, kernel, reads, writes
+
+LOWER, UPPER = 1.0, -1.0
+
+_REFINE = 8
+_DIRECT = 128
+_PASSES = 3
+
+
+@kernel(reads(f8), i8, i8, i8)
+def _bend(x: Array, a: int, b: int, c: int) -> float:
+    """Positive if the ECDF turns upwards at ``b`` on its way from ``a`` to ``c``."""
+    middle = x[uint64(b)]
+    return (middle - x[uint64(a)]) * (c - b) - (x[uint64(c)] - middle) * (b - a)
+
+
+@kernel(reads(f8), i8, i8, f8, writes(i8), i8, writes(i8))
+def hull(x: Array, first: int, last: int, side: float, out: Array, at: int, work: Array) -> int:
+    """Write the hull vertices of ``x[first..last]`` to ``out[at:]``; return where they end.
+
+    ``side`` is LOWER or UPPER. ``work`` needs ``last - first + 2`` entries.
+
+    The hull of every 8^k-th point is refined to that of every 8^(k-1)-th. Only a point outside
+    the coarser hull can be a new vertex, and since the ECDF is monotone, one corner tells whether
+    a whole block can hold such a point. Most points are never read.
+    """
+    out[at] = first
+    if last == first:
+        return at + 1
+    out[at + 1] = last
+    end = at + 2
+    stride = 1
+    while (last - first) > stride * _DIRECT:
+        stride *= _REFINE
+    block = last - first
+    while stride >= 1:
+        # Unsigned indices spare numba's check for negative ones.
+        count = 0
+        for segment in range(at, end - 1):
+            left, right = out[uint64(segment)], out[uint64(segment + 1)]
+            origin = x[uint64(left)]
+            rise, run = side * (right - left), side * (x[uint64(right)] - origin)
+            start = left
+            while start < right:
+                stop = min(start + block, right)
+                across, up = (stop, start) if side > 0 else (start, stop)
+                if (x[uint64(across)] - origin) * rise > (up - left) * run:
+                    i = start + stride
+                    while i <= stop:
+                        work[uint64(count)] = i
+                        count += (x[uint64(i)] - origin) * rise > (i - left) * run
+                        i += stride
+                start = stop
+            count -= count > 0 and work[uint64(count - 1)] == right
+            work[uint64(count)] = right
+            count += 1
+        # Dropping dents without branching leaves the chain below few branches to mispredict.
+        for _ in range(_PASSES):
+            a, b, kept = first, work[0], 0
+            for candidate in range(1, count):
+                i = work[uint64(candidate)]
+                work[uint64(kept)] = b
+                kept += side * _bend(x, a, b, i) > 0
+                a, b = b, i
+            work[uint64(kept)] = b
+            count = kept + 1
+        end = at + 1
+        for candidate in range(count):
+            i = work[uint64(candidate)]
+            while end - at >= 2:
+                a, b = out[uint64(end - 2)], out[uint64(end - 1)]
+                if side * _bend(x, a, b, i) > 0:
+                    break
+                end -= 1
+            out[uint64(end)] = i
+            end += 1
+        block = stride
+        stride //= _REFINE
+    return end

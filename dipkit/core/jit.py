@@ -1,0 +1,59 @@
+"""The one way that kernels are compiled, and the array types of their signatures."""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba import types
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+f4, f8, i8, void = types.float32, types.float64, types.int64, types.void
+
+
+def reads(dtype: Any, ndim: int = 1) -> Any:
+    """A C-contiguous array that the kernel only reads. Writable arrays convert to it."""
+    return types.Array(dtype, ndim, "C", readonly=True)
+
+
+def writes(dtype: Any, ndim: int = 1) -> Any:
+    """A C-contiguous array that the kernel may write."""
+    return types.Array(dtype, ndim, "C")
+
+
+def kernel(*argument_types: Any, **options: Any) -> Callable[[Function], Function]:
+    """Compile a function for exactly these argument types, serial and without the GIL.
+
+    One fixed signature means one compile: no second one for a read-only array or a literal.
+    """
+
+    def decorate(function: Function) -> Function:
+        # numba's cache sees edits to this function's file only. Naming the cache entry after
+        # the callees' sources makes it see those too.
+        function.__qualname__ += "_" + _source_digest(function)
+        settings = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **options}
+        try:
+            compiled = numba.njit(cache=True, **settings)(function)
+        except RuntimeError:  # no writable cache folder: compile in each process
+            compiled = numba.njit(**settings)(function)
+        if not numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+            compiled.compile(argument_types)
+            compiled.disable_compile()
+        return cast(Function, compiled)
+
+    return decorate
+
+
+def _source_digest(function: Any) -> str:
+    path = Path(function.__code__.co_filename)
+    digest = hashlib.sha256(path.read_bytes() if path.is_file() else b"")
+    digest.update(b"checked" if numba.config.BOUNDSCHECK else b"")  # type: ignore[attr-defined]
+    for name in function.__code__.co_names:
+        callee = getattr(function.__globals__.get(name), "py_func", None)
+        if callee is not None:
+            digest.update(callee.__qualname__.encode())
+    return digest.hexdigest()[:8]

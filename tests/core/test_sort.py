@@ -1,0 +1,25 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from dipkit.core.sort import sort
+from tests.support import SHAPES, samples
+
+
+@given(samples(most=3000), st.lists(st.floats(), max_size=3), st.sampled_from([1, 1e-310, 1e300]))
+def test_equals_numpy(x, oddities, scale):
+    x = np.r_[x * scale, oddities]
+    np.testing.assert_array_equal(sort(x), np.sort(x))
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_large_samples(shape, rng):
+    x = SHAPES[shape](rng, 200_000)
+    np.testing.assert_array_equal(sort(x), np.sort(x))
+
+
+@pytest.mark.parametrize("spread", [1, 30, 100])
+def test_values_over_many_magnitudes(spread, rng):
+    x = rng.lognormal(0, spread, 50_000)
+    np.testing.assert_array_equal(sort(x), np.sort(x))

@@ -1,0 +1,122 @@
+"""Data strategies and checks that several test modules share."""
+
+import numpy as np
+from hypothesis import strategies as st
+
+import dipkit as dk
+from dipkit.lessons.api import lesson_of
+from dipkit.scene.encode import encode
+
+SHAPES = {
+    "uniform": lambda rng, n: rng.random(n),
+    "normal": lambda rng, n: rng.normal(size=n),
+    "modes": lambda rng, n: rng.normal(size=n) + 5 * rng.integers(3, size=n),
+    "cauchy": lambda rng, n: rng.standard_cauchy(n),
+    "rounded": lambda rng, n: np.round(3 * rng.normal(size=n) + 12 * rng.integers(2, size=n)),
+    "levels": lambda rng, n: rng.choice([0.0, 1.0, 5.0], n),
+    "spiked": lambda rng, n: rng.exponential(size=n) * (rng.random(n) < 0.6),
+    "grid": lambda rng, n: np.arange(float(n)),
+    "convex": lambda rng, n: np.sqrt(np.arange(n)),
+}
+
+#: Samples that must end with a sensible answer, in every one-dimensional method.
+AWKWARD = {
+    "one point": [3.0],
+    "two points": [1, 2],
+    "three points": [1, 2, 9],
+    "constant": np.full(50, 7.0),
+    "zeros": np.zeros(50),
+    "1..n": np.arange(1, 501),
+    "linspace": np.linspace(0.1, 0.7, 500),
+    "tiny": dk.datasets.make_modes((0, 8), random_state=0)[0] * 1e-300,
+    "huge": dk.datasets.make_modes((0, 8), random_state=0)[0] * 1e300,
+    "largest": np.repeat([-1.7e308, 1.7e308], 20),
+    "subnormal": np.arange(40) * 5e-324,
+    "far outlier": np.r_[np.random.default_rng(0).normal(size=99), 1e300],
+    "offset": 1e15 + np.repeat(np.arange(20.0), 5),
+}
+
+BAD_SAMPLES = [
+    ([1, 2, np.nan, 4], "NaN"),
+    ([1, 2, None, 4], "NaN"),
+    (np.ma.masked_greater([1, 2, 3, 4], 3), "NaN"),
+    ([1, 2, np.inf, 4], "infinity"),
+    ([-np.inf, 2, 3, 4], "infinity"),
+    ([], "empty"),
+    (["1", "2", "3"], "text"),
+    (np.array([1, "2"], object), "text"),
+    ("hello", "text"),
+    (np.arange(4).astype("M8[D]"), "dates"),
+    ([1j, 2], "Complex"),
+    (np.ones((5, 2)), "one-dimensional"),
+    ([[1, 2], [3]], "different lengths"),
+    (5.0, "single value"),
+    ({"a": 1}, "not a real number"),
+]
+
+
+@st.composite
+def samples(draw, least=1, most=300, shapes=tuple(SHAPES)):
+    rng = np.random.default_rng(draw(st.integers(0, 2**32)))
+    return SHAPES[draw(st.sampled_from(shapes))](rng, draw(st.integers(least, most)))
+
+
+def same_values_in_other_forms(x):
+    """Whole numbers `x`, as users might hold them."""
+    import pandas as pd
+
+    read_only = x.copy()
+    read_only.flags.writeable = False
+    return [
+        x.tolist(),
+        tuple(x.tolist()),
+        x.astype(np.int16),
+        x.astype(np.float32),
+        x.astype(">f8"),
+        x.astype(object),
+        pd.Series(x, index=x[::-1]),
+        pd.Series(x).astype("Int64"),
+        pd.DataFrame({"a": x}),
+        read_only,
+        np.repeat(x, 2)[::2],
+        x[:, None],
+    ]
+
+
+def check_step(step):
+    """A step has words, a line of pseudo-code and a scene that the browser can draw."""
+    lesson = lesson_of(step)
+    assert 1 <= step.line <= len(lesson.code)
+    assert step.text.endswith(".")
+    assert not {"nan", "inf", "none"} & {word.strip(".,;:()") for word in step.text.split()}
+    rows = encode(lesson.scene(step))
+    for panel in (panel for row in rows for panel in row["panels"]):
+        for axis in (panel["x"], panel["y"]):
+            assert np.isfinite(axis["limits"]).all()
+            assert axis["limits"][0] != axis["limits"][1]
+        for mark in panel["marks"]:
+            assert all(np.isfinite(np.frombuffer(b)).all() for b in mark["buffers"].values())
+    return rows
+
+
+def check_lesson(trace, most=80):
+    """Check a spread of steps, and draw one of each kind. Returns the kinds."""
+    by_kind = {step.kind: step for step in trace}
+    for step in [*trace[:: len(trace) // most + 1], *by_kind.values()]:
+        check_step(step)
+    for step in by_kind.values():
+        assert dk.plot(step).to_bytes("png").startswith(b"\x89PNG")
+    return set(by_kind)
+
+
+def overruled_at_random(method, X, seed, times=3):
+    """A trace with up to `times` decisions overruled, one after the other."""
+    rng, overrides = np.random.default_rng(seed), {}
+    trace = dk.trace(method, X)
+    for _ in range(times):
+        later = [s for s in trace[max(overrides, default=-1) + 1 :] if s.decision]
+        if later:
+            step = later[rng.integers(len(later))]
+            overrides[step.index] = not step.decision.answer
+            trace = dk.trace(method, X, overrides=overrides)
+    return trace
