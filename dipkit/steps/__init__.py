@@ -1,0 +1,1 @@
+"""What every method is made of: steps, decisions, traces, input checks and tied values."""

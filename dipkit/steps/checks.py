@@ -1,0 +1,140 @@
+"""Input checks whose errors name the cause and the remedy."""
+
+import numbers
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+
+from dipkit.core.jit import Array
+
+_NOT_NUMBERS = {"U": "text", "S": "text", "T": "text", "M": "dates", "m": "durations"}
+
+
+def as_numbers(data: Any, name: str = "x") -> Array:
+    """`data` as a non-empty float64 array of any shape. It may share the caller's memory."""
+    if type(data) is not np.ndarray or data.dtype != np.float64:
+        data = _converted(data, name)
+    if data.size == 0:
+        raise ValueError(f"{name} is empty (shape {data.shape}). Pass at least one value.")
+    return data
+
+
+def _converted(data: Any, name: str) -> Array:
+    if hasattr(data, "toarray"):
+        raise TypeError(f"{name} is sparse. Pass dense data: {name}.toarray().")
+    try:
+        array = np.asarray(data)
+    except ValueError:
+        raise ValueError(f"{name} has rows of different lengths. Make them equal.") from None
+    found = _NOT_NUMBERS.get(array.dtype.kind)
+    if array.dtype.kind == "O" and any(isinstance(item, str | bytes) for item in array.flat):
+        found = "text"
+    if found:
+        raise TypeError(
+            f"{name} holds {found}, not numbers. Choose numeric columns or convert them, for "
+            "example with pandas.to_numeric."
+        )
+    if array.dtype.kind == "c":
+        raise ValueError(f"Complex data not supported: pass {name}.real or abs({name}).")
+    try:
+        array = array.astype(np.float64, copy=False)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise TypeError(
+            f"{name} holds something that is not a real number ({error}). Pass a list, array or "
+            "Series of numbers, with missing values dropped or written as NaN."
+        ) from None
+    return np.where(data.mask, np.nan, array) if np.ma.isMaskedArray(data) else array
+
+
+def as_vector(data: Any, name: str = "x", remedy: str = "Choose one column.") -> Array:
+    """Data of shape (n,) or (n, 1) as a contiguous float64 vector."""
+    array = as_numbers(data, name)
+    if array.ndim == 0:
+        raise ValueError(f"{name} is a single value. Pass a sequence of numbers.")
+    if array.shape[1:] not in ((), (1,)):
+        raise ValueError(
+            f"{name} must be one-dimensional, of shape (n,) or (n, 1), but has shape "
+            f"{array.shape}. {remedy}"
+        )
+    return array.ravel()
+
+
+def as_matrix(data: Any, name: str = "X") -> Array:
+    """Finite data of shape (n, d) as a contiguous float64 matrix."""
+    array = as_numbers(data, name)
+    if array.ndim != 2:
+        raise ValueError(
+            f"{name} must have a row per point and a column per feature, but has shape "
+            f"{array.shape}. Reshape your data: {name}.reshape(-1, 1) makes one column."
+        )
+    return np.ascontiguousarray(require_finite(array, name))
+
+
+def require_finite(array: Array, name: str = "x", remedy: str = "Drop or fill them.") -> Array:
+    """Return `array` if it holds neither NaN nor infinity."""
+    if not np.isfinite(array).all():
+        if missing := int(np.isnan(array).sum()):
+            raise ValueError(f"{name} contains NaN ({missing:,} missing). {remedy}")
+        raise ValueError(f"{name} contains infinity. Drop those values or clip them.")
+    return array
+
+
+def check_choice(name: str, value: Any, choices: Collection[str]) -> str:
+    """Return `value` if it is one of `choices`."""
+    if not isinstance(value, str) or value not in choices:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}; got {value!r}.")
+    return value
+
+
+def check_flag(name: str, value: Any) -> bool:
+    """Return `value` if it is True or False."""
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False; got {value!r}.")
+    return bool(value)
+
+
+def check_count(name: str, value: Any, least: int = 1) -> int:
+    """Return `value` if it is a whole number of at least `least`."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise TypeError(f"{name} must be a whole number; got {value!r}.")
+    if int(value) < least:
+        raise ValueError(f"{name} must be at least {least}; got {value}.")
+    return int(value)
+
+
+def check_between(name: str, value: Any, low: float, high: float, *, closed: bool = False) -> float:
+    """Return `value` if it lies between `low` and `high`, which count only if `closed`."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a number; got {value!r}.")
+    number = float(value)
+    if not (low <= number <= high if closed else low < number < high):
+        strictly = "" if closed else "strictly "
+        raise ValueError(f"{name} must lie {strictly}between {low:g} and {high:g}; got {value}.")
+    return number
+
+
+def check_alpha(alpha: Any) -> float:
+    """Return a valid significance level."""
+    return check_between("alpha", alpha, 0, 1)
+
+
+def check_jobs(n_jobs: Any) -> int | None:
+    """Return a valid number of jobs, as joblib understands it."""
+    if n_jobs is not None and (not isinstance(n_jobs, numbers.Integral) or n_jobs == 0):
+        raise ValueError(f"n_jobs must be None, a positive count or -1 for all; got {n_jobs!r}.")
+    return None if n_jobs is None else int(n_jobs)
+
+
+def as_seed(random_state: Any) -> np.random.SeedSequence:
+    """A seed to spawn independent streams from, so results do not depend on `n_jobs`."""
+    if isinstance(random_state, np.random.Generator | np.random.RandomState):
+        return np.random.SeedSequence(int.from_bytes(random_state.bytes(16)))
+    if random_state is None:
+        return np.random.SeedSequence()
+    if isinstance(random_state, numbers.Integral) and int(random_state) >= 0:
+        return np.random.SeedSequence(int(random_state))
+    raise ValueError(
+        "random_state must be None, a non-negative integer or a numpy random generator; "
+        f"got {random_state!r}."
+    )

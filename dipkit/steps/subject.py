@@ -1,0 +1,97 @@
+"""A method together with its data: all that it takes to start the same run again."""
+
+import copy
+import functools
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from dipkit.steps.step import Run
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def steppable(run: Callable[..., Run[Any]]) -> Callable[[Function], Function]:
+    """Let a function be traced. `run` takes the data and all the function's keyword arguments."""
+
+    def decorate(function: Function) -> Function:
+        vars(function)["_run"] = run
+        return function
+
+    return decorate
+
+
+@dataclass(frozen=True)
+class Subject:
+    """An estimator class or a steppable function, its parameters, and a private copy of the data.
+
+    A missing seed is drawn once and kept, so every run of one subject takes the same steps.
+    """
+
+    method: Any
+    params: Mapping[str, Any]
+    X: Any
+    y: Any = None
+
+    @classmethod
+    def of(cls, method: Any, /, X: Any, y: Any = None, **params: Any) -> "Subject":
+        """Accept an estimator, a steppable function or a `functools.partial` of one."""
+        if isinstance(method, functools.partial):
+            method, params = method.func, {**method.keywords, **params}
+        if not hasattr(method, "_run"):
+            raise TypeError(
+                f"Cannot step through {method!r}. Pass one of dipkit's estimators, such as "
+                "dk.UniDip(), or one of its tests, such as dk.dip_test."
+            )
+        if isinstance(method, type):
+            raise TypeError(f"Pass an estimator, not its class: write {method.__name__}().")
+        if inspect.isfunction(method):
+            _, *parameters = inspect.signature(method).parameters.values()
+            defaults = {parameter.name: parameter.default for parameter in parameters}
+        else:
+            method, defaults = type(method), method.get_params(deep=False)
+        subject = cls(method, defaults, _private_copy(X), _private_copy(y)).with_params(**params)
+        if subject.params.get("random_state", 0) is None:
+            return subject.with_params(random_state=int(np.random.default_rng().integers(2**31)))
+        return subject
+
+    @property
+    def name(self) -> str:
+        """The method's name."""
+        return self.method.__name__
+
+    @property
+    def columns(self) -> list[str]:
+        """The names of a DataFrame's columns or of a Series; empty if there are none."""
+        names = getattr(self.X, "columns", None)
+        if names is None:
+            names = [getattr(self.X, "name", None)]
+        return [name for name in names if isinstance(name, str)]
+
+    def with_params(self, **params: Any) -> "Subject":
+        """The same method and data with some parameters changed."""
+        if unknown := sorted(set(params) - set(self.params)):
+            raise TypeError(
+                f"{self.name} has no parameter {unknown[0]!r}. It takes: {', '.join(self.params)}."
+            )
+        return replace(self, params={**self.params, **copy.deepcopy(params)})
+
+    def start(self) -> Run[Any]:
+        """A fresh run."""
+        params = copy.deepcopy(dict(self.params))  # a generator given as the seed has state
+        if isinstance(self.method, type):
+            return self.method(**params)._run(self.X, self.y)
+        return self.method._run(self.X, **params)
+
+
+def _private_copy(data: Any) -> Any:
+    # A trace is lazy, so the user's next cell could change the data under it.
+    try:
+        return copy.deepcopy(data)
+    except TypeError:
+        raise TypeError(
+            f"Cannot use a {type(data).__name__} as data. Pass a list, an array or a DataFrame."
+        ) from None
