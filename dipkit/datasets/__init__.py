@@ -1,0 +1,13 @@
+"""Small real data sets and generators. All work offline."""
+
+from dipkit.datasets.real import load_faithful, load_galaxies, load_penguins
+from dipkit.datasets.univariate import make_heights, make_mixture, make_modes
+
+__all__ = [
+    "load_faithful",
+    "load_galaxies",
+    "load_penguins",
+    "make_heights",
+    "make_mixture",
+    "make_modes",
+]

@@ -1,0 +1,1 @@
+"""The dip statistic, its test, its p-values and its gradient."""

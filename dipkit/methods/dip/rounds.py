@@ -1,0 +1,66 @@
+"""The dip, one round at a time. The loop of `core.dip.dip_sorted`, on the same kernels."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dipkit.core import dip as core
+from dipkit.core.jit import Array
+from dipkit.methods.dip.statistic import Dip, read_state
+from dipkit.steps.sample import Sample
+from dipkit.steps.step import Decision, Run, Step
+
+
+class DipState(NamedTuple):
+    """`dip` is the estimate so far. `gcm` and `lcm` are the current hulls' vertices.
+
+    `left` and `right` are the vertices of the hull parts that earlier rounds left behind.
+    """
+
+    sample: Sample
+    dip: Dip
+    gcm: Array
+    lcm: Array
+    left: Array
+    right: Array
+
+
+def initial_state(sample: Sample) -> DipState:
+    """The whole sample, before any hull."""
+    n, none = len(sample.points), np.empty(0, np.int64)
+    return DipState(sample, Dip(0.5 / n, 0, n - 1, None), none, none, none, none)
+
+
+def rounds(now: DipState) -> Run[DipState]:
+    """Shrink the modal interval until the hulls are as close as the dip allows."""
+    x = now.sample.points
+    n = len(x)
+    rows, state = core.workspace(n)
+    height = core.begin(n, state)
+    while True:
+        core.update_hulls(x, rows, state)
+        gcm = rows[core.GCM, : state[core.N_GCM]].copy()
+        lcm = rows[core.LCM, : state[core.N_LCM]].copy()
+        now = now._replace(gcm=gcm, lcm=lcm)
+        yield Step("hulls", 2, now)
+
+        gap = core.widest_gap(x, rows, state)
+        if gap == 0:
+            yield Step("straight", 4, now)
+            return now
+        decision = Decision("Narrow the interval further?", gap / n, height / n, gap >= height)
+        if not (yield Step("gap", 4, now, {"at": int(state[core.GAP_AT])}, decision)):
+            return now
+
+        before, height = now.dip, core.shrink(x, rows, state, height)
+        after = read_state(height / (2 * n), state)
+        now = now._replace(
+            dip=before._replace(low=after.low, high=after.high),
+            gcm=gcm[:0],
+            lcm=lcm[:0],
+            left=np.union1d(now.left, gcm[gcm <= after.low]),
+            right=np.union1d(now.right, lcm[lcm >= after.high]),
+        )
+        yield Step("shrink", 5, now)
+        now = now._replace(dip=after)
+        yield Step("triangle", 6, now, {"before": before.statistic})

@@ -1,0 +1,141 @@
+"""The dip of one sample, or of every slice along an axis."""
+
+import warnings
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dipkit.core import dip as core
+from dipkit.core.jit import Array
+from dipkit.core.sort import sort
+from dipkit.steps.checks import (
+    as_numbers,
+    as_vector,
+    check_choice,
+    check_flag,
+    check_jobs,
+    require_finite,
+)
+from dipkit.steps.parallel import run_all
+from dipkit.steps.sample import safe_scale
+
+NAN_POLICIES = ("raise", "omit", "propagate")
+_TASK_SIZE = 1 << 18  # values per parallel task
+
+
+class Dip(NamedTuple):
+    """A dip, with its modal interval (`high` included) and triangle as indices of sorted data."""
+
+    statistic: float
+    low: int
+    high: int
+    triangle: tuple[int, int, int] | None
+
+
+def measure(points: Array, workspace: tuple[Array, Array] | None = None) -> Dip:
+    """The dip of sorted, finite, safely scaled points. Checks nothing."""
+    rows, state = workspace or core.workspace(len(points))
+    return read_state(core.dip_sorted(points, rows, state), state)
+
+
+def read_state(statistic: float, state: Array) -> Dip:
+    """Unpack the kernels' state array."""
+    low, high, *_, a, b, c = state.tolist()
+    return Dip(statistic, low, high, (a, b, c) if a >= 0 else None)
+
+
+def dip(
+    x: Any,
+    axis: int | None = None,
+    *,
+    assume_sorted: bool = False,
+    nan_policy: str = "raise",
+    n_jobs: int | None = None,
+) -> Any:
+    """Hartigan's dip: how far the data's distribution function is from any unimodal one.
+
+    Parameters
+    ----------
+    x : array-like
+        One sample, or with `axis` an array of samples.
+    axis : int, optional
+        The axis along which each sample lies: 0 gives one dip per column.
+    assume_sorted : bool
+        Skip the sort. The order is still checked.
+    nan_policy : {"raise", "omit", "propagate"}
+        Refuse NaN, leave it out, or give NaN for a sample that holds it.
+    n_jobs : int, optional
+        Threads to share the samples among.
+
+    Returns
+    -------
+    float or ndarray
+        From 1/(2n) to 0.25, as in R's diptest; a single point gives 0.5.
+
+    Examples
+    --------
+    >>> import dipkit as dk
+    >>> dk.dip([0, 0, 0, 1, 1, 1])
+    0.25
+    """
+    check_choice("nan_policy", nan_policy, NAN_POLICIES)
+    check_flag("assume_sorted", assume_sorted)
+    check_jobs(n_jobs)
+    if axis is None:
+        return _dips([one_sample(x)], assume_sorted, nan_policy)[0]
+    samples, shape = slices(x, axis)
+    per_task = max(1, _TASK_SIZE // samples.shape[1])
+    tasks = [samples[start : start + per_task] for start in range(0, len(samples), per_task)]
+    parts = run_all((partial(_dips, task, assume_sorted, nan_policy) for task in tasks), n_jobs)
+    return np.concatenate(parts).reshape(shape)[()]
+
+
+def one_sample(x: Any) -> Array:
+    """`x` as a vector, for a function that also takes `axis`."""
+    return as_vector(x, remedy="Choose one column, or pass axis=0 for a result per column.")
+
+
+def slices(x: Any, axis: int) -> tuple[Array, tuple[int, ...]]:
+    """The samples along `axis` as rows, and the shape of a result with one entry for each."""
+    array = as_numbers(x)
+    if isinstance(axis, bool) or not isinstance(axis, int | np.integer):
+        raise TypeError(f"axis must be a whole number or None; got {axis!r}.")
+    if not -array.ndim <= axis < array.ndim:
+        raise ValueError(f"axis={axis} does not exist in data of shape {array.shape}.")
+    array = np.moveaxis(array, axis, -1)
+    return array.reshape(-1, array.shape[-1]), array.shape[:-1]
+
+
+def sorted_sample(x: Array, assume_sorted: bool, nan_policy: str) -> Array | None:
+    """A contiguous vector's finite values in order, or None if its result is to be NaN."""
+    values = x if assume_sorted else sort(x)
+    in_order = not assume_sorted or bool((values[1:] >= values[:-1]).all())
+    if in_order and -np.inf < values[0] and values[-1] < np.inf:
+        return values
+    present = values[~np.isnan(values)]
+    require_finite(
+        values if nan_policy == "raise" else present,
+        remedy="Drop them, or pass nan_policy='omit'.",
+    )
+    if (present[1:] < present[:-1]).any():
+        raise ValueError("x is not in increasing order. Sort it, or drop assume_sorted=True.")
+    if nan_policy == "propagate":
+        return None
+    if len(present) == 0:
+        warnings.warn("A sample holds only NaN, so its result is NaN.", stacklevel=4)
+        return None
+    return present
+
+
+def _dips(samples: Any, assume_sorted: bool, nan_policy: str) -> list[float]:
+    rows, state = core.workspace(len(samples[0]))
+    dips = []
+    for sample in samples:
+        values = sorted_sample(np.ascontiguousarray(sample), assume_sorted, nan_policy)
+        if values is None:
+            dips.append(np.nan)
+        else:
+            scale = safe_scale(values)
+            dips.append(core.dip_sorted(values if scale == 1 else values * scale, rows, state))
+    return dips

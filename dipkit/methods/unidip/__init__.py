@@ -1,0 +1,1 @@
+"""UniDip (Maurus and Plant 2016) and TailoredDip (Bauer and others 2023)."""

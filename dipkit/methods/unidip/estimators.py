@@ -1,0 +1,179 @@
+"""The UniDip and TailoredDip estimators."""
+
+from typing import Any
+
+import numpy as np
+from sklearn.base import ClusterMixin
+
+from dipkit.core.jit import Array
+from dipkit.methods.dip.pvalue import CURVES
+from dipkit.methods.unidip.ranges import RangeTester
+from dipkit.methods.unidip.search import Cluster, Progress, unidip
+from dipkit.methods.unidip.tails import capture_tails, cut_noise
+from dipkit.steps.checks import check_alpha, check_choice, check_flag
+from dipkit.steps.estimator import UnivariateEstimator
+from dipkit.steps.sample import prepare
+from dipkit.steps.step import DONE, Run, Step
+
+_FEW_EDGES = 16  # up to here, a comparison per edge beats a binary search
+
+
+def whole_runs(now: Progress) -> tuple[Cluster, ...]:
+    """The clusters with their ends moved so that equal values stay together."""
+    sample, kept = now.sample, list[Cluster]()
+    for cluster in now.clusters:
+        start, stop = sample.snap(cluster.start), sample.snap(cluster.stop)
+        if start == stop:  # too small to own any value, so it takes the one at its middle
+            start, stop = sample.run_around((cluster.start + cluster.stop - 1) // 2)
+        start = max(start, kept[-1].stop if kept else 0)
+        if start < stop:
+            kept.append(Cluster(start, stop, cluster.key))
+    return tuple(kept)
+
+
+def count_at_or_below(edges: Array, x: Array) -> Array:
+    """For each of `x`, how many of the sorted `edges` it has reached."""
+    if len(edges) > _FEW_EDGES:
+        return edges.searchsorted(x, "right")
+    counts = np.zeros(len(x), np.int8)
+    for edge in edges:
+        counts += (x >= edge).view(np.int8)
+    return counts.astype(np.intp)
+
+
+class UniDip(ClusterMixin, UnivariateEstimator):
+    """Find the modes of one feature by repeated dip tests (Maurus and Plant 2016).
+
+    Each cluster is the dense core of a mode. All else is noise, with label -1.
+
+    Parameters
+    ----------
+    alpha : float
+        The significance level of every test. A smaller one finds fewer clusters.
+    ties : {"spread", "keep"}
+        Spread rounded values over the rounding step before testing, or take them as they are.
+        Discrete levels always stay, and equal values always get equal labels.
+    pvalue_method : {"table", "function"}
+        See `dip_pvalue`.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n,)
+        Clusters are numbered from left to right.
+    n_clusters_ : int
+    intervals_ : ndarray of shape (n_clusters_, 2)
+        Each cluster's least and greatest value.
+
+    Examples
+    --------
+    >>> import dipkit as dk
+    >>> dk.UniDip().fit(dk.datasets.load_faithful().data[:, 1]).n_clusters_
+    2
+    """
+
+    _last_line = 8
+
+    def __init__(
+        self, alpha: float = 0.05, *, ties: str = "spread", pvalue_method: str = "table"
+    ) -> None:
+        self.alpha = alpha
+        self.ties = ties
+        self.pvalue_method = pvalue_method
+
+    def predict(self, X: Any) -> Array:
+        """The cluster that each value falls in, or -1."""
+        return self._label(self._column(X, fitting=False))
+
+    def _steps(self, X: Any, y: Any) -> Run[None]:
+        alpha = check_alpha(self.alpha)
+        pvalue_method = check_choice("pvalue_method", self.pvalue_method, CURVES)
+        x = self._column(X, fitting=True)
+        sample = prepare(x, self.ties)
+        yield Step("start", 1, Progress(sample))
+        tester = RangeTester(sample.points, alpha, pvalue_method)
+        now = yield from unidip(tester, sample, (0, len(x)))
+        now = yield from self._finish(tester, now)
+
+        self.n_clusters_ = len(now.clusters)
+        self.intervals_ = sample.values[np.array([(c.start, c.stop - 1) for c in now.clusters])]
+        self._edges, self._label_after = self._partition(now)
+        self.labels_ = self._label(x)
+        yield Step(DONE, self._last_line, now)
+
+    def _finish(self, tester: RangeTester, now: Progress) -> Run[Progress]:
+        yield from ()
+        return now._replace(clusters=whole_runs(now))
+
+    def _partition(self, now: Progress) -> tuple[Array, Array]:
+        """Sorted edges, and the label of a value that has reached so many of them."""
+        edges = self.intervals_.copy()
+        with np.errstate(over="ignore"):
+            edges[:, 1] = np.nextafter(edges[:, 1], np.inf)
+        labels = np.full(edges.size + 1, -1)
+        labels[1::2] = np.arange(len(edges))
+        return edges.ravel(), labels
+
+    def _label(self, x: Array) -> Array:
+        return self._label_after.take(count_at_or_below(self._edges, x))
+
+
+class TailoredDip(UniDip):
+    """UniDip, with each cluster grown to include its tails (Bauer and others 2023).
+
+    Parameters
+    ----------
+    alpha, ties, pvalue_method
+        As for `UniDip`.
+    assign_noise : bool
+        Give the remaining noise to the neighbouring clusters, so that no label is -1.
+
+    Attributes
+    ----------
+    labels_, n_clusters_, intervals_
+        As for `UniDip`. With `assign_noise`, the intervals include the assigned values.
+
+    Examples
+    --------
+    >>> import dipkit as dk
+    >>> waiting = dk.datasets.load_faithful().data[:, 1]
+    >>> dk.TailoredDip(assign_noise=True).fit(waiting).predict([50, 80])
+    array([0, 1])
+    """
+
+    _last_line = 12
+
+    def __init__(
+        self,
+        alpha: float = 0.05,
+        *,
+        assign_noise: bool = False,
+        ties: str = "spread",
+        pvalue_method: str = "table",
+    ) -> None:
+        super().__init__(alpha, ties=ties, pvalue_method=pvalue_method)
+        self.assign_noise = assign_noise
+
+    def _steps(self, X: Any, y: Any) -> Run[None]:
+        check_flag("assign_noise", self.assign_noise)
+        return super()._steps(X, y)
+
+    def _finish(self, tester: RangeTester, now: Progress) -> Run[Progress]:
+        now = yield from capture_tails(tester, now)
+        now = now._replace(clusters=whole_runs(now))
+        if not self.assign_noise:
+            return now
+        now = yield from cut_noise(now)
+        sample, clusters = now.sample, now.clusters
+        stops = [
+            min(max(sample.snap(int(sample.points.searchsorted(cut))), left.stop), right.start)
+            for cut, left, right in zip(now.cuts, clusters, clusters[1:], strict=False)
+        ]
+        bounds = zip([0, *stops], [*stops, len(sample.points)], clusters, strict=True)
+        return now._replace(clusters=tuple(Cluster(a, b, c.key) for a, b, c in bounds))
+
+    def _partition(self, now: Progress) -> tuple[Array, Array]:
+        if not self.assign_noise:
+            return super()._partition(now)
+        after_left = np.nextafter(self.intervals_[:-1, 1], np.inf)
+        edges = np.clip(np.array(now.cuts) / now.sample.scale, after_left, self.intervals_[1:, 0])
+        return edges, np.arange(self.n_clusters_)
