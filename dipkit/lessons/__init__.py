@@ -1,0 +1,22 @@
+"""One module per method: its pseudo-code, its narration and its pictures."""
+
+import importlib
+
+from dipkit.lessons.lesson import Lesson
+from dipkit.steps.subject import Subject
+
+# By name, so that opening one lesson does not compile every method.
+_LESSONS = {
+    "dip_test": "dip.DipLesson",
+    "UniDip": "unidip.UniDipLesson",
+    "TailoredDip": "unidip.TailoredDipLesson",
+}
+
+
+def lesson_for(subject: Subject) -> Lesson:
+    """The lesson of a subject's method. A subclass gets its parent's."""
+    for method in getattr(subject.method, "__mro__", [subject.method]):
+        if method.__name__ in _LESSONS:
+            module, name = _LESSONS[method.__name__].split(".")
+            return getattr(importlib.import_module(f"{__name__}.{module}"), name)(subject)
+    raise TypeError(f"{subject.name} has no lesson to step through. Call its fit instead.")

@@ -1,0 +1,79 @@
+"""`trace` and `plot`: a run's steps, with their lesson attached."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from dipkit.lessons import lesson_for
+from dipkit.lessons.lesson import Lesson
+from dipkit.steps.step import Step
+from dipkit.steps.subject import Subject
+from dipkit.steps.trace import Trace
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def trace(
+    method: Any,
+    /,
+    X: Any,
+    y: Any = None,
+    *,
+    overrides: Mapping[int, bool] | None = None,
+    **params: Any,
+) -> Trace:
+    """The steps that a method takes on `X`, computed as you ask for them.
+
+    Parameters
+    ----------
+    method : estimator or test
+        Such as `dk.UniDip()` or `dk.dip_test`. It is not changed.
+    X, y : array-like
+        As for `fit`.
+    overrides : dict, optional
+        Answers to give in the algorithm's place, by step number.
+    **params
+        Parameters of the method.
+
+    Examples
+    --------
+    >>> import dipkit as dk
+    >>> waiting = dk.datasets.load_faithful().data[:, 1]
+    >>> t = dk.trace(dk.UniDip(), waiting)
+    >>> t[1].kind, t[1].decision.answer, t.result.n_clusters_
+    ('test', True, 2)
+    >>> dk.trace(dk.UniDip(), waiting, overrides={1: False}).result.n_clusters_
+    1
+    """
+    return trace_of(Subject.of(method, X, y, **params), overrides)
+
+
+def trace_of(subject: Subject, overrides: Mapping[int, bool] | None = None) -> Trace:
+    """A new trace of a subject, with its lesson."""
+    return Trace(subject, lesson_for(subject), overrides)
+
+
+def lesson_of(step: Step) -> Lesson:
+    """The lesson that a trace attached to a step."""
+    if not isinstance(step.narrator, Lesson):
+        raise TypeError("This step has no lesson. Take steps from dk.trace.")
+    return step.narrator
+
+
+def plot(what: Any) -> "Figure":
+    """Draw a step, the last step of a trace, or a test's result, as a matplotlib Figure.
+
+    >>> import dipkit as dk
+    >>> figure = dk.plot(dk.dip_test([1, 2, 3, 8, 9, 11]))
+    """
+    from dipkit.scene.figure import render  # matplotlib is slow to import
+
+    if getattr(what, "_subject", None) is not None and not isinstance(what, Trace):
+        what = trace_of(what._subject)
+    step = what[-1] if isinstance(what, Trace) else what
+    if not isinstance(step, Step):
+        raise TypeError(
+            f"Cannot plot a {type(what).__name__}. Pass a step, a trace, or the result of testing "
+            "one sample. For an estimator, use dk.plot(dk.trace(estimator, X))."
+        )
+    return render(lesson_of(step).scene(step), step.text)

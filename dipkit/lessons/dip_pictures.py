@@ -1,0 +1,98 @@
+"""The dip's geometry as marks, for every lesson that shows a dip test."""
+
+import numpy as np
+
+from dipkit.core.hull import LOWER, UPPER, hull
+from dipkit.core.jit import Array
+from dipkit.lessons.ruler import Ruler, thinned
+from dipkit.methods.dip import table
+from dipkit.methods.dip.pvalue import Null
+from dipkit.methods.dip.statistic import Dip
+from dipkit.scene.marks import Bars, Line, Mark, Points, Segments, Span
+from dipkit.scene.scene import Axis, Panel
+
+
+def hull_of(x: Array, first: int, last: int, side: float) -> Array:
+    """The hull vertices of `x[first..last]`."""
+    out, work = np.empty((2, last - first + 2), np.int64)
+    return out[: hull(x, first, last, side, out, 0, work)]
+
+
+def triangle_corners(ruler: Ruler, triangle: tuple[int, int, int]) -> tuple[Array, Array, float]:
+    """The corners on the ECDF's steps, and the base's height under the apex."""
+    a, b, c = triangle
+    x = ruler.x[[a, b, c]]
+    share = (x[1] - x[0]) / (x[2] - x[0]) if x[2] > x[0] else 0.0
+    above = b - a > share * (c - a)
+    y = (np.array([a, b, c]) + ([0, 1, 0] if above else [1, 0, 1])) / ruler.n
+    return x, y, float(y[0] + share * (y[2] - y[0]))
+
+
+def triangle_marks(ruler: Ruler, dip: Dip, label: str = "modal triangle") -> list[Mark]:
+    """The triangle, its corners and its height."""
+    if dip.triangle is None:
+        return []
+    x, y, foot = triangle_corners(ruler, dip.triangle)
+    tip = f"height {2 * dip.statistic:.4g}, twice the dip"
+    return [
+        Line(x, y, filled=True, color="mark", opacity=0.25, label=label),
+        Segments(x[1], foot, x[1], y[1], width=2.5, color="mark", tips=[tip]),
+        Points(x, y, size=6, color="mark"),
+    ]
+
+
+def closest_unimodal(x: Array, dip: Dip) -> tuple[Array, Array]:
+    """The indices and heights of a unimodal curve that stays within the dip of the ECDF.
+
+    It is a string pulled taut between the raised gcm and the lowered lcm: it follows the first,
+    crosses on their common tangent, and follows the second.
+    """
+    n = len(x)
+    gcm = np.r_[hull_of(x, 0, dip.low, LOWER)[:-1], hull_of(x, dip.low, dip.high, LOWER)]
+    lcm = np.r_[hull_of(x, dip.low, dip.high, UPPER)[:-1], hull_of(x, dip.high, n - 1, UPPER)]
+    raised, lowered = gcm / n + dip.statistic, (lcm + 1) / n - dip.statistic
+    leave, join = int(gcm.searchsorted(dip.low)), int(lcm.searchsorted(dip.high))
+    if x[dip.high] > x[dip.low]:
+        i, j = np.arange(leave, len(gcm)), np.arange(join + 1)
+        origin, width = x[dip.low], x[dip.high] - x[dip.low]
+        u, v = (x[gcm[i]] - origin) / width, (x[lcm[j]] - origin) / width
+        slope = lowered[join] - raised[leave]
+        while True:  # each pass finds a steeper crossing, and there are finitely many
+            a, b = np.argmin(raised[i] - slope * u), np.argmax(lowered[j] - slope * v)
+            if v[b] <= u[a] or (lowered[j[b]] - raised[i[a]]) / (v[b] - u[a]) <= slope:
+                break
+            leave, join = int(i[a]), int(j[b])
+            slope = (lowered[join] - raised[leave]) / (v[b] - u[a])
+    return np.r_[gcm[: leave + 1], lcm[join:]], np.r_[raised[: leave + 1], lowered[join:]]
+
+
+def fit_marks(ruler: Ruler, dip: Dip) -> list[Mark]:
+    """The closest unimodal fit, in a tube as wide as the dip on either side."""
+    indices, heights = closest_unimodal(ruler.sample.points, dip)
+    kept = thinned(np.arange(len(indices)))
+    x, y = ruler.x[indices[kept]], heights[kept]
+    tube = np.r_[x, x[::-1]], np.r_[y + dip.statistic, y[::-1] - dip.statistic]
+    return [
+        Line(*tube, filled=True, color="fit", opacity=0.15, label="fit ± dip"),
+        Line(x, y, width=2, color="fit", label="closest unimodal fit"),
+    ]
+
+
+def null_panel(null: Null, n: int, alpha: float, dip: float | None, reach: float) -> Panel:
+    """The dips of uniform samples, and where `dip` falls. The axis goes at least to `reach`."""
+    title = f"Dips of {n:,} uniform points"
+    bulk = float(table.critical_dip(1e-3, n))
+    x = Axis("dip", (0, min(max(reach * 1.1, bulk * 1.15), bulk * 5)))
+    edges = np.linspace(0, bulk * 1.15, 41)
+    survival = null.estimate(edges, n) if n >= 4 else (edges <= 0.5 / n) * 1.0
+    shares = -np.diff(survival)
+    rare = survival[:-1] < alpha
+    marks: list[Mark] = [
+        Bars(edges[:-1][part], edges[1:][part], 0, shares[part], color=color, label=label)
+        for part, color, label in ((~rare, "noise", ""), (rare, "no", f"rarer than α = {alpha:g}"))
+    ]
+    if dip is not None:
+        at = min(dip, x.limits[1] * 0.99)
+        label = f"this dip: {dip:.3g}" + (", far to the right" if at < dip else "")
+        marks.append(Span(at, at, color="mark", label=label))
+    return Panel(title, x, Axis("share", (0, max(shares.max(), 0.01) * 1.1)), marks)

@@ -1,0 +1,172 @@
+"""The kinds of mark. Coordinates are in data units and sizes in pixels.
+
+Matrix and Tree are built from the other kinds, so a renderer needs to know only those.
+"""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+
+from dipkit.scene.palette import Color
+
+#: A number or a sequence of numbers. One mark's coordinates broadcast together.
+Values: TypeAlias = Any
+
+
+@dataclass(frozen=True)
+class Mark:
+    """`label` names the mark in the legend. `tips` replace its items' hover texts."""
+
+    _: KW_ONLY
+    color: Color = "ink"
+    label: str = ""
+    opacity: float = 1.0
+    tips: Sequence[str] = ()
+
+    def parts(self) -> "Sequence[Mark]":
+        """The simple marks that draw this one."""
+        return (self,)
+
+    def coordinates(self) -> dict[str, Any]:
+        """The fields of type Values, as float vectors of one length."""
+        names = [name for name in _COORDINATES if hasattr(self, name)]
+        arrays = (np.atleast_1d(np.asarray(getattr(self, name), float)) for name in names)
+        return dict(zip(names, np.broadcast_arrays(*arrays), strict=True))
+
+
+_COORDINATES = ("x", "y", "x0", "x1", "y0", "y1", "shade")
+
+
+@dataclass(frozen=True)
+class Bars(Mark):
+    """Rectangles. `shade` scales each one's opacity; a click on one chooses its `picks` entry."""
+
+    x0: Values
+    x1: Values
+    y0: Values
+    y1: Values
+    shade: Values = 1.0
+    hollow: bool = False
+    picks: Sequence[int] = ()
+
+
+@dataclass(frozen=True)
+class Line(Mark):
+    """A polyline, or if `filled` a polygon."""
+
+    x: Values
+    y: Values
+    width: float = 1.5
+    dashed: bool = False
+    filled: bool = False
+
+
+@dataclass(frozen=True)
+class Points(Mark):
+    """Discs, `size` across."""
+
+    x: Values
+    y: Values
+    size: float = 5.0
+    hollow: bool = False
+
+
+@dataclass(frozen=True)
+class Span(Mark):
+    """Bands of the panel's full height, or rules where `x0` equals `x1`."""
+
+    x0: Values
+    x1: Values
+    dashed: bool = False
+
+
+@dataclass(frozen=True)
+class Segments(Mark):
+    """Separate straight lines, or arrows."""
+
+    x0: Values
+    y0: Values
+    x1: Values
+    y1: Values
+    width: float = 1.5
+    dashed: bool = False
+    arrow: bool = False
+
+
+@dataclass(frozen=True)
+class Text(Mark):
+    """Plain strings, never markup. `boxed` ones have a frame of the mark's colour."""
+
+    x: Values
+    y: Values
+    texts: Sequence[str]
+    anchor: Literal["start", "middle", "end"] = "middle"
+    size: float = 12.0
+    boxed: bool = False
+
+
+@dataclass(frozen=True)
+class Images(Mark):
+    """uint8 `pixels` of shape (count, height, width, 3), each stretched over a rectangle."""
+
+    x0: Values
+    x1: Values
+    y0: Values
+    y1: Values
+    pixels: Any
+
+
+@dataclass(frozen=True)
+class Matrix(Mark):
+    """A grid of `shades` from 0 to 1, with cell (i, j) centred on x = j, y = i. NaN is left out.
+
+    `texts` and `tips` go row by row. A click on a `pickable` cell chooses its flat index.
+    """
+
+    shades: Any
+    texts: Sequence[str] = ()
+    pickable: bool = False
+
+    def parts(self) -> Sequence[Mark]:
+        shades = np.asarray(self.shades, float)
+        cells = np.flatnonzero(~np.isnan(shades)).tolist()
+        y, x = np.divmod(np.array(cells, int), shades.shape[1])
+        bars = Bars(
+            x - 0.5,
+            x + 0.5,
+            y - 0.5,
+            y + 0.5,
+            # Under text, the darkest cell must stay light enough to read on.
+            shade=0.05 + (0.55 if self.texts else 0.95) * np.clip(shades.flat[cells], 0, 1),
+            picks=cells if self.pickable else (),
+            color=self.color,
+            label=self.label,
+            tips=[self.tips[cell] for cell in cells] if self.tips else (),
+        )
+        if not self.texts:
+            return (bars,)
+        return bars, Text(x, y, [self.texts[cell] for cell in cells], size=10)
+
+
+@dataclass(frozen=True)
+class Tree(Mark):
+    """Labelled nodes with a colour each, joined by `edges` of (parent, child)."""
+
+    x: Values
+    y: Values
+    edges: Sequence[tuple[int, int]]
+    texts: Sequence[str]
+    colors: Sequence[Color]
+
+    def parts(self) -> Sequence[Mark]:
+        x, y = self.coordinates().values()
+        parent, child = np.array(self.edges, int).reshape(-1, 2).T
+        parts: list[Mark] = [Segments(x[parent], y[parent], x[child], y[child], color="noise")]
+        for color in dict.fromkeys(self.colors):
+            own = [node for node, other in enumerate(self.colors) if other == color]
+            texts = [self.texts[node] for node in own]
+            tips = [self.tips[node] for node in own] if self.tips else ()
+            parts.append(Text(x[own], y[own], texts, size=11, boxed=True, color=color, tips=tips))
+        return parts

@@ -1,0 +1,1 @@
+"""The anywidget classes. Their JavaScript and CSS are in static/."""

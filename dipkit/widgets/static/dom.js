@@ -1,0 +1,71 @@
+// Building elements. Strings always go in as text nodes, never as markup.
+
+/** @typedef {Record<string, string | number | boolean | undefined>} Attributes */
+
+/**
+ * @template {Element} E
+ * @param {E} element
+ * @param {Attributes} attributes
+ * @param {(Node | string)[]} children
+ */
+function fill(element, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) {
+    if (value !== undefined && value !== false) {
+      element.setAttribute(name, value === true ? "" : String(value));
+    }
+  }
+  element.append(...children);
+  return element;
+}
+
+/**
+ * @template {keyof HTMLElementTagNameMap} Tag
+ * @param {Tag} tag
+ * @param {Attributes} [attributes]
+ * @param {...(Node | string)} children
+ */
+export function html(tag, attributes = {}, ...children) {
+  return fill(document.createElement(tag), attributes, children);
+}
+
+/**
+ * @template {keyof SVGElementTagNameMap} Tag
+ * @param {Tag} tag
+ * @param {Attributes} [attributes]
+ * @param {...(Node | string)} children
+ */
+export function svg(tag, attributes = {}, ...children) {
+  return fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+}
+
+/**
+ * @param {string} text
+ * @param {() => void} onClick
+ */
+export function button(text, onClick) {
+  const element = html("button", { type: "button" }, text);
+  element.addEventListener("click", onClick);
+  return element;
+}
+
+/**
+ * Grey a control out. Unlike `disabled`, this leaves it the focus, so the keys keep working.
+ * @param {Element} element
+ * @param {boolean} available
+ */
+export function setAvailable(element, available) {
+  element.setAttribute("aria-disabled", String(!available));
+}
+
+/**
+ * Let an element grow but never shrink, so that what is below it holds still.
+ * @param {HTMLElement} element
+ */
+export function keepHeight(element) {
+  if (element.offsetHeight) element.style.minHeight = `${element.offsetHeight}px`;
+}
+
+/** @param {string} name A key of the palette. */
+export function paint(name) {
+  return `var(--dk-${name})`;
+}

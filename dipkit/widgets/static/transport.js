@@ -1,0 +1,103 @@
+// The step buttons, the slider and the timeline of decisions.
+
+/** @import { Request, Timeline } from "./types.js" */
+import { button, html, setAvailable, svg } from "./dom.js";
+
+const ICONS = {
+  first: "M2 2h2v12H2zM14 2v12L5 8z",
+  back: "M11 1.5 4.5 8l6.5 6.5 1.5-1.5-5-5 5-5z",
+  play: "M4 2v12l10-6z",
+  pause: "M3 2h4v12H3zM9 2h4v12H9z",
+  next: "M5 1.5 11.5 8 5 14.5 3.5 13l5-5-5-5z",
+  decision: "M11.5 3.5 16 8l-4.5 4.5L7 8zM1.5 3 6.5 8l-5 5L0 11.5 3.5 8 0 4.5z",
+  last: "M12 2h2v12h-2zM2 2v12l9-6z",
+};
+
+/**
+ * @param {HTMLButtonElement} element
+ * @param {keyof typeof ICONS} icon
+ * @param {string} name
+ * @param {string} key
+ */
+function setIcon(element, icon, name, key) {
+  if (element.getAttribute("aria-label") === name) return;
+  element.setAttribute("aria-label", name);
+  element.title = `${name} (${key})`;
+  element.replaceChildren(
+    svg(
+      "svg",
+      { width: 14, height: 14, viewBox: "0 0 16 16", "aria-hidden": "true" },
+      svg("path", { d: ICONS[icon] }),
+    ),
+  );
+}
+
+/** @param {boolean} answer */
+function answerSign(answer) {
+  return html("span", { class: answer ? "dipkit-yes" : "dipkit-no" }, answer ? "▲" : "▽");
+}
+
+export class Transport {
+  /**
+   * @param {(request: Request) => void} go
+   * @param {() => void} togglePlay
+   */
+  constructor(go, togglePlay) {
+    /** @type {(action: keyof typeof ICONS, name: string, key: string) => HTMLButtonElement} */
+    const mover = (action, name, key) => {
+      const element = button("", () => go({ action }));
+      setIcon(element, action, name, key);
+      return element;
+    };
+    this.backward = [mover("first", "First step", "Home"), mover("back", "Previous step", "←")];
+    this.play = button("", togglePlay);
+    this.forward = [
+      mover("next", "Next step", "→"),
+      mover("decision", "Next decision", "Shift →"),
+      mover("last", "Last step", "End"),
+    ];
+    this.slider = html("input", { type: "range", min: 0, max: 0, "aria-label": "Step" });
+    this.slider.addEventListener("input", () =>
+      go({ action: "seek", position: this.slider.valueAsNumber }),
+    );
+    this.ticks = html("div", { class: "dipkit-ticks", "aria-hidden": "true" });
+    this.counter = html("span", { class: "dipkit-counter" });
+    const key = html("span", {}, answerSign(true), " yes  ", answerSign(false), " no");
+    this.element = html(
+      "div",
+      { class: "dipkit-transport" },
+      html("div", { class: "dipkit-buttons" }, ...this.backward, this.play, ...this.forward),
+      html("div", { class: "dipkit-timeline" }, this.ticks, this.slider),
+      html("div", { class: "dipkit-position" }, this.counter, key),
+    );
+    this.atEnd = false;
+  }
+
+  /**
+   * @param {Timeline} timeline
+   * @param {number} index
+   */
+  show({ position, count, finished, ticks }, index) {
+    this.atEnd = finished && position === count - 1;
+    for (const element of this.backward) setAvailable(element, index > 0);
+    for (const element of this.forward) setAvailable(element, !this.atEnd);
+    this.counter.textContent = `${position + 1} of ${count}${finished ? "" : " so far"}`;
+    this.slider.max = String(count - 1);
+    if (!this.slider.matches(":active")) this.slider.value = String(position);
+    this.slider.setAttribute("aria-valuetext", this.counter.textContent);
+    this.ticks.replaceChildren(
+      ...ticks.map(([at, answer, overruled]) => {
+        const sign = answerSign(answer);
+        sign.style.left = `${(100 * at) / Math.max(count - 1, 1)}%`;
+        sign.classList.toggle("dipkit-overruled", overruled);
+        sign.title = `${answer ? "Yes" : "No"}${overruled ? ", overruled" : ""}`;
+        return sign;
+      }),
+    );
+  }
+
+  /** @param {boolean} playing */
+  showPlaying(playing) {
+    setIcon(this.play, playing ? "pause" : "play", playing ? "Pause" : "Play", "Space");
+  }
+}

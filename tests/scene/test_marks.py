@@ -1,0 +1,43 @@
+import numpy as np
+from matplotlib.image import imread
+
+from dipkit.scene.encode import encode
+from dipkit.scene.figure import render
+from dipkit.scene.marks import Images, Matrix, Points, Segments, Tree
+from dipkit.scene.scene import Axis, Panel, Row, Scene
+
+AXIS = Axis("", (-1, 2))
+
+
+def scene_of(*marks):
+    return Scene([Row([Panel("title", AXIS, AXIS, marks, equal=True)])])
+
+
+def encoded(*marks):
+    return encode(scene_of(*marks))[0]["panels"][0]["marks"]
+
+
+def test_coordinates_broadcast_and_empty_marks_vanish():
+    (points,) = encoded(Points([1, 2], 3, color=13), Points([], []))
+    assert np.frombuffer(points["buffers"]["y"]).tolist() == [3, 3]
+    assert points["color"] == "c1"
+
+
+def test_a_matrix_becomes_cells_that_know_their_place():
+    cells, texts = encoded(Matrix([[np.nan, 1], [0, np.nan]], list("abcd"), pickable=True))
+    assert (cells["picks"], texts["texts"]) == ([1, 2], ["b", "c"])
+    assert np.frombuffer(cells["buffers"]["x0"]).tolist() == [0.5, -0.5]
+
+
+def test_a_tree_becomes_edges_and_boxes():
+    edges, *nodes = encoded(Tree([0, 1], [0, 1], [(0, 1)], ["root", "leaf"], ["yes", "no"]))
+    assert np.frombuffer(edges["buffers"]["x1"]).tolist() == [1]
+    assert [node["texts"] for node in nodes] == [["root"], ["leaf"]]
+
+
+def test_matplotlib_draws_images_and_arrows(tmp_path):
+    red = np.zeros((1, 2, 2, 3), np.uint8) + np.uint8([255, 0, 0])
+    scene = scene_of(Images(0, 1, 0, 1, red), Segments(1.2, 0, 2, 1, arrow=True, label="arrow"))
+    render(scene).savefig(tmp_path / "scene.png")
+    rows, columns = np.nonzero((imread(tmp_path / "scene.png")[..., :3] == [1, 0, 0]).all(axis=2))
+    assert abs(np.ptp(rows) - np.ptp(columns)) <= 2 < np.ptp(rows)
