@@ -1,0 +1,72 @@
+"""The `dipkit` command."""
+
+import argparse
+import importlib.util
+import os
+import subprocess
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from dipkit import __version__
+
+
+def bundled_notebooks() -> Path:
+    """The tutorials: inside an installed package, or beside the package in a checkout."""
+    package = Path(__file__).parent
+    return next(p for p in (package / "notebooks", package.parent / "notebooks") if p.is_dir())
+
+
+def copy_tutorials(target: Path) -> tuple[list[Path], list[Path]]:
+    """Copy the tutorials that `target` lacks. Return those, and the ones there that differ."""
+    source = bundled_notebooks()
+    copied, kept = [], []
+    for notebook in sorted(source.glob("*.ipynb")):
+        path = target / notebook.relative_to(source)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        if not os.path.lexists(path):
+            with path.open("xb") as file:
+                file.write(notebook.read_bytes())
+            copied.append(path)
+        elif not path.is_file() or path.read_bytes() != notebook.read_bytes():
+            kept.append(path)
+    return copied, kept
+
+
+def _lab(folder: Path, options: Sequence[str]) -> int:
+    if importlib.util.find_spec("jupyterlab") is None:
+        sys.exit("JupyterLab is not installed. Add it with: pip install jupyterlab pandas")
+    try:
+        copied, kept = copy_tutorials(folder)
+    except OSError as error:
+        sys.exit(f"Cannot put the tutorials in {folder}: {error.strerror}. Name another folder.")
+    print(f"The tutorials are in {folder} ({len(copied)} newly copied).", flush=True)
+    for path in kept:
+        print(f"Kept your {path.name}. Rename or delete it to get a fresh copy.", flush=True)
+    command = [sys.executable, "-m", "jupyterlab", f"--ServerApp.root_dir={folder}", *options]
+    if os.name == "posix":  # JupyterLab takes this process's place, and so gets its signals
+        os.execv(sys.executable, command)
+    return subprocess.call(command)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command line."""
+    parser = argparse.ArgumentParser(prog="dipkit", description="Clustering by unimodality.")
+    parser.add_argument("--version", action="version", version=__version__)
+    lab = parser.add_subparsers(dest="command", required=True).add_parser(
+        "lab",
+        help="copy the tutorials to a folder and open them in JupyterLab",
+        description="Copy the tutorials to DIR, never over an existing file, and start JupyterLab "
+        "there. Other options, such as --port=9000, go to JupyterLab.",
+    )
+    lab.add_argument(
+        "folder", metavar="DIR", nargs="?", default="dipkit-tutorials", help="default: %(default)s"
+    )
+    known, options = parser.parse_known_args(arguments)
+    if options and not options[0].startswith("-"):
+        parser.error(f"lab takes one folder, but got {options[0]!r} too")
+    # In "--port 9000", the value would be taken for the folder.
+    given = list(sys.argv[1:] if arguments is None else arguments)
+    if known.folder in given[2:] and given[1] != known.folder:
+        parser.error("put DIR before JupyterLab's options, and write those as --name=value")
+    return _lab(Path(known.folder).expanduser().resolve(), options)
