@@ -4,6 +4,7 @@ The ECDF of sorted ``x`` is taken as the points ``(x[i], i)``. Its lower hull is
 convex minorant (gcm), its upper hull the least concave majorant (lcm).
 """
 
+import numpy as np
 from numba import uint64
 
 from dipkit.core.jit import Array, f8, i8, kernel, reads, writes
@@ -13,6 +14,12 @@ LOWER, UPPER = 1.0, -1.0
 _REFINE = 8
 _DIRECT = 128
 _PASSES = 3
+
+
+def hull_of(x: Array, first: int, last: int, side: float) -> Array:
+    """The hull vertices of `x[first..last]`."""
+    out, work = np.empty((2, last - first + 2), np.int64)
+    return out[: hull(x, first, last, side, out, 0, work)]
 
 
 @kernel(reads(f8), i8, i8, i8)

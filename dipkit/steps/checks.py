@@ -16,7 +16,11 @@ def as_numbers(data: Any, name: str = "x") -> Array:
     if type(data) is not np.ndarray or data.dtype != np.float64:
         data = _converted(data, name)
     if data.size == 0:
-        raise ValueError(f"{name} is empty (shape {data.shape}). Pass at least one value.")
+        lacking = "feature(s)" if len(data) else "sample(s)"
+        raise ValueError(
+            f"{name} is empty: it has 0 {lacking} (shape={data.shape}) while a minimum of 1 is "
+            "required. Pass some data."
+        )
     return data
 
 

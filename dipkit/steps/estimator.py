@@ -2,11 +2,13 @@
 
 from typing import Any, Self
 
+import numpy as np
 from sklearn.base import BaseEstimator
-from sklearn.utils.validation import check_is_fitted, validate_data
+from sklearn.utils.multiclass import check_classification_targets
+from sklearn.utils.validation import check_is_fitted, column_or_1d, validate_data
 
 from dipkit.core.jit import Array
-from dipkit.steps.checks import as_vector, require_finite
+from dipkit.steps.checks import as_matrix, as_vector, require_finite
 from dipkit.steps.step import Run, drain
 
 
@@ -23,6 +25,39 @@ class SteppedEstimator(BaseEstimator):
 
     def _steps(self, X: Any, y: Any) -> Run[None]:
         raise NotImplementedError
+
+
+class MatrixEstimator(SteppedEstimator):
+    """An estimator for data of shape (n, d)."""
+
+    def _matrix(self, X: Any, *, fitting: bool, least: int = 1) -> Array:
+        """Check `X`, note or compare its columns, and return it as a finite float64 matrix."""
+        if not fitting:
+            check_is_fitted(self)
+        matrix = as_matrix(X)
+        validate_data(
+            self, X if hasattr(X, "columns") else matrix, reset=fitting, skip_check_array=True
+        )
+        if len(matrix) < least:
+            raise ValueError(
+                f"{type(self).__name__} needs at least {least} points with these parameters, but "
+                f"X has n_samples={len(matrix)}. Pass more data, or ask for fewer clusters."
+            )
+        return matrix
+
+    def _classes(self, y: Any, n: int) -> tuple[Array, Array]:
+        """Check class labels, and return the distinct ones and each point's number among them."""
+        if y is None:
+            raise ValueError(
+                f"{type(self).__name__} requires y to be passed, but the target y is None."
+            )
+        y = column_or_1d(y, warn=True)
+        if len(y) != n:
+            raise ValueError(f"X has {n} rows but y has {len(y)} labels. Pass one label per row.")
+        if y.dtype.kind == "f":
+            require_finite(y, "y")
+        check_classification_targets(y)
+        return np.unique(y, return_inverse=True)
 
 
 class UnivariateEstimator(SteppedEstimator):

@@ -71,6 +71,11 @@ class Subject:
             names = [getattr(self.X, "name", None)]
         return [name for name in names if isinstance(name, str)]
 
+    def feature_name(self, feature: int) -> str:
+        """A column's name, or "feature 3" if it has none."""
+        names = self.columns
+        return names[feature] if len(names) == np.shape(self.X)[-1] else f"feature {feature}"
+
     def with_params(self, **params: Any) -> "Subject":
         """The same method and data with some parameters changed."""
         if unknown := sorted(set(params) - set(self.params)):

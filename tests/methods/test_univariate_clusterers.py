@@ -13,7 +13,13 @@ from sklearn.preprocessing import StandardScaler
 import dipkit as dk
 from tests.support import AWKWARD, BAD_SAMPLES, same_values_in_other_forms, samples
 
-CLUSTERERS = [dk.UniDip(), dk.TailoredDip(), dk.TailoredDip(assign_noise=True)]
+CLUSTERERS = [
+    dk.UniDip(),
+    dk.TailoredDip(),
+    dk.TailoredDip(assign_noise=True),
+    dk.UniSplit(),
+    dk.UDMM(),
+]
 pytestmark = pytest.mark.parametrize("model", CLUSTERERS, ids=repr)
 
 

@@ -7,6 +7,7 @@ from sklearn.base import ClusterMixin
 
 from dipkit.core.jit import Array
 from dipkit.methods.dip.pvalue import CURVES
+from dipkit.methods.partition import edges_at, edges_reached
 from dipkit.methods.unidip.ranges import RangeTester
 from dipkit.methods.unidip.search import Cluster, Progress, unidip
 from dipkit.methods.unidip.tails import capture_tails, cut_noise
@@ -14,8 +15,6 @@ from dipkit.steps.checks import check_alpha, check_choice, check_flag
 from dipkit.steps.estimator import UnivariateEstimator
 from dipkit.steps.sample import prepare
 from dipkit.steps.step import DONE, Run, Step
-
-_FEW_EDGES = 16  # up to here, a comparison per edge beats a binary search
 
 
 def whole_runs(now: Progress) -> tuple[Cluster, ...]:
@@ -29,16 +28,6 @@ def whole_runs(now: Progress) -> tuple[Cluster, ...]:
         if start < stop:
             kept.append(Cluster(start, stop, cluster.key))
     return tuple(kept)
-
-
-def count_at_or_below(edges: Array, x: Array) -> Array:
-    """For each of `x`, how many of the sorted `edges` it has reached."""
-    if len(edges) > _FEW_EDGES:
-        return edges.searchsorted(x, "right")
-    counts = np.zeros(len(x), np.int8)
-    for edge in edges:
-        counts += (x >= edge).view(np.int8)
-    return counts.astype(np.intp)
 
 
 class UniDip(ClusterMixin, UnivariateEstimator):
@@ -114,7 +103,7 @@ class UniDip(ClusterMixin, UnivariateEstimator):
         return edges.ravel(), labels
 
     def _label(self, x: Array) -> Array:
-        return self._label_after.take(count_at_or_below(self._edges, x))
+        return self._label_after.take(edges_reached(self._edges, x))
 
 
 class TailoredDip(UniDip):
@@ -174,6 +163,5 @@ class TailoredDip(UniDip):
     def _partition(self, now: Progress) -> tuple[Array, Array]:
         if not self.assign_noise:
             return super()._partition(now)
-        after_left = np.nextafter(self.intervals_[:-1, 1], np.inf)
-        edges = np.clip(np.array(now.cuts) / now.sample.scale, after_left, self.intervals_[1:, 0])
+        edges = edges_at(now.sample, [cluster.start for cluster in now.clusters[1:]], now.cuts)
         return edges, np.arange(self.n_clusters_)

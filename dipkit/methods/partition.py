@@ -1,0 +1,27 @@
+"""Labelling values by the edges that part a line."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from dipkit.core.jit import Array
+from dipkit.steps.sample import Sample
+
+_FEW_EDGES = 16  # up to here, a comparison per edge beats a binary search
+
+
+def edges_reached(edges: Array, x: Array) -> Array:
+    """For each of `x`, how many of the sorted `edges` are at or below it."""
+    if len(edges) > _FEW_EDGES:
+        return edges.searchsorted(x, "right")
+    counts = np.zeros(len(x), np.int8)
+    for edge in edges:
+        counts += (x >= edge).view(np.int8)
+    return counts.astype(np.intp)
+
+
+def edges_at(sample: Sample, cuts: Sequence[int], wanted: Sequence[float]) -> Array:
+    """Edges in data units that part the sample at these indices, nearest the `wanted` points."""
+    at = np.array(cuts, int)
+    after_left = np.nextafter(sample.values[at - 1], np.inf)
+    return np.clip(np.array(wanted) / sample.scale, after_left, sample.values[at])

@@ -1,0 +1,123 @@
+"""Naive Bayes with a UDMM for each feature and class."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.special import log_softmax
+from sklearn.base import ClassifierMixin
+
+from dipkit.core.jit import Array
+from dipkit.methods.uu.mixture import UniformMixture, fit_mixture
+from dipkit.methods.uu.split import Splitter
+from dipkit.steps.checks import check_alpha, check_choice
+from dipkit.steps.estimator import MatrixEstimator
+from dipkit.steps.sample import TIES, prepare
+from dipkit.steps.step import DONE, Journal, Run, Step, drain
+
+
+class ClassDensity(NamedTuple):
+    """A UDMM of `n` values, plus one value's worth of Cauchy distribution around them.
+
+    So a value that the class never showed counts against it, more the farther out it lies, but
+    cannot rule it out.
+    """
+
+    mixture: UniformMixture
+    n_components: int
+    n: int
+    centre: float
+    scale: float
+
+    def logpdf(self, x: Array) -> Array:
+        """The log density, always finite."""
+        with np.errstate(divide="ignore"):
+            log_distance = np.log(np.abs(x / 2 - self.centre / 2)) - np.log(self.scale) + np.log(2)
+        background = -np.log(np.pi) - np.log(self.scale) - np.logaddexp(0, 2 * log_distance)
+        return np.logaddexp(self.mixture.logpdf(x) + np.log(self.n), background) - np.log1p(self.n)
+
+
+class Fitted(NamedTuple):
+    """The state in every step: the data, and the (feature, class, density) fitted so far."""
+
+    X: Array
+    labels: Array
+    classes: Array
+    densities: Journal[tuple[int, int, ClassDensity]]
+
+
+class UDMMNaiveBayes(ClassifierMixin, MatrixEstimator):
+    """Naive Bayes whose densities may have any shape and several modes (Chasani and Likas).
+
+    Parameters
+    ----------
+    alpha, ties
+        As for `UniSplit`.
+
+    Attributes
+    ----------
+    classes_, class_prior_ : ndarray of shape (n_classes,)
+    n_components_ : ndarray of shape (n_classes, n_features)
+        The modes found. A constant feature is left out, and has 0.
+
+    Examples
+    --------
+    >>> import dipkit as dk
+    >>> penguins = dk.datasets.load_penguins()
+    >>> model = dk.UDMMNaiveBayes().fit(penguins.data, penguins.target)
+    >>> model.score(penguins.data, penguins.target) > 0.9
+    True
+    """
+
+    def __init__(self, alpha: float = 0.01, *, ties: str = "spread") -> None:
+        self.alpha = alpha
+        self.ties = ties
+
+    def predict_log_proba(self, X: Any) -> Array:
+        """Each class's log probability, in the order of `classes_`."""
+        X = self._matrix(X, fitting=False)
+        joint = np.tile(np.log(self.class_prior_), (len(X), 1))
+        for feature, label, density in self._densities:
+            joint[:, label] += density.logpdf(X[:, feature])
+        return log_softmax(joint, axis=1)
+
+    def predict_proba(self, X: Any) -> Array:
+        """Each class's probability."""
+        return np.exp(self.predict_log_proba(X))
+
+    def predict(self, X: Any) -> Array:
+        """The most probable class."""
+        best = self.predict_log_proba(X).argmax(axis=1)
+        return self.classes_[best]
+
+    def _steps(self, X: Any, y: Any) -> Run[None]:
+        alpha, ties = check_alpha(self.alpha), check_choice("ties", self.ties, TIES)
+        X = self._matrix(X, fitting=True)
+        classes, labels = self._classes(y, len(X))
+        now = Fitted(X, labels, classes, Journal([]))
+        yield Step("start", 1, now)
+        n_components = np.zeros((len(classes), X.shape[1]), int)
+        for feature, column in enumerate(X.T):
+            with np.errstate(over="ignore"):
+                gaps = np.nan_to_num(np.diff(np.unique(column)))
+            if len(gaps) == 0:
+                yield Step("constant", 2, now, {"feature": feature})
+                continue
+            # All classes give a repeated value the same width, so that densities compare.
+            step = float(np.sort(gaps)[len(gaps) // 2])
+            for label in range(len(classes)):
+                density = _class_density(column[labels == label], step, alpha, ties)
+                n_components[label, feature] = density.n_components
+                now = now._replace(densities=now.densities.plus((feature, label, density)))
+                yield Step("density", 4, now, {"feature": feature})
+
+        self.classes_, self.class_prior_ = classes, np.bincount(labels) / len(labels)
+        self.n_components_, self._densities = n_components, list(now.densities)
+        yield Step(DONE, 6, now, {"feature": X.shape[1] - 1})
+
+
+def _class_density(x: Array, step: float, alpha: float, ties: str) -> ClassDensity:
+    sample = prepare(x, ties)
+    parts = drain(Splitter(sample, alpha).run()).parts
+    mixture = fit_mixture(sample, [part.knots or () for part in parts], atom_width=step)
+    low, centre, high = sample.values[[len(x) // 4, len(x) // 2, 3 * len(x) // 4]].tolist()
+    return ClassDensity(mixture, len(parts), len(x), centre, max(high / 2 - low / 2, step))

@@ -1,0 +1,152 @@
+"""The UniSplit and UDMM estimators."""
+
+from typing import Any
+
+import numpy as np
+from sklearn.base import ClusterMixin
+from sklearn.utils.validation import check_is_fitted
+
+from dipkit.core.jit import Array
+from dipkit.methods.partition import edges_at, edges_reached
+from dipkit.methods.uu.mixture import fit_mixture
+from dipkit.methods.uu.split import Partition, Splitter
+from dipkit.steps.checks import as_seed, check_alpha, check_count
+from dipkit.steps.estimator import UnivariateEstimator
+from dipkit.steps.sample import prepare
+from dipkit.steps.step import DONE, Run, Step
+
+
+class UniSplit(ClusterMixin, UnivariateEstimator):
+    """Split one feature at the valleys of its density (Chasani and Likas). No point is noise.
+
+    Parameters
+    ----------
+    alpha : float
+        The level of the uniformity tests inside each UU-test.
+    ties : {"spread", "keep"}
+        As for `UniDip`.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n,)
+        Clusters are numbered from left to right.
+    n_clusters_ : int
+    split_points_ : ndarray of shape (n_clusters_ - 1,)
+        A value equal to a split point belongs to the cluster on its right.
+
+    Examples
+    --------
+    >>> import dipkit as dk
+    >>> dk.UniSplit().fit(dk.datasets.load_faithful().data[:, 0]).split_points_.round()
+    array([3.])
+    """
+
+    def __init__(self, alpha: float = 0.01, *, ties: str = "spread") -> None:
+        self.alpha = alpha
+        self.ties = ties
+
+    def predict(self, X: Any) -> Array:
+        """The cluster that each value falls in."""
+        x = self._column(X, fitting=False)
+        return edges_reached(self.split_points_, x)
+
+    def _steps(self, X: Any, y: Any) -> Run[None]:
+        alpha = check_alpha(self.alpha)
+        x = self._column(X, fitting=True)
+        splitter = Splitter(prepare(x, self.ties), alpha)
+        yield Step("start", 1, splitter.now)
+        now = yield from splitter.run()
+        self._learn(now)
+        self.labels_ = edges_reached(self.split_points_, x)
+        yield Step(DONE, 10, now)
+
+    def _learn(self, now: Partition) -> None:
+        later = now.parts[1:]
+        self.n_clusters_ = len(now.parts)
+        self.split_points_ = edges_at(
+            now.sample, [part.start for part in later], [part.valley for part in later]
+        )
+
+
+class UDMM(UniSplit):
+    """The unimodal mixture model: UniSplit's parts, each with the UU-test's uniform mixture.
+
+    Used like `GaussianMixture`, but it finds the number of components itself. The density is 0
+    outside the data's range and between components.
+
+    Parameters
+    ----------
+    alpha, ties
+        As for `UniSplit`.
+    random_state : int or generator, optional
+        Seeds `sample`. Fitting is not random.
+
+    Attributes
+    ----------
+    n_components_ : int
+    weights_ : ndarray of shape (n_components_,)
+    components_ : list
+        Each component's distribution, like the `model` of `uu_test`.
+    labels_, n_clusters_, split_points_
+        As for `UniSplit`.
+
+    Examples
+    --------
+    >>> import dipkit as dk
+    >>> model = dk.UDMM().fit(dk.datasets.load_faithful().data[:, 0])
+    >>> model.weights_.round(1), model.cdf([1, 6])
+    (array([0.4, 0.6]), array([0., 1.]))
+    """
+
+    def __init__(
+        self, alpha: float = 0.01, *, ties: str = "spread", random_state: Any = None
+    ) -> None:
+        super().__init__(alpha, ties=ties)
+        self.random_state = random_state
+
+    def score_samples(self, X: Any) -> Array:
+        """The log density at each value: -inf where the model has no mass."""
+        x = self._column(X, fitting=False)
+        return self._mixture.logpdf(x)
+
+    def score(self, X: Any, y: Any = None) -> float:
+        """The mean log density."""
+        return float(self.score_samples(X).mean())
+
+    def predict_proba(self, X: Any) -> Array:
+        """Each component's probability. Components do not overlap, so it is 0 or 1."""
+        return np.equal.outer(self.predict(X), np.arange(self.n_components_)).astype(float)
+
+    def pdf(self, x: Any) -> Any:
+        """The density at a number, or at each of an array's."""
+        return self._fitted().pdf(x)
+
+    def cdf(self, x: Any) -> Any:
+        """The probability of a value of at most `x`."""
+        return self._fitted().cdf(x)
+
+    def ppf(self, q: Any) -> Any:
+        """The quantiles at probabilities `q`."""
+        return self._fitted().ppf(q)
+
+    def sample(self, n_samples: int = 1) -> tuple[Array, Array]:
+        """Random values, of shape (n_samples, 1), and each one's component."""
+        x = self._fitted().rvs(check_count("n_samples", n_samples), self.random_state)
+        return x[:, None], edges_reached(self.split_points_, x)
+
+    def _fitted(self) -> Any:
+        check_is_fitted(self, "weights_")
+        return self._mixture
+
+    def _steps(self, X: Any, y: Any) -> Run[None]:
+        if not hasattr(self.random_state, "bytes"):  # drawing from a generator would advance it
+            as_seed(self.random_state)
+        return super()._steps(X, y)
+
+    def _learn(self, now: Partition) -> None:
+        super()._learn(now)
+        knots = [part.knots or () for part in now.parts]
+        self.n_components_ = self.n_clusters_
+        self.weights_ = np.array([p.stop - p.start for p in now.parts]) / len(now.sample.points)
+        self.components_ = [fit_mixture(now.sample, [own]) for own in knots]
+        self._mixture = fit_mixture(now.sample, knots)

@@ -1,0 +1,163 @@
+"""The UU-test's search for a unimodal chain of uniform stretches.
+
+The subsets of one range leave disjoint middles, so the search visits fewer than n ranges, and no
+stretch is tested twice. Its time is polynomial whatever the data.
+"""
+
+import bisect
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from dipkit.core.hull import LOWER, UPPER, hull_of
+from dipkit.core.jit import Array
+from dipkit.methods.uu.uniformity import Stretch, measure_stretch
+from dipkit.steps.step import Decision, Journal, Run, Step
+
+_SMALL_STRETCH = 20  # smaller ones hardly ever fail, and are left to the detail
+
+
+class Scope(NamedTuple):
+    """A range in the search, its hull points, and the knots settled outside it.
+
+    Once a subset is chosen, it keeps `gcm[:convex]` and `lcm[concave:]`.
+    """
+
+    first: int
+    last: int
+    left: tuple[int, ...] = ()
+    right: tuple[int, ...] = ()
+    gcm: tuple[int, ...] = ()
+    lcm: tuple[int, ...] = ()
+    convex: int = 0
+    concave: int = 0
+
+
+class Verdict(NamedTuple):
+    """`knots` are None for multimodal data, which have failed stretches as `candidates` instead.
+
+    `worst` is the stretch that decided: the worst candidate, or the kept one nearest to failing.
+    """
+
+    knots: tuple[int, ...] | None
+    candidates: tuple[Stretch, ...]
+    worst: Stretch
+
+
+def consistent_subsets(gcm: Sequence[int], lcm: Sequence[int]) -> list[tuple[int, int]]:
+    """(convex, concave) for each place where a gcm point is followed by an lcm point."""
+    subsets = []
+    for convex, (point, following) in enumerate(pairwise(gcm), 1):
+        concave = bisect.bisect_right(lcm, point)
+        if lcm[concave] <= following:
+            subsets.append((convex, concave))
+    return subsets
+
+
+class UUSearch:
+    """One UU-test. Its steps carry `state`; inside another method, they are detail at `line`."""
+
+    def __init__(self, points: Array, alpha: float, state: Any, line: int | None = None) -> None:
+        self._points, self._alpha, self._state, self._line = points, alpha, state, line
+        self._tested: dict[tuple[int, int], tuple[Stretch, bool]] = {}
+        self._failed: dict[tuple[int, int], Stretch] = {}
+
+    def run(self, first: int, last: int) -> Run[Verdict]:
+        """Test `points[first..last]`."""
+        pending = [Scope(first, last)]
+        while pending:
+            scope = pending.pop()
+            line = 9 if scope.left or scope.right else 2
+            if scope.gcm:
+                middle = yield from self._try_subset(scope)
+                pending.extend([middle] if middle else [])
+            elif (yield from self._is_uniform("range", line, scope, scope.first, scope.last)):
+                return self._success((*scope.left, scope.first, scope.last, *scope.right))
+            else:
+                pending.extend(reversed((yield from self._subsets(scope))))
+        ranked = sorted(self._failed.values(), key=lambda stretch: -stretch.degree)
+        return Verdict(None, tuple(ranked), ranked[0])
+
+    def _subsets(self, scope: Scope) -> Run[list[Scope]]:
+        gcm, lcm = (
+            tuple(hull_of(self._points, scope.first, scope.last, side).tolist())
+            for side in (LOWER, UPPER)
+        )
+        if len(gcm) <= 2 and len(lcm) <= 2:  # straight, so there is no smaller range to turn to
+            yield from self._give_up(scope, scope.first, scope.last)
+            return []
+        scope = scope._replace(gcm=gcm, lcm=lcm)
+        subsets = consistent_subsets(gcm, lcm)
+        yield self._step("hulls", 3, {"scope": scope, "n_subsets": len(subsets)})
+        return [scope._replace(convex=convex, concave=concave) for convex, concave in subsets]
+
+    def _try_subset(self, scope: Scope) -> Run[Scope | None]:
+        """Walk both chains; return the part between them if they hold."""
+        yield self._step("subset", 4, {"scope": scope})
+        rising = yield from self._walk(scope, scope.gcm[: scope.convex])
+        # The other chain is walked even after a failure, since it may hold a better candidate.
+        scope = scope._replace(left=(*scope.left, *(rising or ())))
+        falling = yield from self._walk(scope, scope.lcm[scope.concave :])
+        if rising is None or falling is None:
+            return None
+        return Scope(rising[-1], falling[0], scope.left[:-1], (*falling[1:], *scope.right))
+
+    def _walk(self, scope: Scope, chain: Sequence[int]) -> Run[tuple[int, ...] | None]:
+        """The chain's points to keep, so that every stretch between them is uniform."""
+        kept, goal = Journal([chain[0]]), 1
+        while goal < len(chain):
+            start = kept[-1]
+            for end in range(goal, len(chain)):
+                kind, line = ("stretch", 5) if end == goal else ("forward", 6)
+                if (yield from self._is_uniform(kind, line, scope, start, chain[end], kept)):
+                    break
+            else:
+                end = goal
+                for back in reversed(range(len(kept) - 1)):
+                    if (
+                        yield from self._is_uniform(
+                            "backward", 7, scope, kept[back], chain[end], kept
+                        )
+                    ):
+                        kept = Journal(kept[: back + 1])
+                        break
+                else:
+                    yield from self._give_up(scope, start, chain[goal], kept)
+                    return None
+            kept, goal = kept.plus(chain[end]), end + 1
+        return tuple(kept)
+
+    def _is_uniform(
+        self, kind: str, line: int, scope: Scope, first: int, last: int, kept: Sequence[int] = ()
+    ) -> Run[bool]:
+        if known := self._tested.get((first, last)):
+            return known[1]
+        test = measure_stretch(self._points, first, last, self._alpha)
+        # Two points are their own uniform's ends, which is no evidence at any level.
+        uniform = test.distance <= test.critical or last - first < 2
+        decision = Decision("Is this stretch uniform?", test.distance, test.critical, uniform)
+        facts = {"scope": scope, "test": test, "kept": kept}
+        small = kind == "stretch" and last - first < _SMALL_STRETCH
+        uniform = yield self._step(kind, line, facts, decision, int(small))
+        self._tested[first, last] = test, uniform
+        return uniform
+
+    def _give_up(self, scope: Scope, first: int, last: int, kept: Sequence[int] = ()) -> Run[None]:
+        test = self._failed[first, last] = self._tested[first, last][0]
+        yield self._step("fail", 8, {"scope": scope, "test": test, "kept": kept})
+
+    def _success(self, knots: tuple[int, ...]) -> Verdict:
+        tests = (self._tested[stretch][0] for stretch in pairwise(knots))
+        return Verdict(knots, (), max(tests, key=lambda test: test.distance / test.critical))
+
+    def _step(
+        self,
+        kind: str,
+        line: int,
+        facts: dict[str, Any],
+        decision: Decision | None = None,
+        depth: int = 0,
+    ) -> Step:
+        if self._line is not None:
+            line, depth = self._line, 1
+        return Step(kind, line, self._state, facts, decision, depth)

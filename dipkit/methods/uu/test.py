@@ -1,0 +1,68 @@
+"""The UU-test of unimodality."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from dipkit.methods.uu.mixture import UniformMixture, fit_mixture
+from dipkit.methods.uu.search import UUSearch
+from dipkit.steps.checks import as_vector, check_alpha, require_finite
+from dipkit.steps.sample import Sample, prepare
+from dipkit.steps.step import DONE, Run, Step, drain
+from dipkit.steps.subject import Subject, steppable
+
+
+@dataclass(frozen=True)
+class UUTestResult:
+    """What `uu_test` found.
+
+    Attributes
+    ----------
+    unimodal : bool
+    model : UniformMixture or None
+        For unimodal data, a distribution with `pdf`, `logpdf`, `cdf`, `ppf`, `rvs`, `knots` and
+        `weights`.
+    n : int
+    """
+
+    unimodal: bool
+    model: UniformMixture | None
+    n: int
+    _subject: Subject = field(repr=False, compare=False)  # lets `plot` draw the result
+
+
+class _State(NamedTuple):
+    sample: Sample
+
+
+def _run(x: Any, alpha: float, ties: str) -> Run[UUTestResult]:
+    alpha = check_alpha(alpha)
+    sample = prepare(require_finite(as_vector(x)), ties)
+    state, n = _State(sample), len(sample.points)
+    yield Step("start", 1, state)
+    verdict = yield from UUSearch(sample.points, alpha, state).run(0, n - 1)
+    yield Step(DONE, 10, state, {"verdict": verdict})
+    model = fit_mixture(sample, [verdict.knots]) if verdict.knots else None
+    subject = Subject(uu_test, {"alpha": alpha, "ties": ties}, sample.values)
+    return UUTestResult(model is not None, model, n, subject)
+
+
+@steppable(_run)
+def uu_test(x: Any, alpha: float = 0.01, *, ties: str = "spread") -> UUTestResult:
+    """Test for unimodality by looking for a unimodal mixture of uniforms that fits the data.
+
+    Parameters
+    ----------
+    x : array-like of shape (n,) or (n, 1)
+    alpha : float
+        The level of each stretch's Kolmogorov-Smirnov test. The UU-test has no p-value of its own.
+    ties : {"spread", "keep"}
+        As for `UniDip`.
+
+    Examples
+    --------
+    >>> import dipkit as dk
+    >>> result = dk.uu_test(dk.datasets.make_heights(random_state=0))
+    >>> result.unimodal, round(result.model.ppf(0.5))
+    (True, 170)
+    """
+    return drain(_run(x, alpha, ties))
