@@ -7,6 +7,10 @@ from .methods.dip.statistic import dip as dip
 from .methods.dip.test import dip_test as dip_test
 from .methods.unidip.estimators import TailoredDip as TailoredDip
 from .methods.unidip.estimators import UniDip as UniDip
+from .methods.uu.bayes import UDMMNaiveBayes as UDMMNaiveBayes
+from .methods.uu.estimators import UDMM as UDMM
+from .methods.uu.estimators import UniSplit as UniSplit
+from .methods.uu.test import uu_test as uu_test
 from .widgets.explorer import explore as explore
 
 __version__: str

@@ -10,6 +10,10 @@ _LESSONS = {
     "dip_test": "dip.DipLesson",
     "UniDip": "unidip.UniDipLesson",
     "TailoredDip": "unidip.TailoredDipLesson",
+    "uu_test": "uu.UUTestLesson",
+    "UniSplit": "unisplit.UniSplitLesson",
+    "UDMM": "unisplit.UDMMLesson",
+    "UDMMNaiveBayes": "bayes.NaiveBayesLesson",
 }
 
 

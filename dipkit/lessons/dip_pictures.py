@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dipkit.core.hull import LOWER, UPPER, hull
+from dipkit.core.hull import LOWER, UPPER, hull_of
 from dipkit.core.jit import Array
 from dipkit.lessons.ruler import Ruler, thinned
 from dipkit.methods.dip import table
@@ -10,12 +10,6 @@ from dipkit.methods.dip.pvalue import Null
 from dipkit.methods.dip.statistic import Dip
 from dipkit.scene.marks import Bars, Line, Mark, Points, Segments, Span
 from dipkit.scene.scene import Axis, Panel
-
-
-def hull_of(x: Array, first: int, last: int, side: float) -> Array:
-    """The hull vertices of `x[first..last]`."""
-    out, work = np.empty((2, last - first + 2), np.int64)
-    return out[: hull(x, first, last, side, out, 0, work)]
 
 
 def triangle_corners(ruler: Ruler, triangle: tuple[int, int, int]) -> tuple[Array, Array, float]:

@@ -32,8 +32,8 @@ def robust_range(x: Array) -> Limits:
     if width == 0:
         return float(x[0]), float(x[-1])
     return (
-        float(x[0] if low - x[0] <= 1.5 * width else low - width / 4),
-        float(x[-1] if x[-1] - high <= 1.5 * width else high + width / 4),
+        float(x[0 if low - x[0] <= width else x.searchsorted(low - width / 3)]),
+        float(x[-1 if x[-1] - high <= width else x.searchsorted(high + width / 3, "right") - 1]),
     )
 
 
@@ -105,6 +105,9 @@ class Ruler:
         low, high = self.limits(view)
         inside = self.x.searchsorted(high, "right") - self.x.searchsorted(low)
         bins = int(np.clip(2 * math.sqrt(inside), 20, 120))
+        filled = np.count_nonzero(np.diff(self.x.searchsorted(np.linspace(low, high, bins + 1))))
+        if inside >= 200 and filled < bins / 2 and not self._grid:  # narrow clumps, far apart
+            bins = min(3 * bins, 180)
         width = (high - low) / bins
         if self.anchor is not None:
             low -= (low - self.anchor) % width
@@ -166,8 +169,8 @@ class Ruler:
         if stop - start <= COLUMNS:
             at = np.unique(self.x[start:stop])
         else:
-            firsts = self.x.searchsorted(np.linspace(low, high, COLUMNS))
-            at = np.unique(self.x[np.clip(firsts, start, stop - 1)])
+            firsts = self.x.searchsorted(np.linspace(low, high, COLUMNS // 2))
+            at = np.unique(self.x[np.clip(np.r_[firsts - 1, firsts], start, stop - 1)])
         steps = np.c_[self.x.searchsorted(at), self.x.searchsorted(at, "right")].ravel()
         x, y = np.r_[low, np.repeat(at, 2), high], np.r_[start, steps, stop] / self.n
         return Line(x, y, width=1.3, label="ECDF")

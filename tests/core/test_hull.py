@@ -2,8 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from dipkit.core.hull import LOWER, UPPER
-from dipkit.lessons.dip_pictures import hull_of
+from dipkit.core.hull import LOWER, UPPER, hull_of
 from tests.support import samples
 
 

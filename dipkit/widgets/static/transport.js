@@ -85,6 +85,7 @@ export class Transport {
     this.slider.max = String(count - 1);
     if (!this.slider.matches(":active")) this.slider.value = String(position);
     this.slider.setAttribute("aria-valuetext", this.counter.textContent);
+    this.ticks.classList.toggle("dipkit-crowded", count > 60);
     this.ticks.replaceChildren(
       ...ticks.map(([at, answer, overruled]) => {
         const sign = answerSign(answer);
