@@ -55,6 +55,40 @@ BAD_SAMPLES = [
 ]
 
 
+_BLOBS = np.random.default_rng(0).normal(size=(120, 3)) + 8 * np.eye(3)[np.arange(120) % 3]
+
+#: Matrices that must end with a valid result or a clear error, in every method.
+AWKWARD_MATRICES = {
+    "constant": np.full((40, 3), 0.1),
+    "a constant feature": np.c_[_BLOBS, np.full(120, 7.0)],
+    "a duplicate feature": np.c_[_BLOBS, _BLOBS[:, 0]],
+    "duplicate rows": np.tile(_BLOBS[:6], (20, 1)),
+    "integers": _BLOBS.round().astype(int),
+    "one feature": _BLOBS[:, :1],
+    "three points": _BLOBS[:3],
+    "more features than points": np.random.default_rng(0).normal(size=(12, 40)),
+    "tiny": _BLOBS * 1e-300,
+    "huge": _BLOBS * 1e300,
+    "far outlier": np.r_[_BLOBS, [[1e12, 0, 0]]],
+}
+
+BAD_MATRICES = [
+    ([[1, 2], [np.nan, 4], [5, 6]], "NaN"),
+    ([[1, 2], [np.inf, 4], [5, 6]], "infinity"),
+    (np.empty((0, 2)), "empty"),
+    ([["a", "b"], ["c", "d"]], "text"),
+    ([1, 2, 3], "Reshape"),
+]
+
+
+@st.composite
+def matrices(draw, least=1, most=150):
+    """Columns of any of the shapes, so that scales, ties and tails are mixed."""
+    rng, n = np.random.default_rng(draw(st.integers(0, 2**32))), draw(st.integers(least, most))
+    shapes = draw(st.lists(st.sampled_from(tuple(SHAPES)), min_size=1, max_size=5))
+    return np.column_stack([SHAPES[shape](rng, n) for shape in shapes])
+
+
 @st.composite
 def samples(draw, least=1, most=300, shapes=tuple(SHAPES)):
     rng = np.random.default_rng(draw(st.integers(0, 2**32)))
@@ -99,12 +133,12 @@ def check_step(step):
     return rows
 
 
-def check_lesson(trace, most=80):
+def check_lesson(trace, most=80, draw=True):
     """Check a spread of steps, and draw one of each kind. Returns the kinds."""
     by_kind = {step.kind: step for step in trace}
     for step in [*trace[:: len(trace) // most + 1], *by_kind.values()]:
         check_step(step)
-    for step in by_kind.values():
+    for step in by_kind.values() if draw else ():
         assert dk.plot(step).to_bytes("png").startswith(b"\x89PNG")
     return set(by_kind)
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-f4, f8, i8, void = types.float32, types.float64, types.int64, types.void
+f4, f8, i4, i8 = types.float32, types.float64, types.int32, types.int64
 
 
 def reads(dtype: Any, ndim: int = 1) -> Any:
@@ -23,6 +23,11 @@ def reads(dtype: Any, ndim: int = 1) -> Any:
 def writes(dtype: Any, ndim: int = 1) -> Any:
     """A C-contiguous array that the kernel may write."""
     return types.Array(dtype, ndim, "C")
+
+
+def record(named_tuple: type, *field_types: Any) -> Any:
+    """A named tuple with fields of exactly these types."""
+    return types.NamedTuple(field_types, named_tuple)
 
 
 def kernel(*argument_types: Any, **options: Any) -> Callable[[Function], Function]:

@@ -1,5 +1,6 @@
 """Small real data sets and generators. All work offline."""
 
+from dipkit.datasets.multiview import make_letters, make_multiview
 from dipkit.datasets.real import load_faithful, load_galaxies, load_penguins
 from dipkit.datasets.univariate import make_heights, make_mixture, make_modes
 
@@ -8,6 +9,8 @@ __all__ = [
     "load_galaxies",
     "load_penguins",
     "make_heights",
+    "make_letters",
     "make_mixture",
     "make_modes",
+    "make_multiview",
 ]

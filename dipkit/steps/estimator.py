@@ -9,7 +9,7 @@ from sklearn.utils.validation import check_is_fitted, column_or_1d, validate_dat
 
 from dipkit.core.jit import Array
 from dipkit.steps.checks import as_matrix, as_vector, require_finite
-from dipkit.steps.step import Run, drain
+from dipkit.steps.step import Run, Step, drain, nested
 
 
 class SteppedEstimator(BaseEstimator):
@@ -17,7 +17,18 @@ class SteppedEstimator(BaseEstimator):
 
     def fit(self, X: Any, y: Any = None) -> Self:
         """Run the method on `X` and return the fitted estimator."""
-        return drain(self._run(X, y))
+        if not getattr(self, "verbose", False):
+            return drain(self._run(X, y))
+        from tqdm.auto import tqdm
+
+        with tqdm(desc=type(self).__name__, unit=" steps") as bar:
+
+            def counted(step: Step) -> Step:
+                bar.set_postfix_str(step.kind, refresh=False)
+                bar.update(step.depth == 0)
+                return step
+
+            return drain(nested(self._run(X, y), counted))
 
     def _run(self, X: Any, y: Any) -> Run[Self]:
         yield from self._steps(X, y)

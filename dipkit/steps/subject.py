@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from dipkit.steps.checks import as_numbers, require_finite
 from dipkit.steps.step import Run
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -35,6 +36,8 @@ class Subject:
     params: Mapping[str, Any]
     X: Any
     y: Any = None
+    #: An image per point, of shape (n, height, width, channels), for lessons to show.
+    pictures: Any = None
 
     @classmethod
     def of(cls, method: Any, /, X: Any, y: Any = None, **params: Any) -> "Subject":
@@ -75,6 +78,27 @@ class Subject:
         """A column's name, or "feature 3" if it has none."""
         names = self.columns
         return names[feature] if len(names) == np.shape(self.X)[-1] else f"feature {feature}"
+
+    def with_pictures(self, image_shape: Any, images: Any) -> "Subject":
+        """Take the rows of `images`, or else of X, as images of this shape."""
+        if image_shape is None and images is None:
+            return self
+        pixels = require_finite(
+            as_numbers(self.X if images is None else images, "images"), "images"
+        )
+        shape = tuple(np.ravel(pixels.shape[1:] if image_shape is None else image_shape).tolist())
+        fits = pixels.ndim > 1 and np.prod(shape) == pixels[0].size
+        if len(shape) < 2 or shape[2:] not in ((), (1,), (3,)) or not fits:
+            raise ValueError(
+                f"image_shape must be (height, width) or (height, width, 3), with as many values "
+                f"as a row; got {shape} for data of shape {pixels.shape}. If X is reduced, "
+                "pass the original rows as images=."
+            )
+        if len(pixels) != len(self.X):
+            raise ValueError(
+                f"Got {len(pixels)} images for {len(self.X)} points. Pass one for each."
+            )
+        return replace(self, pictures=pixels.reshape(len(pixels), *shape[:2], -1).copy())
 
     def with_params(self, **params: Any) -> "Subject":
         """The same method and data with some parameters changed."""

@@ -1,0 +1,1 @@
+"""Non-redundant clustering: Nr-Kmeans, and AutoNR, which finds its parameters."""

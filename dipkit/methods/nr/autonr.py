@@ -1,0 +1,195 @@
+"""AutoNR: split and merge subspaces for as long as the code gets shorter."""
+
+import itertools
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dipkit.methods.nr.base import Prepared, SubspaceEstimator, prepare
+from dipkit.methods.nr.problem import Model, Problem, Space, bits_of, code_length
+from dipkit.methods.nr.proposals import Search, is_intact
+from dipkit.steps.checks import as_seed, check_count, check_flag, check_jobs
+from dipkit.steps.step import DONE, Decision, Journal, Run, Step
+
+NOISE_SPLIT, SPLIT, MERGE = "noise-space split", "cluster-space split", "cluster-space merge"
+SHRINK = "cluster removal"
+_OPERATIONS = {
+    SHRINK: (Search.shrink, 9),
+    NOISE_SPLIT: (Search.split_noise, 4),
+    SPLIT: (Search.split_clusters, 3),
+    MERGE: (Search.merge, 8),
+}
+
+
+class Event(NamedTuple):
+    """A proposal to replace `old` by `new`, the model's bits with it, and the best after it."""
+
+    operation: str
+    old: Model
+    new: Model
+    accepted: bool
+    proposed_bits: float
+    best_bits: float
+
+
+class AutoState(NamedTuple):
+    """The state in every step: the best model so far, the first one, and all proposals."""
+
+    data: Prepared
+    model: Model
+    root: Model
+    events: Journal[Event]
+
+
+class _Greedy:
+    """One run of AutoNR."""
+
+    def __init__(self, data: Prepared, problem: Problem, new_search: Callable[..., Search]) -> None:
+        root = problem.solve([Space(np.eye(problem.d), np.zeros((1, problem.d)))])
+        self.now = AutoState(data, root, root, Journal([]))
+        self._problem, self._new_search, self._keys = problem, new_search, itertools.count(1)
+
+    def run(self) -> Run[None]:
+        while True:
+            while (yield from self._first_accepted(self._splits())):
+                pass
+            while (yield from self._first_accepted(self._merges())):
+                pass
+            shrinkable = [(SHRINK, (space,)) for space in self.now.model if space.k > 2]
+            if not (yield from self._first_accepted(shrinkable)):
+                return
+
+    def _splits(self) -> list[tuple[str, Model]]:
+        """The dearest cluster space has the most to gain, so it goes first; the noise goes last."""
+        spaces = sorted(self.now.model, key=lambda space: (space.k == 1, -space.bits.total))
+        return [(SPLIT if s.k > 1 else NOISE_SPLIT, (s,)) for s in spaces if s.m >= min(s.k, 2)]
+
+    def _merges(self) -> list[tuple[str, Model]]:
+        clustered = [space for space in self.now.model if space.k > 1]
+        return [(MERGE, pair) for pair in itertools.combinations(clustered, 2)]
+
+    def _first_accepted(self, options: Sequence[tuple[str, Model]]) -> Run[bool]:
+        for operation, old in options:
+            if (yield from self._propose(operation, old)):
+                return True
+        return False
+
+    def _propose(self, operation: str, old: Model) -> Run[bool]:
+        method, line = _OPERATIONS[operation]
+        facts: dict[str, Any] = {"operation": operation, "old": old}
+
+        def show(trials: Journal[Model], restarted: bool) -> Step:
+            extra = {"new": trials[-1], "trials": trials, "restarted": restarted}
+            return Step("trial", line, self.now, facts | extra, depth=1)
+
+        search = self._new_search(self._problem, old, show=show)
+        yield from method(search)
+        if not search.trials:
+            return False
+        new = tuple(s._replace(key=next(self._keys)) for s in min(search.trials, key=bits_of))
+        facts |= {"new": new, "trials": search.trials}
+        before = code_length(self.now.model)
+        proposed, accepted = before - bits_of(old) + bits_of(new), False
+
+        decision = _shorter("Is the proposal worth a full run?", bits_of(new), bits_of(old))
+        if (yield Step("propose", line, self.now, facts, decision)):
+            model = self._in_full_space(old, new)
+            proposed = code_length(model)
+            decision = _shorter("Accept the new model?", proposed, before)
+            accepted = yield Step(
+                "full", max(line, 5), self.now, facts | {"model": model}, decision
+            )
+        event = Event(operation, old, new, accepted, proposed, proposed if accepted else before)
+        self.now = self.now._replace(events=self.now.events.plus(event))
+        if accepted:
+            self.now = self.now._replace(model=model)
+            yield Step("accept", 6 if line < 6 else line, self.now, facts)
+        return accepted
+
+    def _in_full_space(self, old: Model, new: Model) -> Model:
+        """Put the proposal in its place, and let all subspaces adjust to each other."""
+        kept = [space for space in self.now.model if space.key not in {s.key for s in old}]
+        start = sorted([*kept, *new], key=lambda space: space.k == 1)
+        model = self._problem.solve(start)
+        if not is_intact(model, [space.k for space in start]):
+            return tuple(start)
+        return tuple(a._replace(key=b.key) for a, b in zip(model, start, strict=True) if a.m)
+
+
+def _shorter(question: str, proposed: float, current: float) -> Decision:
+    # A gain within rounding error would let a split and a merge undo each other for ever.
+    return Decision(question, proposed, current, proposed < current - 1e-6)
+
+
+class AutoNR(SubspaceEstimator):
+    """Find how many clusterings there are, and how many clusters each has (Leiber and others 2022).
+
+    It runs Nr-Kmeans and keeps whatever shortens the description of the data.
+
+    Parameters
+    ----------
+    outliers : bool
+        Label a point -1 in a subspace if that shortens the code.
+    n_init : int
+        Random starts wherever the search needs them.
+    max_clusters : int
+        The most clusters in one subspace.
+    max_iter : int
+        Iterations of one Nr-Kmeans run.
+    random_state, n_jobs, verbose
+        As for `NrKMeans`.
+
+    Attributes
+    ----------
+    labels_, n_clusters_, rotation_, subspaces_, cluster_centers_, code_length_, code_length_parts_
+        As for `NrKMeans`. If no clustering is found, `labels_` has no columns.
+
+    Examples
+    --------
+    >>> import dipkit as dk
+    >>> X, y = dk.datasets.make_multiview(1000, random_state=0)
+    >>> sorted(dk.AutoNR(random_state=0).fit(X).n_clusters_)
+    [2, 3, 4]
+    """
+
+    def __init__(
+        self,
+        outliers: bool = True,
+        *,
+        n_init: int = 15,
+        max_clusters: int = 100,
+        max_iter: int = 300,
+        random_state: Any = None,
+        n_jobs: int | None = None,
+        verbose: bool = False,
+    ) -> None:
+        self.outliers = outliers
+        self.n_init = n_init
+        self.max_clusters = max_clusters
+        self.max_iter = max_iter
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+
+    def _steps(self, X: Any, y: Any) -> Run[None]:
+        outliers, max_iter = (
+            check_flag("outliers", self.outliers),
+            check_count("max_iter", self.max_iter),
+        )
+        new_search = partial(
+            Search,
+            seed=as_seed(self.random_state),
+            n_init=check_count("n_init", self.n_init),
+            max_clusters=check_count("max_clusters", self.max_clusters, 2),
+            n_jobs=check_jobs(self.n_jobs),
+        )
+        data, problem = prepare(self._matrix(X, fitting=True), outliers, True, max_iter)
+        greedy = _Greedy(data, problem, new_search)
+        yield Step("start", 1, greedy.now)
+        yield from greedy.run()
+        model = greedy.now.model
+        self._present(data, model, sum(space.k > 1 for space in model))
+        self.n_iter_ = max(len(greedy.now.events), 1)
+        yield Step(DONE, 10, greedy.now)

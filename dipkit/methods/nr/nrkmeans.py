@@ -1,0 +1,168 @@
+"""The NrKMeans estimator."""
+
+import numbers
+import warnings
+from typing import Any, NamedTuple
+
+import numpy as np
+from sklearn.exceptions import ConvergenceWarning
+
+from dipkit.core import nrkmeans as core
+from dipkit.methods.nr.base import Prepared, SubspaceEstimator, prepare
+from dipkit.methods.nr.problem import Model, Problem, code_length
+from dipkit.steps.checks import as_seed, check_choice, check_count, check_flag, check_jobs
+from dipkit.steps.step import DONE, Decision, Journal, Run, Step
+
+
+class NrState(NamedTuple):
+    """The state in every step. `errors` are the first run's squared errors, step by step."""
+
+    data: Prepared
+    model: Model
+    errors: Journal[float]
+
+
+class NrKMeans(SubspaceEstimator):
+    """Several k-means clusterings at once, each in its own subspace (Mautz and others 2018).
+
+    Parameters
+    ----------
+    n_clusters : sequence of int
+        The clusters in each subspace. An entry of 1 asks for a noise space, which takes the
+        directions that no clustering needs. A single number k means `[k, 1]`.
+    outliers : bool
+        Label a point -1 in a subspace if that shortens the code.
+    noise : {"mdl", "sign"}
+        Size the noise space by code length, or as plain Nr-Kmeans does, by the eigenvalues' signs.
+    n_init : int
+        Random starts. The shortest code wins, or for plain Nr-Kmeans the least squared error.
+    max_iter : int
+    random_state, n_jobs, verbose
+        The seed, threads for the starts, which do not change the result, and a progress bar.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n, number of cluster spaces)
+    n_clusters_ : list of int
+    rotation_ : ndarray of shape (d, d)
+    subspaces_ : list of ndarray
+        The columns of `rotation_` of each cluster space, and last those of the noise space.
+    cluster_centers_ : list of ndarray
+        For each cluster space, its clusters' means in the original features.
+    code_length_ : float
+        In bits. `code_length_parts_` is a dict of its parts.
+    inertia_ : float
+        The summed squared error.
+    n_iter_ : int
+        The first start's iterations.
+
+    Examples
+    --------
+    >>> import dipkit as dk
+    >>> X, y = dk.datasets.make_multiview(500, random_state=0)
+    >>> dk.NrKMeans([4, 3, 2, 1], random_state=0).fit_predict(X).shape
+    (500, 3)
+    """
+
+    def __init__(
+        self,
+        n_clusters: Any = (2, 1),
+        *,
+        outliers: bool = False,
+        noise: str = "mdl",
+        n_init: int = 15,
+        max_iter: int = 300,
+        random_state: Any = None,
+        n_jobs: int | None = None,
+        verbose: bool = False,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.outliers = outliers
+        self.noise = noise
+        self.n_init = n_init
+        self.max_iter = max_iter
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+
+    def _steps(self, X: Any, y: Any) -> Run[None]:
+        sizes, outliers = _checked_sizes(self.n_clusters), check_flag("outliers", self.outliers)
+        by_bits = check_choice("noise", self.noise, ("mdl", "sign")) == "mdl"
+        first, *others = as_seed(self.random_state).spawn(check_count("n_init", self.n_init))
+        n_jobs, max_iter = check_jobs(self.n_jobs), check_count("max_iter", self.max_iter)
+        X = self._matrix(X, fitting=True, least=max(sizes))
+        data, problem = prepare(X, outliers, by_bits, max_iter)
+        wanted = [k for k in sizes if k > 1]
+        if len(wanted) > problem.d:
+            raise ValueError(
+                f"n_clusters asks for {len(wanted)} cluster spaces, but X "
+                f"(n_features={X.shape[1]}) varies in only {problem.d} direction(s). Ask for fewer."
+            )
+
+        now = NrState(data, problem.random_start(sizes, first), Journal([]))
+        yield Step("start", 1, now)
+        now, self.n_iter_ = yield from _iterate(problem, now)
+        cost = code_length if by_bits or outliers else squared_error
+        for number, rival in enumerate(problem.restarts(sizes, others, n_jobs), 2):
+            costs = cost(rival), cost(now.model)
+            decision = Decision("Keep the new run?", *costs, costs[0] < costs[1] * (1 - 1e-9))
+            facts = {"rival": rival, "number": number, "in_bits": cost is code_length}
+            if (yield Step("restart", 7, now, facts, decision)):
+                now = now._replace(model=rival)
+
+        self._present(data, now.model, len(wanted))
+        self.inertia_ = squared_error(now.model) * data.frame.unit * data.frame.unit
+        if self.n_clusters_ != wanted:
+            warnings.warn(
+                f"Some clusters emptied: found {self.n_clusters_}, not {wanted}. X may have too "
+                "few distinct points for so many clusters.",
+                ConvergenceWarning,
+                stacklevel=2,
+            )
+        yield Step(DONE, 8, now)
+
+
+def squared_error(model: Model) -> float:
+    """Nr-Kmeans's own cost."""
+    return float(sum(space.error for space in model))
+
+
+def _iterate(problem: Problem, now: NrState) -> Run[tuple[NrState, int]]:
+    """The loop of `core.iterate`, on the same kernels."""
+    data, rules, fit = problem.data, problem.rules, problem.begin(now.model)
+
+    def after(error: float) -> NrState:
+        return NrState(now.data, problem.read(fit, keep_empty=True), now.errors.plus(float(error)))
+
+    for iteration in range(1, problem.max_iter + 1):
+        before, changed = now.model, core.assign(data, rules, fit)
+        now = after(fit.distances.sum(where=fit.labels >= 0))
+        facts = {"iteration": iteration, "before": before, "changed": changed}
+        if iteration == 1:
+            yield Step("first", 2, now, facts)
+        elif not (yield Step("assign", 3, now, facts, Decision("Go on?", changed, 0, changed > 0))):
+            break
+        before = now.model
+        core.update(data, fit)
+        now = after(fit.errors.sum())
+        yield Step("update", 4, now, {"before": before})
+        before = now.model
+        core.rotate(rules, fit)
+        now = after(fit.errors.sum())
+        yield Step("rotate", 5, now, {"before": before})
+    core.update(data, fit)  # changes nothing unless the loop was cut short
+    return now._replace(model=problem.read(fit)), iteration
+
+
+def _checked_sizes(n_clusters: Any) -> list[int]:
+    """The cluster counts, with the noise space last."""
+    if isinstance(n_clusters, numbers.Integral):
+        n_clusters = [n_clusters, 1] if n_clusters != 1 else [1]
+    if np.ndim(n_clusters) != 1 or len(n_clusters) == 0:
+        raise ValueError(
+            f"n_clusters must list a count per subspace, as [4, 3, 1]; got {n_clusters!r}."
+        )
+    sizes = [check_count("n_clusters", k) for k in n_clusters]
+    if sizes.count(1) > 1:
+        raise ValueError(f"n_clusters may have one noise space, one entry of 1; got {sizes}.")
+    return sorted(sizes, key=lambda k: k == 1)
