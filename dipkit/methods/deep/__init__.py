@@ -1,0 +1,1 @@
+"""Deep clustering by the dip: DipEncoder and DipDECK, on one small autoencoder."""

@@ -1,0 +1,226 @@
+"""The DipEncoder estimator."""
+
+import warnings
+from typing import Any, NamedTuple
+
+import numpy as np
+from sklearn.exceptions import ConvergenceWarning
+
+from dipkit.core.jit import Array
+from dipkit.methods.deep.autoencoder import Adam, Trainer
+from dipkit.methods.deep.base import DeepClusterer
+from dipkit.methods.deep.pairs import Votes, find_cores, initial_axes, pair_losses
+from dipkit.methods.deep.training import Training
+from dipkit.steps.checks import check_count, check_flag
+from dipkit.steps.step import DONE, Decision, Run, Step
+
+_POINTS_PER_CLUSTER = 25  # in a batch; fewer make a dip meaningless
+MAX_CLUSTERS = 100
+# The paper takes an untrained network's error on raw pixels, which is about this many times that on
+# centred ones. A constant keeps its balance, and leaves the result independent of any offset.
+_UNCENTRED = 3
+
+
+class Paired(NamedTuple):
+    """The DipEncoder's part of the state."""
+
+    labels: Array
+    votes: Votes
+
+
+class _Learner:
+    """The clustering phase of one run."""
+
+    def __init__(
+        self, training: Training, labels: Array, k: int, rate: float, weight: float
+    ) -> None:
+        self._training, self._k, self._weight = training, k, weight
+        self._axes = initial_axes(training.now.embedding, labels, k)
+        self._trainer, self._axis_adam = (
+            Trainer(training.network, rate),
+            Adam(self._axes.ravel(), rate),
+        )
+        self.adopt(labels)
+
+    def adopt(self, labels: Array) -> None:
+        """Take these labels, and find their clusters' cores."""
+        now = self._training.now
+        votes = find_cores(now.embedding, labels, self._axes, self._k)
+        self._training.now = now._replace(clusters=Paired(labels.astype(np.int8), votes))
+
+    def keep(self, labels: Array) -> None:
+        """Take the labels that the present cores voted for."""
+        now = self._training.now
+        self._training.now = now._replace(
+            clusters=Paired(labels.astype(np.int8), now.clusters.votes)
+        )
+
+    def train(self, epoch: int, batch_size: int) -> Run[None]:
+        """One epoch of gradient descent on the network and the axes."""
+        training, losses = self._training, []
+        labels = training.now.clusters.labels
+        for rows in training.batches(batch_size):
+            facts = self._learn(rows, labels[rows])
+            losses.append(facts["loss"])
+            yield Step(
+                "batch", 6, training.now, facts | {"epoch": epoch, "batch": len(losses)}, depth=1
+            )
+        training.refresh(losses=training.now.losses.plus(tuple(np.mean(losses, axis=0).tolist())))
+        self.adopt(labels)
+
+    def _learn(self, rows: Array, labels: Array) -> dict[str, Any]:
+        facts: dict[str, Any] = {"rows": rows, "axes": self._axes.copy()}
+
+        def pull(z: Array) -> Array:
+            facts["dips"], wrt_z, wrt_axes = pair_losses(z, labels, self._axes, self._k)
+            self._axis_adam.step(wrt_axes.astype(np.float32).ravel())
+            return wrt_z
+
+        facts["z"], error = self._training.learn(self._trainer, rows, len(rows), self._weight, pull)
+        first, second, both = np.nansum(facts["dips"], axis=0) / max(len(self._axes), 1)
+        return facts | {"loss": ((first + second) / 2, -both, self._weight * error)}
+
+
+class DipEncoder(DeepClusterer):
+    """Learn an embedding with one mode per cluster and a valley between any two.
+
+    After Leiber and others (2022).
+
+    Parameters
+    ----------
+    n_clusters : int
+        At most 100, since there is an axis for every pair.
+    supervised : bool
+        Take the clusters from `y` and never change them. `predict` then gives classes.
+    hidden_layer_sizes : sequence of int
+        The encoder's layers; the decoder mirrors them. The paper's are (500, 500, 2000).
+    embedding_size : int
+    pretrain_epochs, epochs : int
+        Epochs of reconstruction alone, and then of clustering.
+    batch_size : int, optional
+        For clustering. By default 25 per cluster.
+    pretrain_learning_rate, learning_rate : float
+    autoencoder : optional
+        Another run's `pretrained_`, to use in place of pretraining. It brings its own sizes.
+    random_state, verbose
+        The seed, and a progress bar.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n,)
+    n_clusters_ : int
+        Fewer than asked for, with a warning, if a cluster emptied.
+    classes_ : ndarray
+        If `supervised`.
+    pretrained_
+        The autoencoder as it was before clustering.
+
+    Examples
+    --------
+    >>> import dipkit as dk
+    >>> X = dk.datasets.load_faithful().data
+    >>> model = dk.DipEncoder(2, pretrain_epochs=20, epochs=5, random_state=0).fit(X)
+    >>> model.n_clusters_, model.transform(X).shape
+    (2, (272, 10))
+    """
+
+    def __init__(
+        self,
+        n_clusters: int = 8,
+        *,
+        supervised: bool = False,
+        hidden_layer_sizes: Any = (256, 128),
+        embedding_size: int = 10,
+        pretrain_epochs: int = 100,
+        epochs: int = 100,
+        batch_size: int | None = None,
+        pretrain_learning_rate: float = 1e-3,
+        learning_rate: float = 1e-3,
+        autoencoder: Any = None,
+        random_state: Any = None,
+        verbose: bool = False,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.supervised = supervised
+        self.hidden_layer_sizes = hidden_layer_sizes
+        self.embedding_size = embedding_size
+        self.pretrain_epochs = pretrain_epochs
+        self.epochs = epochs
+        self.batch_size = batch_size
+        self.pretrain_learning_rate = pretrain_learning_rate
+        self.learning_rate = learning_rate
+        self.autoencoder = autoencoder
+        self.random_state = random_state
+        self.verbose = verbose
+
+    def fit_predict(self, X: Any, y: Any = None) -> Array:
+        """Fit, and return `labels_`. `y` is used only if `supervised`."""
+        return self.fit(X, y).labels_
+
+    def predict(self, X: Any) -> Array:
+        """Each point's cluster or class, by the vote of all pairs."""
+        embedding = self.transform(X)
+        return self._names[self._votes.labels(np.asarray(embedding))]
+
+    def _steps(self, X: Any, y: Any) -> Run[None]:
+        supervised, k = (
+            check_flag("supervised", self.supervised),
+            check_count("n_clusters", self.n_clusters),
+        )
+        X = self._matrix(X, fitting=True, least=1 if supervised else k)
+        if supervised:
+            self.classes_, labels = self._classes(y, len(X))
+            k = len(self.classes_)
+        if k > MAX_CLUSTERS:
+            raise ValueError(
+                f"DipEncoder takes at most {MAX_CLUSTERS} clusters; got {k}. Ask for fewer."
+            )
+        batch_size = _POINTS_PER_CLUSTER * k if self.batch_size is None else self.batch_size
+        check_count("batch_size", batch_size)
+
+        training = yield from self._pretrain(X)
+        # At the start, reconstruction would weigh as much as the largest possible dip.
+        weight = 0.25 / (_UNCENTRED * max(self.pretrained_.initial_error, 1e-6))
+        start = labels if supervised else training.k_means(k)
+        learner = _Learner(training, start, k, self.learning_rate, weight)
+        yield Step("axes", 3, training.now, {"weight": weight})
+        for epoch in range(self.epochs + 1):
+            if epoch > 0:
+                yield from learner.train(epoch, batch_size)
+            now = training.now
+            facts = {
+                "epoch": epoch,
+                "voted": now.clusters.votes.labels(now.embedding).astype(np.int8),
+            }
+            changed = int(np.sum(facts["voted"] != now.clusters.labels))
+            if supervised:
+                yield Step("checked", 8, now, facts | {"changed": changed})
+                continue
+            decision = Decision("Relabel these points?", changed, 0, changed > 0)
+            if (yield Step("epoch", 8, now, facts | {"changed": changed}, decision)):
+                learner.keep(facts["voted"])
+
+        self._present(X, training.now.clusters.votes)
+        yield Step(DONE, 9, training.now, {"found": self.n_clusters_})
+
+    def _present(self, X: Array, votes: Votes) -> None:
+        labels = votes.labels(self._embed(X))
+        used = np.bincount(labels, minlength=votes.k) > 0
+        if self.supervised:
+            self._votes, self._names, self.n_clusters_ = votes, self.classes_, votes.k
+            self.labels_ = self._names[labels]
+            return
+        if not used.all():
+            warnings.warn(
+                f"Some clusters emptied: {used.sum()} of {votes.k} are left. X may have fewer "
+                "groups, or fewer distinct points.",
+                ConvergenceWarning,
+                stacklevel=2,
+            )
+        while not used.all():  # dropping a cluster's votes can empty another
+            kept = np.logical_and(*(used[side] for side in np.triu_indices(votes.k, 1)))
+            votes = Votes(int(used.sum()), votes.axes[kept], votes.cores[kept])
+            labels = votes.labels(self._embed(X))
+            used = np.bincount(labels, minlength=votes.k) > 0
+        self._votes, self._names, self.n_clusters_ = votes, np.arange(votes.k), votes.k
+        self.labels_ = labels

@@ -1,0 +1,109 @@
+"""DipDECK's clusters: their centres, their matrix of p-values, their loss and their merging."""
+
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from dipkit.core.jit import Array
+from dipkit.core.sort import sort
+from dipkit.methods.dip import table
+from dipkit.methods.dip.statistic import measure
+
+_SIZE_RATIO = 2
+
+
+class Micro(NamedTuple):
+    """`centres` are rows of the data. `keys` keep a cluster's colour through merges."""
+
+    labels: Array
+    centres: Array
+    keys: Array
+    log_pvalues: Array
+
+    @property
+    def k(self) -> int:
+        return len(self.centres)
+
+    def closest_pair(self, embedding: Array) -> tuple[int, int]:
+        """The pair with the largest p-value, and of equals the nearest."""
+        a, b = np.triu_indices(self.k, 1)
+        distances = np.linalg.norm(embedding[self.centres[a]] - embedding[self.centres[b]], axis=1)
+        best = np.lexsort((distances, -self.log_pvalues[a, b]))[0]
+        return int(a[best]), int(b[best])
+
+
+def nearest(points: Array, centres: Array) -> Array:
+    """Each point's nearest centre."""
+    return cdist(points, centres, "sqeuclidean").argmin(axis=1)
+
+
+def tested_rows(z: Array, members: list[Array], centres: Array) -> tuple[float, Array]:
+    """Two clusters' log p-value on the line between their centres, and the rows that gave it.
+
+    The dip overlooks a small mode beside a large one. So clusters of very different sizes are
+    also tested with only the larger one's nearest points, and the smaller p-value counts.
+    """
+    small, large = sorted(range(2), key=lambda side: len(members[side]))
+    axis, choices = z[centres[0]] - z[centres[1]], [np.concatenate(members)]
+    if len(members[large]) > (lent := _SIZE_RATIO * len(members[small])):
+        distances = cdist(z[centres[[small]]], z[members[large]], "sqeuclidean")[0]
+        near = members[large][np.argpartition(distances, lent)[:lent]]
+        choices.append(np.concatenate([members[small], near]))
+    dips = [measure(sort((z[rows] @ axis).astype(float))).statistic for rows in choices]
+    tests = [
+        (table.log_pvalue(dip, len(rows)), rows) for dip, rows in zip(dips, choices, strict=True)
+    ]
+    return min(tests, key=lambda test: test[0])
+
+
+def _central(z: Array, rows: Array, target: Array) -> int:
+    return int(rows[nearest(target[None], z[rows])[0]])
+
+
+def describe(z: Array, labels: Array, keys: Array) -> Micro:
+    """Centres and p-values for these labels. Empty clusters are dropped."""
+    used, labels = np.unique(labels, return_inverse=True)
+    members = [np.flatnonzero(labels == label) for label in range(len(used))]
+    centres = np.array([_central(z, rows, z[rows].mean(axis=0)) for rows in members])
+    log_pvalues = np.zeros((len(used), len(used)))
+    for a, b in combinations(range(len(used)), 2):
+        log_pvalues[a, b] = tested_rows(z, [members[a], members[b]], centres[[a, b]])[0]
+    return Micro(labels.astype(np.int16), centres, keys[used], log_pvalues + log_pvalues.T)
+
+
+def merged(z: Array, micro: Micro, pair: tuple[int, int]) -> Micro:
+    """Join two clusters, in the larger one's place."""
+    sizes = np.bincount(micro.labels)[[*pair]]
+    kept, gone = pair if sizes[0] >= sizes[1] else pair[::-1]
+    labels = np.where(micro.labels == gone, kept, micro.labels)
+    members = [np.flatnonzero(labels == label) for label in range(micro.k)]
+    centres, log_pvalues = micro.centres.copy(), micro.log_pvalues.copy()
+    centres[kept] = _central(z, members[kept], sizes @ z[centres[[*pair]]] / sizes.sum())
+    for other in set(range(micro.k)) - {*pair}:
+        both = [kept, other]
+        log_pvalues[both, both[::-1]] = tested_rows(z, [members[c] for c in both], centres[both])[0]
+    left = np.arange(micro.k) != gone
+    labels = (labels - (labels > gone)).astype(np.int16)
+    return Micro(labels, centres[left], micro.keys[left], log_pvalues[left][:, left])
+
+
+def cluster_loss(z: Array, centres: Array, weights: Array) -> tuple[float, Array]:
+    """Equation 3 of the paper, and its gradient for the rows of `z` and then of `centres`.
+
+    `weights` has a row per point: its cluster's p-values, scaled to sum to 1.
+    """
+    z, centres, n = z.astype(float), centres.astype(float), len(z)
+    pull = float(np.sum(weights * cdist(z, centres, "sqeuclidean"))) / n
+    wrt_z = 2 / n * (z - weights @ centres)
+    wrt_centres = 2 / n * (weights.sum(axis=0)[:, None] * centres - weights.T @ z)
+
+    distances = cdist(centres, centres)
+    between = distances[np.triu_indices(len(centres), 1)]
+    mean, spread = max(between.mean(), 1e-12), between.std()
+    scale = (1 + spread) / mean
+    per_distance = ((distances - mean) / max(spread, 1e-9 * mean) - scale) / (mean * len(between))
+    push = np.divide(per_distance, distances, out=np.zeros_like(distances), where=distances > 0)
+    wrt_scale = push.sum(axis=1)[:, None] * centres - push @ centres
+    return scale * pull, np.r_[scale * wrt_z, scale * wrt_centres + pull * wrt_scale]

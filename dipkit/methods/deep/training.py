@@ -1,0 +1,131 @@
+"""One training run: the data, the network, and the state that its steps share."""
+
+import warnings
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from sklearn.cluster import KMeans
+from sklearn.exceptions import ConvergenceWarning
+
+from dipkit.core.jit import Array
+from dipkit.methods.deep.autoencoder import Autoencoder, Trainer
+from dipkit.steps.frame import Frame
+from dipkit.steps.step import Journal, Run, Step
+
+N_EXAMPLES = 12
+_PRETRAINING_BATCH = 256
+
+
+@dataclass(frozen=True, repr=False)
+class Pretrained:
+    """An autoencoder after pretraining, to pass to another run as `autoencoder`."""
+
+    network: Autoencoder
+    frame: Frame
+    initial_error: float
+
+    def __repr__(self) -> str:
+        return f"<Pretrained autoencoder {'-'.join(map(str, self.network.sizes))}>"
+
+
+class Snapshot(NamedTuple):
+    """The state in every step. It holds what the weights did, never the weights.
+
+    `anchor` is the embedding when clustering began. `rebuilt` reconstructs the `examples`' rows.
+    `errors` are pretraining's, `losses` have a tuple of parts per epoch of clustering, and
+    `clusters` is the method's own.
+    """
+
+    points: Array
+    embedding: Array
+    examples: Array
+    rebuilt: Array
+    errors: Journal[float]
+    losses: Journal[tuple[float, ...]]
+    anchor: Array | None = None
+    clusters: Any = None
+
+
+class Training:
+    """Trains `network` on the points of X in `frame`."""
+
+    def __init__(
+        self, X: Array, frame: Frame, network: Autoencoder, rng: np.random.Generator
+    ) -> None:
+        self.frame, self.network, self.rng = frame, network, rng
+        self.points = frame.inward(X).astype(np.float32)
+        examples = np.linspace(0, len(X) - 1, min(N_EXAMPLES, len(X))).astype(int)
+        self.now = Snapshot(
+            self.points, self.points, examples, self.points, Journal([]), Journal([])
+        )
+        self.refresh()
+
+    def refresh(self, embedding: Array | None = None, **changes: Any) -> None:
+        """Bring the state up to date with the weights."""
+        with np.errstate(over="ignore", invalid="ignore"):
+            if embedding is None:
+                embedding = self.network.encode(self.points)
+            decoded = self.network.decode(embedding[self.now.examples])
+            rebuilt = self.frame.outward(decoded.astype(float))
+        if not np.isfinite(embedding).all() or not np.isfinite(decoded).all():
+            raise _diverged()
+        self.now = self.now._replace(embedding=embedding, rebuilt=rebuilt, **changes)
+
+    def batches(self, size: int) -> Iterator[Array]:
+        """One epoch's rows, shuffled, in batches of equal size up to `size`."""
+        n = len(self.points)
+        return iter(np.array_split(self.rng.permutation(n), -(-n // size)))
+
+    def learn(
+        self,
+        trainer: Trainer,
+        rows: Array,
+        n_rebuilt: int,
+        weight: float,
+        pull: Callable[[Array], Array] | None = None,
+    ) -> tuple[Array, float]:
+        """One step of gradient descent. See `Trainer.backpropagate`."""
+        try:
+            with np.errstate(over="ignore", invalid="ignore"):
+                result = trainer.backpropagate(self.points[rows], n_rebuilt, weight, pull)
+        except FloatingPointError:
+            raise _diverged() from None
+        trainer.adam.step(trainer.gradient)
+        return result
+
+    def error(self) -> float:
+        """The reconstruction error of one batch."""
+        x = self.points[next(self.batches(_PRETRAINING_BATCH))]
+        return float(np.mean((self.network.decode(self.network.encode(x)) - x) ** 2))
+
+    def pretrain(self, epochs: int, rate: float) -> Run[None]:
+        """Learn to reconstruct, and nothing else."""
+        trainer = Trainer(self.network, rate)
+        for epoch in range(1, epochs + 1):
+            # The batches' own embeddings are a moment out of date, but cost nothing to collect.
+            embedding, errors = np.empty_like(self.now.embedding), []
+            for rows in self.batches(_PRETRAINING_BATCH):
+                z, error = self.learn(trainer, rows, len(rows), 1.0)
+                embedding[rows] = z
+                errors.append(error)
+                facts = {"epoch": epoch, "batch": len(errors), "rows": rows, "z": z, "error": error}
+                yield Step("pretrain_batch", 1, self.now, facts, depth=1)
+            history = self.now.errors.plus(float(np.mean(errors)))
+            self.refresh(embedding if epoch < epochs else None, errors=history)
+            yield Step("pretrain", 1, self.now, {"epoch": epoch, "epochs": epochs})
+
+    def k_means(self, k: int) -> Array:
+        """k-means labels in the embedding. Some go unused if it has too few distinct points."""
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", ConvergenceWarning)
+            model = KMeans(k, n_init=10, random_state=int(self.rng.integers(2**31)))
+            return model.fit_predict(self.now.embedding.astype(float))
+
+
+def _diverged() -> ValueError:
+    return ValueError(
+        "Training diverged: the loss is no longer a finite number. Lower learning_rate or "
+        "pretrain_learning_rate."
+    )

@@ -1,0 +1,190 @@
+import pickle
+import warnings
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from sklearn.base import clone
+from sklearn.cluster import KMeans
+from sklearn.datasets import load_digits, make_blobs
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.metrics import normalized_mutual_info_score as nmi
+from sklearn.utils.estimator_checks import parametrize_with_checks
+
+import dipkit as dk
+from dipkit.methods.deep.microclusters import tested_rows as pair_test
+from dipkit.methods.deep.pairs import find_cores
+from tests.support import (
+    AWKWARD_MATRICES,
+    BAD_MATRICES,
+    check_lesson,
+    matrices,
+    overruled_at_random,
+)
+
+SMALL = {"hidden_layer_sizes": (16,), "pretrain_epochs": 5, "epochs": 3, "random_state": 0}
+METHODS = [dk.DipEncoder(3, **SMALL), dk.DipDECK(8, **SMALL)]
+both = pytest.mark.parametrize("model", METHODS, ids=lambda model: type(model).__name__)
+BLOBS, TRUTH = make_blobs(400, 6, centers=3, random_state=0)
+
+
+def test_dipencoder_improves_on_k_means_in_its_own_pretrained_embedding():
+    X, y = load_digits(return_X_y=True)
+    trace = dk.trace(dk.DipEncoder(10, random_state=0), X, image_shape=(8, 8))
+    before = KMeans(10, n_init=10, random_state=0).fit_predict(trace[-1].state.anchor)
+    assert nmi(y, trace.result.labels_) > max(nmi(y, before), 0.78)
+    assert trace._bytes < 100e6
+    assert check_lesson(trace, most=10) >= {"pretrain", "pretrain_batch", "axes", "batch", "epoch"}
+
+
+def test_dipdeck_finds_about_ten_digits():
+    X, y = load_digits(return_X_y=True)
+    trace = dk.trace(dk.DipDECK(random_state=0), X, image_shape=(8, 8))
+    assert 8 <= trace.result.n_clusters_ <= 13
+    assert nmi(y, trace.result.labels_) > 0.75
+    assert check_lesson(trace, most=10) >= {"micro", "batch", "epoch", "merge", "merged"}
+
+
+def test_supervised_predicts_the_classes_of_new_data():
+    X, y = load_digits(return_X_y=True)
+    names = np.array(list("abcdefghij"))[y]
+    model = dk.DipEncoder(supervised=True, pretrain_epochs=30, epochs=30, random_state=0)
+    trace = dk.trace(model, X[::2], names[::2])
+    assert np.mean(trace.result.predict(X[1::2]) == names[1::2]) > 0.9
+    assert "checked" in check_lesson(trace, most=3, draw=False)
+    with pytest.raises(ValueError, match="requires y"):
+        model.fit(X)
+
+
+def test_the_threshold_lies_between_the_cores_and_an_empty_cluster_never_wins(rng):
+    z = np.r_[rng.normal(0, 1, 500), rng.normal(10, 3, 500)][:, None]
+    votes = find_cores(z, np.repeat([0, 2], 500), np.array([[1.0], [-1.0], [1.0]]), 3)
+    (low_a, high_a), (low_b, high_b) = -votes.cores[1, :, ::-1]
+    assert low_a < 0 < high_a < low_b < 10 < high_b
+    middle = (high_a + low_b) / 2
+    assert votes.labels(np.array([[-9], [middle - 0.01], [middle + 0.01]])).tolist() == [0, 0, 2]
+
+
+def test_a_small_far_cluster_is_not_overlooked(rng):
+    z = np.r_[rng.normal(0, 1, 1000), rng.normal(9, 1, 30)][:, None]
+    log_pvalue, rows = pair_test(z, [np.arange(1000), np.arange(1000, 1030)], np.array([0, 1000]))
+    assert dk.dip_test(z).pvalue > 0.1 > 0.001 > np.exp(log_pvalue)
+    assert len(rows) == 90
+
+
+@both
+def test_a_seed_reproduces_a_run_traced_or_not(model):
+    fitted = pickle.loads(pickle.dumps(clone(model).fit(BLOBS)))
+    np.testing.assert_array_equal(
+        dk.trace(model, BLOBS).result.transform(BLOBS), fitted.transform(BLOBS)
+    )
+    np.testing.assert_array_equal(fitted.predict(BLOBS), fitted.labels_)
+
+
+@both
+@pytest.mark.parametrize("scale", [1e-200, 255, 1e200])
+def test_the_scale_of_the_input_does_not_matter(model, scale):
+    plain, scaled = clone(model).fit(BLOBS), clone(model).fit((BLOBS + 5) * scale)
+    np.testing.assert_allclose(
+        scaled.transform((BLOBS + 5) * scale), plain.transform(BLOBS), atol=1e-4
+    )
+    np.testing.assert_array_equal(scaled.labels_, plain.labels_)
+
+
+@both
+def test_a_pretrained_autoencoder_can_be_reused(model):
+    first = clone(model).fit(BLOBS)
+    weights = first.pretrained_.network.weights.copy()
+    again = clone(model).set_params(autoencoder=first.pretrained_)
+    np.testing.assert_array_equal(again.fit(BLOBS).transform(BLOBS), first.transform(BLOBS))
+    np.testing.assert_array_equal(first.pretrained_.network.weights, weights)
+    assert "pretrain" not in {step.kind for step in dk.trace(again, BLOBS)}
+    with pytest.raises(ValueError, match="takes 6 features"):
+        again.fit(BLOBS[:, :2])
+
+
+def test_inverse_transform_rebuilds_in_the_datas_units():
+    X = BLOBS * 100 + 7
+    model = dk.DipEncoder(3, epochs=2, random_state=0).fit(X)
+    assert (
+        np.mean((model.inverse_transform(model.transform(X)) - X) ** 2)
+        < 0.05 * X.var(axis=0).mean()
+    )
+
+
+@both
+def test_training_is_live_and_keeps_no_weights(model):
+    trace = dk.trace(clone(model).set_params(hidden_layer_sizes=(600, 600), epochs=10**9), BLOBS)
+    assert trace[30].kind != "done"
+    assert trace._bytes < 600 * 600 * 4
+
+
+@both
+@pytest.mark.parametrize("name", ["learning_rate", "pretrain_learning_rate"])
+def test_a_diverging_loss_is_named(model, name):
+    with pytest.raises(ValueError, match="diverged"):
+        clone(model).set_params(**{name: 1e20}).fit(BLOBS)
+
+
+def test_a_cluster_that_empties_is_named():
+    with pytest.warns(ConvergenceWarning, match="emptied"):
+        model = dk.DipEncoder(5, **SMALL).fit(np.tile(np.eye(3), (20, 1)))
+    assert set(model.labels_) == set(range(model.n_clusters_))
+
+
+def test_overruling_a_merge_changes_the_number_of_clusters():
+    model = dk.DipDECK(3, **SMALL | {"pretrain_epochs": 50, "epochs": 1})
+    own = dk.trace(model, BLOBS)
+    at = next(step.index for step in own if step.decision)
+    assert own.result.n_clusters_ == 3
+    assert dk.trace(model, BLOBS, overrides={at: True}).result.n_clusters_ == 2
+
+
+@both
+@pytest.mark.parametrize("name", AWKWARD_MATRICES)
+def test_awkward_data_work_and_draw(model, name):
+    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
+        trace = dk.trace(model, AWKWARD_MATRICES[name])
+        assert np.isfinite(trace.result.transform(AWKWARD_MATRICES[name])).all()
+    assert "done" in check_lesson(trace, most=8, draw=False)
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
+@settings(max_examples=25)
+@given(matrices(least=3), st.sampled_from(METHODS), st.integers(0, 99))
+def test_overruled_runs_end_and_draw(X, model, seed):
+    trace = overruled_at_random(model, X, seed)
+    assert set(trace.result.labels_) == set(range(trace.result.n_clusters_))
+    assert "done" in check_lesson(trace, most=8, draw=False)
+
+
+@both
+@pytest.mark.parametrize(("X", "cause"), BAD_MATRICES)
+def test_bad_data(model, X, cause):
+    with pytest.raises((ValueError, TypeError), match=cause):
+        clone(model).fit(X)
+
+
+@both
+@pytest.mark.parametrize(
+    "params",
+    [
+        {"hidden_layer_sizes": 5},
+        {"embedding_size": 0},
+        {"epochs": -1},
+        {"batch_size": 0},
+        {"autoencoder": "x"},
+    ],
+)
+def test_bad_parameters(model, params):
+    with pytest.raises((ValueError, TypeError), match=next(iter(params))):
+        clone(model).set_params(**params).fit(BLOBS)
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
+@parametrize_with_checks(
+    [dk.DipEncoder(2, pretrain_epochs=10, epochs=2), dk.DipDECK(3, pretrain_epochs=10, epochs=2)]
+)
+def test_scikit_learns_checks(estimator, check):
+    check(estimator)
