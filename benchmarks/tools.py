@@ -4,6 +4,7 @@ import importlib.metadata
 import os
 import platform
 import time
+import tracemalloc
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -34,6 +35,15 @@ def timed(function: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
     """One call's result and seconds."""
     start = time.perf_counter()
     return function(*arguments), time.perf_counter() - start
+
+
+def peak_memory(function: Callable[..., Any], *arguments: Any) -> str:
+    """The most memory that one call has allocated at a time, as far as Python can trace it."""
+    tracemalloc.start()
+    function(*arguments)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return f"{peak / 1e6:.3g} MB"
 
 
 def duration(seconds: float) -> str:

@@ -1,10 +1,15 @@
 from . import datasets as datasets
+from . import metrics as metrics
 from .lessons.api import plot as plot
 from .lessons.api import trace as trace
+from .methods.deep.dipdeck import DipDECK as DipDECK
+from .methods.deep.dipencoder import DipEncoder as DipEncoder
 from .methods.dip.gradient import dip_gradient as dip_gradient
 from .methods.dip.pvalue import dip_pvalue as dip_pvalue
 from .methods.dip.statistic import dip as dip
 from .methods.dip.test import dip_test as dip_test
+from .methods.nr.autonr import AutoNR as AutoNR
+from .methods.nr.nrkmeans import NrKMeans as NrKMeans
 from .methods.unidip.estimators import TailoredDip as TailoredDip
 from .methods.unidip.estimators import UniDip as UniDip
 from .methods.uu.bayes import UDMMNaiveBayes as UDMMNaiveBayes

@@ -14,6 +14,10 @@ _LESSONS = {
     "UniSplit": "unisplit.UniSplitLesson",
     "UDMM": "unisplit.UDMMLesson",
     "UDMMNaiveBayes": "bayes.NaiveBayesLesson",
+    "NrKMeans": "nrkmeans.NrKMeansLesson",
+    "AutoNR": "autonr.AutoNRLesson",
+    "DipEncoder": "dipencoder.DipEncoderLesson",
+    "DipDECK": "dipdeck.DipDECKLesson",
 }
 
 

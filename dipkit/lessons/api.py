@@ -1,6 +1,6 @@
 """`trace` and `plot`: a run's steps, with their lesson attached."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from dipkit.lessons import lesson_for
@@ -20,6 +20,8 @@ def trace(
     y: Any = None,
     *,
     overrides: Mapping[int, bool] | None = None,
+    image_shape: Sequence[int] | None = None,
+    images: Any = None,
     **params: Any,
 ) -> Trace:
     """The steps that a method takes on `X`, computed as you ask for them.
@@ -32,6 +34,10 @@ def trace(
         As for `fit`.
     overrides : dict, optional
         Answers to give in the algorithm's place, by step number.
+    image_shape : tuple, optional
+        (height, width) or (height, width, 3), if each row is an image. Lessons then show images.
+    images : array-like, optional
+        The images, if `X` is a reduced form of them.
     **params
         Parameters of the method.
 
@@ -45,7 +51,9 @@ def trace(
     >>> dk.trace(dk.UniDip(), waiting, overrides={1: False}).result.n_clusters_
     1
     """
-    return trace_of(Subject.of(method, X, y, **params), overrides)
+    return trace_of(
+        Subject.of(method, X, y, **params).with_pictures(image_shape, images), overrides
+    )
 
 
 def trace_of(subject: Subject, overrides: Mapping[int, bool] | None = None) -> Trace:

@@ -3,14 +3,15 @@
 from functools import cached_property
 from typing import ClassVar
 
+from dipkit.lessons.cloud import note_panel
 from dipkit.lessons.dip_pictures import fit_marks, null_panel, triangle_corners, triangle_marks
 from dipkit.lessons.lesson import ALPHA, TIES, Control, View, count
 from dipkit.lessons.ruler import Ruler, padded
 from dipkit.lessons.univariate import UnivariateLesson
 from dipkit.methods.dip.pvalue import METHODS, Null, format_pvalue
 from dipkit.methods.dip.statistic import Dip, measure
-from dipkit.scene.marks import Mark, Segments, Text
-from dipkit.scene.scene import Axis, Panel, Row, blank_axis
+from dipkit.scene.marks import Mark, Segments
+from dipkit.scene.scene import Axis, Panel, Row
 from dipkit.steps.step import DONE, Decision, Step
 
 _MEASURED = ("dip", "test", DONE)
@@ -167,8 +168,7 @@ class DipLesson(UnivariateLesson):
 def _close_up(ruler: Ruler, dip: Dip) -> Panel:
     title = "The triangle, close up"
     if dip.triangle is None:
-        note = Text(0.5, 0.5, ["No triangle is taller than one step yet."], color="muted")
-        return Panel(title, blank_axis(), blank_axis(), [note])
+        return note_panel(title, "No triangle is taller than one step yet.")
     x, y, _ = triangle_corners(ruler, dip.triangle)
     limits = padded(x[0], x[2], 0.08)
     curve = ruler.staircase(*limits)

@@ -123,12 +123,13 @@ class Ruler:
         view: View,
         groups: Iterable[Group] = (),
         *,
+        masks: Iterable[tuple[Array, Color, str]] = (),
         rest: str = "data",
         under: Sequence[Mark] = (),
         over: Sequence[Mark] = (),
         focus: tuple[int, int] | None = None,
     ) -> Panel:
-        """The histogram, with `groups` in their colours and all other points grey, as `rest`."""
+        """The histogram, with `groups` and `masks` in their colours and the `rest` grey."""
         edges = self.edges(view)
         cuts = self.x.searchsorted(edges)
         totals = np.diff(cuts)
@@ -136,6 +137,9 @@ class Ruler:
         layers: dict[tuple[Color, str], Array] = {}
         for start, stop, color, label in groups:
             counts = np.diff(np.clip(cuts, start, stop))
+            layers[color, label] = np.add(layers.get((color, label), 0), counts)
+        for mask, color, label in masks:
+            counts = np.diff(np.r_[0, np.cumsum(mask)][cuts])
             layers[color, label] = np.add(layers.get((color, label), 0), counts)
         layers["noise", rest] = totals - np.sum([*layers.values()], axis=0, dtype=int)
         bars = []

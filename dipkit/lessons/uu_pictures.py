@@ -6,14 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from dipkit.core.jit import Array
+from dipkit.lessons.cloud import note_panel
 from dipkit.lessons.lesson import View
 from dipkit.lessons.ruler import Ruler, padded, thinned
 from dipkit.methods.uu.mixture import cumulative_counts
 from dipkit.methods.uu.search import Scope
 from dipkit.methods.uu.uniformity import Stretch
-from dipkit.scene.marks import Line, Mark, Points, Segments, Text
+from dipkit.scene.marks import Line, Mark, Points, Segments
 from dipkit.scene.palette import Color
-from dipkit.scene.scene import Axis, Panel, blank_axis
+from dipkit.scene.scene import Axis, Panel
 from dipkit.steps.step import Step
 
 
@@ -77,8 +78,7 @@ def search_marks(ruler: Ruler, step: Step) -> list[Mark]:
 def band_panel(ruler: Ruler, stretch: Stretch | None, title: str) -> Panel:
     """A stretch's ECDF minus the uniform's, in the band that the KS test allows."""
     if stretch is None:
-        note = Text(0.5, 0.5, ["No stretch is under test."], color="muted")
-        return Panel(title, blank_axis(), blank_axis(), [note])
+        return note_panel(title, "No stretch is under test.")
     x = ruler.x[stretch.first : stretch.last + 1]
     at = np.union1d(thinned(np.arange(len(x)), 300), [stretch.at - stretch.first])
     width = x[-1] - x[0]

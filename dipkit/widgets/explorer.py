@@ -7,10 +7,9 @@ import anywidget
 import traitlets
 
 from dipkit._loading import collector_paused
-from dipkit.lessons.api import lesson_of, trace_of
+from dipkit.lessons.api import lesson_of, trace, trace_of
 from dipkit.lessons.lesson import View
 from dipkit.scene.encode import encode
-from dipkit.steps.subject import Subject
 from dipkit.steps.trace import Trace
 from dipkit.widgets import assets
 from dipkit.widgets.cursor import Cursor
@@ -192,7 +191,7 @@ def explore(
     detail : bool
         Start with every step on show, not only the outline.
     **params
-        Parameters of the method.
+        Parameters of the method, and `image_shape`, `images` or `overrides` as for `trace`.
 
     Examples
     --------
@@ -208,4 +207,4 @@ def explore(
         return Explorer(method, detail)
     if X is None:
         raise TypeError("explore needs data: write dk.explore(method, X).")
-    return Explorer(trace_of(Subject.of(method, X, y, **params)), detail)
+    return Explorer(trace(method, X, y, **params), detail)

@@ -3,13 +3,28 @@
 import pytest
 from playwright.sync_api import expect
 
-SETUP = "import dipkit as dk, numpy as np"
+SETUP = """import dipkit as dk
+from sklearn.datasets import load_digits
+from sklearn.decomposition import PCA
+letters, digits = dk.datasets.make_letters(300, random_state=0)[0], load_digits().data[:600]"""
+SHORT = "pretrain_epochs=10, epochs=4, random_state=0), digits, image_shape=(8, 8)"
 D6 = "dk.datasets.make_mixture('D6', random_state=0)[0]"
+VIEWS = "dk.datasets.make_multiview(600, random_state=0)[0]"
 
 # The arguments of `explore`, something drawn on the way, and the last step's words.
 LESSONS = {
     "uu_test": ("dk.uu_test, dk.datasets.make_heights(random_state=0)", "KS band", "are unimodal"),
     "UniSplit": (f"dk.UniSplit(), {D6}", "KS band", "Found 4 clusters"),
+    "NrKMeans": (f"dk.NrKMeans([4, 3, 2, 1], random_state=0), {VIEWS}", "changed", "best run"),
+    "DipEncoder": (f"dk.DipEncoder(10, {SHORT}", "threshold", "Training is over"),
+    "DipDECK": (f"dk.DipDECK(15, {SHORT}", "Their ECDF", "No pair has merged"),
+    "AutoNR": (f"dk.AutoNR(random_state=0), {VIEWS}", "bits won", "No further proposal"),
+    "AutoNR on images": (
+        "dk.AutoNR(n_init=3, random_state=0), PCA(10).fit_transform(letters), images=letters, "
+        "image_shape=(9, 7, 3)",
+        "Proposed instead",
+        "No further proposal",
+    ),
 }
 
 
@@ -34,3 +49,38 @@ def test_steps_from_first_to_last_and_back(lab, name):
         expect(widget.status).to_have_text(first_words)
         expect(widget.root.get_by_role("alert")).to_be_hidden()
         assert not notebook.errors
+
+
+def test_a_click_or_a_key_picks_a_pair(lab):
+    with lab.notebook(SETUP, f"w = dk.explore(dk.DipEncoder(10, {SHORT}); w") as notebook:
+        widget = notebook.widget()
+        widget.press("Next decision")
+        matrix = widget.root.get_by_role("img", name="Dip of each pair")
+        cell = matrix.locator(".dipkit-text text").last.bounding_box()
+        notebook.page.mouse.click(cell["x"] + 3, cell["y"] + 3)
+        expect(widget.root).to_contain_text("Clusters 8 and 9 on their axis")
+        matrix.press("ArrowUp")
+        widget.press("Next step")
+        expect(widget.root).to_contain_text("Clusters 7 and 9 on their axis")
+        assert not notebook.errors
+
+
+def test_interrupting_the_kernel_leaves_training_usable(lab):
+    cell = "w = dk.explore(dk.DipEncoder(10, epochs=100_000, pretrain_epochs=2), digits); w"
+    with lab.notebook(SETUP, cell) as notebook:
+        widget = notebook.widget()
+        notebook.page.evaluate(
+            """() => {
+                const { kernel } = jupyterapp.shell.currentWidget.sessionContext.session;
+                const future = kernel.requestExecute({ code: "print(flush=True); w.index = -1" });
+                future.onIOPub = ({ content }) =>
+                    content.text && setTimeout(() => kernel.interrupt(), 1500);
+                return future.done.then(() => null);
+            }"""
+        )
+        computed = int(notebook.python("print(w.trace.n_computed)"))
+        assert computed > 10
+        notebook.python(f"w.index = {computed - 1}")
+        widget.press("Next decision")
+        assert widget.index >= computed
+        expect(widget.root.get_by_role("alert")).to_be_hidden()

@@ -85,6 +85,17 @@ export function isBlank(axis) {
 }
 
 /**
+ * The room that a vertical axis needs. Most get the same, so that stacked panels line up.
+ * @param {Axis} axis
+ */
+export function leftMargin(axis) {
+  if (axis.ticks?.length === 0) return axis.label ? 20 : 8;
+  const scale = new Scale(axis.limits, [0, 100]);
+  const widths = ticksOf(axis, scale, 24).map(([, text]) => 6.6 * text.length);
+  return Math.max(58, Math.max(0, ...widths) + (axis.label ? 24 : 8));
+}
+
+/**
  * Grid lines, ticks and labels.
  * @param {Axis} xAxis
  * @param {Axis} yAxis

@@ -1,7 +1,7 @@
 // One panel: its title, legend and plot, with hovering, picking and drag-to-zoom.
 
 /** @import { DecodedMark, Limits, Panel, Zoom } from "./types.js" */
-import { drawAxes, isBlank, Scale } from "./axes.js";
+import { drawAxes, isBlank, leftMargin, Scale } from "./axes.js";
 import { html, keepHeight, svg } from "./dom.js";
 import { describeItem, itemAt } from "./hover.js";
 import { decodeMark, drawMark, drawSwatch } from "./marks.js";
@@ -78,8 +78,7 @@ export class PanelView {
   draw(width, height) {
     const { panel } = this;
     if (!panel || width < 80) return;
-    const names = (panel.y.ticks ?? []).map(([, text]) => 6.2 * text.length + 10);
-    const left = isBlank(panel.y) ? 8 : Math.max(58, ...names);
+    const left = leftMargin(panel.y);
     const [right, top, bottom] = [width - 10, 5, height - (isBlank(panel.x) ? 5 : 34)];
     this.x = new Scale(panel.x.limits, [left, right]);
     this.y = new Scale(panel.y.limits, [bottom, top]);

@@ -1,0 +1,131 @@
+"""DipEncoder and DipDECK beside the papers and ClustPy."""
+
+import contextlib
+import io
+import tempfile
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from sklearn.cluster import KMeans
+from sklearn.datasets import load_digits
+from sklearn.metrics import normalized_mutual_info_score as nmi
+
+import dipkit as dk
+from benchmarks.tools import Rows, duration, load, timed, versus
+from benchmarks.widget import paint_times
+from tests.browser.harness import chromium, jupyterlab
+
+
+def _summary(name: str, X: Any, y: Any, models: list[Any], paper: str = "") -> dict[str, object]:
+    seconds = np.mean([timed(model.fit, X)[1] for model in models])
+    scores, before = [nmi(y, model.labels_) for model in models], []
+    for model in models:
+        embedding = model.pretrained_.network.encode(model.pretrained_.frame.inward(X))
+        before.append(nmi(y, KMeans(10, n_init=10, random_state=0).fit_predict(embedding)))
+    return {
+        "method": name,
+        "NMI": f"{np.mean(scores):.3f} ± {np.std(scores):.3f}",
+        **({"paper": paper} if paper else {}),
+        "k-means after pretraining": f"{np.mean(before):.3f}",
+        "clusters": ", ".join(str(model.n_clusters_) for model in models),
+        "time": duration(seconds),
+    }
+
+
+def digits() -> Rows:
+    """Defaults, five seeds."""
+    X, y = load_digits(return_X_y=True)
+    yield _summary("DipEncoder", X, y, [dk.DipEncoder(10, random_state=s) for s in range(5)])
+    slow = [dk.DipEncoder(10, learning_rate=1e-4, random_state=s) for s in range(5)]
+    yield _summary("DipEncoder, `learning_rate=1e-4`", X, y, slow)
+    yield _summary("DipDECK", X, y, [dk.DipDECK(random_state=s) for s in range(5)])
+
+
+def optdigits(data: Path) -> Rows:
+    """The papers' settings, three seeds."""
+    X, y = load(data, "optdigits")
+    settings = [{"hidden_layer_sizes": (500, 500, 2000), "random_state": s} for s in range(3)]
+    yield _summary(
+        "DipEncoder",
+        X,
+        y,
+        [dk.DipEncoder(10, learning_rate=1e-4, **s) for s in settings],
+        "0.886 ± 0.03",
+    )
+    yield _summary("DipDECK", X, y, [dk.DipDECK(**s) for s in settings], "0.858 ± 0.02, k = 10.4")
+
+
+def _products(sizes: list[int], n: int, epochs: int) -> None:
+    """Only the matrix products of so many epochs: one forwards and two backwards per layer."""
+    batches = -(-n // 256)
+    for a, b in pairwise([*sizes, *sizes[-2::-1]]):
+        x, w, g = (
+            np.ones(shape, np.float32) for shape in ((n // batches, a), (a, b), (n // batches, b))
+        )
+        for _ in range(epochs * batches):
+            _ = x @ w, x.T @ g, g @ w.T
+
+
+def _peer(name: str, sizes: list[int], **params: Any) -> Any:
+    from clustpy import deep  # imports PyTorch
+    from clustpy.deep.neural_networks import FeedforwardAutoencoder
+
+    network = FeedforwardAutoencoder(sizes, random_state=0)
+    shared = {"pretrain_epochs": 100, "embedding_size": sizes[-1], "random_state": 0}
+    return getattr(deep, name)(neural_network=network, **shared, **params)
+
+
+def speed() -> Rows:
+    """The default network on the standardised digits, one run each."""
+    X, y = load_digits(return_X_y=True)
+    X = ((X - X.mean()) / X.std()).astype(np.float32)
+    dk.DipEncoder(2, pretrain_epochs=1, epochs=1).fit(X)
+    for ours, params in (
+        (
+            dk.DipEncoder(10, random_state=0),
+            {"n_clusters": 10, "batch_size": 250, "clustering_epochs": 100},
+        ),
+        (
+            dk.DipDECK(random_state=0),
+            {"n_clusters_init": 35, "batch_size": 256, "clustering_epochs": 50},
+        ),
+    ):
+        name, sizes = type(ours).__name__, [64, 256, 128, ours.embedding_size]
+        last = dk.trace(ours, X)[-1].state
+        epochs, peer = len(last.errors) + len(last.losses), _peer(name, sizes, **params)
+        with contextlib.redirect_stderr(io.StringIO()), contextlib.redirect_stdout(None):
+            times = timed(ours.fit, X)[1], timed(peer.fit, X)[1]
+        yield {
+            "method": name,
+            **versus(*times, "ClustPy"),
+            "our epochs": epochs,
+            "their matrix products alone": duration(timed(_products, sizes, len(X), epochs)[1]),
+            "NMI, dipkit and ClustPy": f"{nmi(y, ours.labels_):.2f}, {nmi(y, peer.labels_):.2f}",
+        }
+
+
+def widget() -> Rows:
+    """Epoch steps on the digits in JupyterLab, and the kernel's peak memory after the whole run."""
+    with tempfile.TemporaryDirectory() as home, chromium() as b, jupyterlab(b, home) as lab:
+        for method in ("DipEncoder(10, random_state=0)", "DipDECK(random_state=0)"):
+            cell = (
+                "import dipkit as dk\nfrom sklearn.datasets import load_digits\n"
+                f"dk.explore(dk.{method}, load_digits().data, image_shape=(8, 8))"
+            )
+            with lab.notebook(cell) as notebook:
+                shown = notebook.widget()
+                pretraining = paint_times(shown, 20)
+                shown.press("Next decision")
+                clustering = paint_times(shown, 40)
+                shown.press("Last step")
+                peak = notebook.python(
+                    "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
+                )
+            yield {
+                "method": method.partition("(")[0],
+                "pretraining, 95th percentile": duration(np.quantile(pretraining, 0.95)),
+                "clustering, 95th percentile": duration(np.quantile(clustering, 0.95)),
+                "the kernel's peak memory": f"{int(peak) * 1024 / 1e6:.0f} MB",
+            }

@@ -1,0 +1,53 @@
+"""A projection of labelled points: its histogram, and its ECDF with the modal triangle."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from dipkit.core.jit import Array
+from dipkit.lessons.dip_pictures import triangle_marks
+from dipkit.lessons.lesson import View
+from dipkit.lessons.ruler import Ruler
+from dipkit.methods.dip.statistic import measure
+from dipkit.scene.marks import Mark
+from dipkit.scene.palette import Color
+from dipkit.scene.scene import Panel
+from dipkit.steps.sample import prepare
+
+_REACH = 3.2
+
+
+class Projection:
+    """Values in standard deviations from their mean, so that the axis holds still."""
+
+    def __init__(self, values: Array, name: str = "along the axis, in s.d.") -> None:
+        values = np.asarray(values, float)
+        self._mean, self._sd = values.mean(), values.std() or 1.0
+        self._order = np.argsort(values)
+        self.ruler = Ruler(
+            prepare(self.place(values[self._order]), "keep", is_sorted=True), name, ""
+        )
+        self.ruler.home = -_REACH, _REACH
+
+    def place(self, values: Array) -> Array:
+        """Where values lie on the axis."""
+        return (values - self._mean) / self._sd
+
+    def histogram(
+        self,
+        title: str,
+        labels: Array,
+        names: Mapping[int, tuple[Color, str]],
+        *,
+        under: Sequence[Mark] = (),
+        over: Sequence[Mark] = (),
+    ) -> Panel:
+        """Stacked by label. `names` gives each label's colour and legend entry."""
+        ordered = labels[self._order]
+        masks = [(ordered == label, color, name) for label, (color, name) in names.items()]
+        return self.ruler.histogram(title, View(), masks=masks, rest="", under=under, over=over)
+
+    def ecdf(self, title: str, over: Sequence[Mark] = ()) -> Panel:
+        """The ECDF with its modal triangle."""
+        triangle = triangle_marks(self.ruler, measure(self.ruler.sample.points))
+        return self.ruler.ecdf(title, View(), over=[*triangle, *over])
