@@ -1,6 +1,12 @@
 """Small real data sets and generators. All work offline."""
 
 from dipkit.datasets.multiview import make_letters, make_multiview
+from dipkit.datasets.projections import (
+    make_noisy_boxes,
+    make_pca_trap,
+    make_randu,
+    make_subspace_clusters,
+)
 from dipkit.datasets.real import load_faithful, load_galaxies, load_penguins
 from dipkit.datasets.univariate import make_heights, make_mixture, make_modes
 
@@ -13,4 +19,8 @@ __all__ = [
     "make_mixture",
     "make_modes",
     "make_multiview",
+    "make_noisy_boxes",
+    "make_pca_trap",
+    "make_randu",
+    "make_subspace_clusters",
 ]

@@ -1,8 +1,9 @@
-"""Labelling values by the edges that part a line."""
+"""Labelling points: by the edges that part a line, or by the nearest centre."""
 
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from dipkit.core.jit import Array
 from dipkit.steps.sample import Sample
@@ -25,3 +26,8 @@ def edges_at(sample: Sample, cuts: Sequence[int], wanted: Sequence[float]) -> Ar
     at = np.array(cuts, int)
     after_left = np.nextafter(sample.values[at - 1], np.inf)
     return np.clip(np.array(wanted) / sample.scale, after_left, sample.values[at])
+
+
+def nearest(points: Array, centres: Array) -> Array:
+    """Each point's nearest centre."""
+    return cdist(points, centres, "sqeuclidean").argmin(axis=1)

@@ -84,6 +84,24 @@ def prepare(x: Array, ties: str = "spread", *, is_sorted: bool = False) -> Sampl
     return Sample(values, points, scale, Ties("spread", n_distinct, step / scale), starts)
 
 
+def unround(points: Array, ties: str, rng: np.random.Generator) -> tuple[Array, int]:
+    """A matrix with each rounded feature spread, and how many features that is.
+
+    Tied values get their places in random order, or the features would line up with each other.
+    """
+    if check_choice("ties", ties, TIES) == "keep":
+        return points, 0
+    spread, count = points.copy(), 0
+    for column in spread.T:
+        sample = prepare(column.copy())
+        if sample.ties.action == "spread" and sample.starts is not None:
+            shuffled = rng.permutation(len(column))
+            runs = sample.values[sample.starts[:-1]].searchsorted(column[shuffled], "right")
+            column[shuffled[np.argsort(runs, kind="stable")]] = sample.points
+            count += 1
+    return spread, count
+
+
 def _run_starts(x: Array) -> Array | None:
     """Where runs of equal values begin. 72.4 - 70.1 and 3.4 - 1.1 count as equal."""
     n = len(x)

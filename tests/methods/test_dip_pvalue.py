@@ -60,7 +60,9 @@ def test_function_is_the_papers():
 @given(st.floats(0.005, 0.25), st.integers(4, 10**8))
 def test_functions_slope_matches_finite_differences(dip, n):
     change = sigmoid.log_pvalue(dip + 1e-8, n) - sigmoid.log_pvalue(dip - 1e-8, n)
-    assert sigmoid.log_pvalue_slope(dip, n) == pytest.approx(change / 2e-8, rel=1e-4, abs=1e-6)
+    assert sigmoid.log_pvalue_and_slope(dip, n)[1] == pytest.approx(
+        change / 2e-8, rel=1e-4, abs=1e-6
+    )
 
 
 def test_log_p_still_ranks_where_p_underflows():

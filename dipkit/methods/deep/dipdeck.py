@@ -8,8 +8,9 @@ import numpy as np
 from dipkit.core.jit import Array
 from dipkit.methods.deep.autoencoder import Trainer
 from dipkit.methods.deep.base import DeepClusterer
-from dipkit.methods.deep.microclusters import cluster_loss, describe, merged, nearest
+from dipkit.methods.deep.microclusters import cluster_loss, describe, merged
 from dipkit.methods.deep.training import Training
+from dipkit.methods.partition import nearest
 from dipkit.steps.checks import check_between, check_count
 from dipkit.steps.step import DONE, Decision, Run, Step
 

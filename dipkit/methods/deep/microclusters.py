@@ -10,6 +10,7 @@ from dipkit.core.jit import Array
 from dipkit.core.sort import sort
 from dipkit.methods.dip import table
 from dipkit.methods.dip.statistic import measure
+from dipkit.methods.partition import nearest
 
 _SIZE_RATIO = 2
 
@@ -32,11 +33,6 @@ class Micro(NamedTuple):
         distances = np.linalg.norm(embedding[self.centres[a]] - embedding[self.centres[b]], axis=1)
         best = np.lexsort((distances, -self.log_pvalues[a, b]))[0]
         return int(a[best]), int(b[best])
-
-
-def nearest(points: Array, centres: Array) -> Array:
-    """Each point's nearest centre."""
-    return cdist(points, centres, "sqeuclidean").argmin(axis=1)
 
 
 def tested_rows(z: Array, members: list[Array], centres: Array) -> tuple[float, Array]:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from dipkit.core.jit import Array
+from dipkit.core.sort import sort
 from dipkit.methods.dip import sigmoid
 from dipkit.methods.dip.statistic import Dip, measure
 from dipkit.steps.checks import as_matrix, as_vector, require_finite
@@ -40,19 +41,23 @@ class DipGradient:
 
 def projection_gradient(projection: Array) -> tuple[Dip, Array, Array]:
     """An unsorted vector's dip, its triangle's positions, and the dip's slope at each of them."""
-    order = np.argsort(projection)
-    x = projection[order]
-    scale = safe_scale(x)
-    x *= scale
+    values = sort(np.ascontiguousarray(projection, float))
+    scale = safe_scale(values)
+    x = values if scale == 1 else values * scale
     dip = measure(x)
     if dip.triangle is None:
-        return dip, order[:0], np.empty(0)
+        return dip, np.empty(0, int), np.empty(0)
     a, b, c = dip.triangle
     width = x[c] - x[a]
     share = (x[b] - x[a]) / width
     sign = 1.0 if (c - a) * share > b - a else -1.0
     slope = sign * (c - a) / (2 * len(x)) / width * scale
-    return dip, order[[a, b, c]], slope * np.array([share - 1, 1, -share])
+    # Looking three values up is far cheaper than an argsort. Equal values keep their order.
+    rows = [
+        (projection == values[i]).nonzero()[0][i - values.searchsorted(values[i])]
+        for i in (a, b, c)
+    ]
+    return dip, np.array(rows), slope * np.array([share - 1, 1, -share])
 
 
 def dip_gradient(X: Any, direction: Any) -> DipGradient:
@@ -85,12 +90,13 @@ def dip_gradient(X: Any, direction: Any) -> DipGradient:
     dip, rows, slopes = projection_gradient(projection)
     wrt_data = np.zeros_like(X)
     wrt_data[rows] = np.outer(slopes, direction)
-    pvalue = float(np.exp(sigmoid.log_pvalue(dip.statistic, len(X))))
+    log_pvalue, log_slope = sigmoid.log_pvalue_and_slope(dip.statistic, len(X))
+    pvalue = float(np.exp(log_pvalue))
     return DipGradient(
         dip=dip.statistic,
         wrt_direction=slopes @ X[rows],
         wrt_data=wrt_data,
         triangle=rows,
         pvalue=max(pvalue, sigmoid.RESOLUTION),
-        pvalue_wrt_dip=pvalue * float(sigmoid.log_pvalue_slope(dip.statistic, len(X))),
+        pvalue_wrt_dip=pvalue * float(log_slope),
     )

@@ -145,6 +145,8 @@ class AutoNR(SubspaceEstimator):
     ----------
     labels_, n_clusters_, rotation_, subspaces_, cluster_centers_, code_length_, code_length_parts_
         As for `NrKMeans`. If no clustering is found, `labels_` has no columns.
+    n_iter_ : int
+        The models that were judged: the first one, and each proposal.
 
     Examples
     --------
@@ -191,5 +193,5 @@ class AutoNR(SubspaceEstimator):
         yield from greedy.run()
         model = greedy.now.model
         self._present(data, model, sum(space.k > 1 for space in model))
-        self.n_iter_ = max(len(greedy.now.events), 1)
+        self.n_iter_ = 1 + len(greedy.now.events)
         yield Step(DONE, 10, greedy.now)

@@ -1,0 +1,1 @@
+"""Methods that let the dip test steer k-means: UniForCE and the two dip-means."""

@@ -1,0 +1,233 @@
+"""Dip-means and projected dip-means: split the least unimodal cluster until none is left."""
+
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.spatial.distance import cdist
+from sklearn.base import ClusterMixin
+
+from dipkit.core.dip import dip_sorted, workspace
+from dipkit.core.jit import Array
+from dipkit.core.sort import sort
+from dipkit.methods.dip import table
+from dipkit.methods.kmeans.lloyd import k_means
+from dipkit.methods.partition import nearest
+from dipkit.steps.checks import as_seed, check_alpha, check_between, check_count, check_jobs
+from dipkit.steps.estimator import MatrixEstimator
+from dipkit.steps.frame import Frame
+from dipkit.steps.parallel import run_all
+from dipkit.steps.sample import unround
+from dipkit.steps.step import DONE, Decision, Run, Step
+
+_BLOCK = 1 << 17  # distances held at a time
+_SPLIT_TRIALS = 10
+
+
+class Score(NamedTuple):
+    """A cluster's test. `witness` is its worst viewer's position or its worst direction."""
+
+    multimodal: bool
+    evidence: float
+    score: float
+    witness: Array
+
+
+class Growing(NamedTuple):
+    """The state in every step."""
+
+    frame: Frame
+    points: Array
+    centres: Array
+    labels: Array
+
+
+def _dips_of_rows(rows: Array, skip: int = 0) -> list[float]:
+    room = workspace(rows.shape[1])
+    return [dip_sorted(sort(row)[skip:], *room) for row in rows]
+
+
+def _viewer_dips(points: Array, start: int, stop: int) -> list[float]:
+    return _dips_of_rows(cdist(points[start:stop], points), skip=1)  # not a viewer's own 0
+
+
+class _SplittingKMeans(ClusterMixin, MatrixEstimator):
+    """The loop that both methods share. They differ in how they test a cluster."""
+
+    alpha: float
+    max_clusters: int
+    ties: str
+    random_state: Any
+
+    def predict(self, X: Any) -> Array:
+        """Each point's nearest centre."""
+        X = self._matrix(X, fitting=False)
+        return nearest(self._frame.inward(X), self._centres)
+
+    def _test(self, points: Array) -> Score:
+        raise NotImplementedError
+
+    def _threshold(self) -> float:
+        raise NotImplementedError
+
+    def _steps(self, X: Any, y: Any) -> Run[None]:
+        check_alpha(self.alpha)
+        most, threshold = check_count("max_clusters", self.max_clusters), self._threshold()
+        X, rng = self._matrix(X, fitting=True), np.random.default_rng(as_seed(self.random_state))
+        frame = Frame.of(X)
+        points, n_spread = unround(frame.inward(X), self.ties, rng)
+        now = Growing(frame, points, points.mean(axis=0)[None], np.zeros(len(X), np.int32))
+        yield Step("start", 1, now, {"n_spread": n_spread})
+
+        known: dict[bytes, Score] = {}  # most clusters come through a split unchanged
+        while True:
+            members = [np.flatnonzero(now.labels == label) for label in range(len(now.centres))]
+            tested, known = known, {}
+            for rows in members:
+                key = rows.tobytes()
+                known[key] = tested.get(key) or self._test(points[rows])
+            scores = tuple(known.values())
+            worst = max(range(len(scores)), key=lambda c: (scores[c].multimodal, scores[c].score))
+            facts = {"scores": scores, "worst": worst}
+            if len(scores) >= most:
+                break
+            decision = Decision(
+                "Split this cluster?", scores[worst].evidence, threshold, scores[worst].multimodal
+            )
+            if not (yield Step("test", 4, now, facts, decision)):
+                break
+            halves = _two_means(points[members[worst]], rng)
+            centres = np.r_[now.centres, halves[1:]]
+            centres[worst] = halves[0]
+            yield Step("split", 5, now, facts | {"halves": halves})
+            run = k_means(points, centres)
+            if not run.counts.all():  # nothing can be gained from points that are all equal
+                break
+            now = now._replace(centres=run.centres, labels=run.labels.astype(np.int32))
+            yield Step("refine", 6, now, {"before": centres})
+
+        used, self.labels_ = np.unique(nearest(frame.inward(X), now.centres), return_inverse=True)
+        self._frame, self._centres = frame, now.centres[used]
+        self.n_clusters_, self.cluster_centers_ = len(used), frame.outward(self._centres)
+        yield Step(DONE, 7, now, facts)
+
+
+def _two_means(points: Array, rng: np.random.Generator) -> Array:
+    """The best of several 2-means runs, each from a random point and its mirror image."""
+    mean = points.mean(axis=0)
+    centred = points - mean
+    tolerance = 1e-4 * float(np.mean(centred**2))
+    starts = (
+        np.array([point, -point])
+        for point in centred[rng.integers(len(points), size=_SPLIT_TRIALS)]
+    )
+    runs = (k_means(centred, start, tolerance) for start in starts)
+    return mean + max(runs, key=lambda run: run.explained).centres
+
+
+class DipMeans(_SplittingKMeans):
+    """k-means that splits a cluster if its points see their distances as multimodal.
+
+    After Kalogeratos and Likas (2012). Its time grows with the square of n, but its memory does
+    not.
+
+    Parameters
+    ----------
+    alpha : float
+        The level of each point's, or viewer's, dip test.
+    viewer_threshold : float
+        A cluster is multimodal if more than this share of its viewers reject.
+    max_clusters : int
+    ties : {"spread", "keep"}
+        As for `UniDip`, for each feature.
+    random_state, n_jobs, verbose
+        The seed, threads for the viewers, which do not change the result, and a progress bar.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n,)
+    n_clusters_ : int
+    cluster_centers_ : ndarray of shape (n_clusters_, d)
+
+    Examples
+    --------
+    >>> import dipkit as dk
+    >>> X, _ = dk.datasets.make_multiview(400, (4,), random_state=0)
+    >>> dk.DipMeans(random_state=0).fit(X).n_clusters_
+    4
+    """
+
+    def __init__(
+        self,
+        alpha: float = 0.001,
+        *,
+        viewer_threshold: float = 0.01,
+        max_clusters: int = 100,
+        ties: str = "spread",
+        random_state: Any = None,
+        n_jobs: int | None = None,
+        verbose: bool = False,
+    ) -> None:
+        self.alpha = alpha
+        self.viewer_threshold = viewer_threshold
+        self.max_clusters = max_clusters
+        self.ties = ties
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+
+    def _threshold(self) -> float:
+        check_jobs(self.n_jobs)
+        return check_between("viewer_threshold", self.viewer_threshold, 0, 1, closed=True)
+
+    def _test(self, points: Array) -> Score:
+        n, block = len(points), max(1, _BLOCK // len(points))
+        if n < 2:
+            return Score(False, 0.0, 0.0, points[0])
+        tasks = (partial(_viewer_dips, points, at, at + block) for at in range(0, n, block))
+        dips = np.concatenate(run_all(tasks, self.n_jobs))
+        rejecting = dips[table.log_pvalue(dips, n - 1) < np.log(self.alpha)]
+        share, score = len(rejecting) / n, float(rejecting.sum() / max(len(rejecting), 1))
+        return Score(share > self.viewer_threshold, share, score, points[dips.argmax()].copy())
+
+
+class ProjectedDipMeans(_SplittingKMeans):
+    """k-means that splits a cluster if a feature or principal component of it is multimodal.
+
+    After Chamalis and Likas (2018). Parameters and attributes are as for `DipMeans`.
+
+    Examples
+    --------
+    >>> import dipkit as dk
+    >>> X, _ = dk.datasets.make_multiview(400, (4,), random_state=0)
+    >>> dk.ProjectedDipMeans(random_state=0).fit(X).n_clusters_
+    4
+    """
+
+    def __init__(
+        self,
+        alpha: float = 0.001,
+        *,
+        max_clusters: int = 100,
+        ties: str = "spread",
+        random_state: Any = None,
+        verbose: bool = False,
+    ) -> None:
+        self.alpha = alpha
+        self.max_clusters = max_clusters
+        self.ties = ties
+        self.random_state = random_state
+        self.verbose = verbose
+
+    def _threshold(self) -> float:
+        return self.alpha
+
+    def _test(self, points: Array) -> Score:
+        n, d = points.shape
+        _, sizes, axes = np.linalg.svd(points - points.mean(axis=0), full_matrices=False)
+        axes = axes[sizes > 1e-9 * sizes[0]]  # the rest hold only rounding errors
+        dips = _dips_of_rows(np.ascontiguousarray(np.r_[points.T, axes @ points.T]))
+        worst = int(np.argmax(dips))
+        pvalue = float(np.exp(table.log_pvalue(dips[worst], n)))
+        direction = np.arange(d) == worst if worst < d else axes[worst - d].copy()
+        return Score(pvalue < self.alpha, pvalue, min(dips[worst], 0.25) * (n > 3), direction * 1.0)

@@ -1,0 +1,73 @@
+"""k-means runs that can grow by a centre, and global k-means++ on top of them."""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from dipkit.core.jit import Array
+from dipkit.core.kmeans import LANES, lloyd
+from dipkit.steps.parallel import run_all
+
+_TOLERANCE = 1e-4  # of the mean variance, which is 1 in a Frame; as in scikit-learn
+_MAX_ITER = 300
+
+
+class KMeansRun(NamedTuple):
+    """A converged run, with the arrays of `core.kmeans.lloyd` in its order."""
+
+    centres: Array
+    sums: Array
+    counts: Array
+    labels: Array
+    upper: Array
+    lower: Array
+    travelled: Array
+
+    @property
+    def explained(self) -> float:
+        """The points' squared lengths less the squared error: more is better."""
+        return float(self.counts @ np.sum(self.centres**2, axis=1))
+
+
+def k_means(points: Array, centres: Array, tolerance: float = _TOLERANCE) -> KMeansRun:
+    """Run from these centres. An empty cluster keeps its centre."""
+    n, k = len(points), len(centres)
+    counts, sums = np.zeros(k, np.int64), np.zeros(centres.shape)
+    counts[0], sums[0] = n, points.sum(axis=0)
+    lower = np.full((n, -(-k // LANES) * LANES), np.inf, np.float32)
+    lower[:, 1:k] = -1
+    labels, travelled = np.zeros(n, np.int64), np.zeros(lower.shape[1], np.float32)
+    run = KMeansRun(centres.copy(), sums, counts, labels, np.full(n, np.inf), lower, travelled)
+    lloyd(points, *run, tolerance, _MAX_ITER)
+    return run
+
+
+def with_centre(points: Array, run: KMeansRun, point: int) -> KMeansRun:
+    """Run on from `run`, with one of the points as a further centre."""
+    k, lower, travelled = len(run.centres), run.lower.copy(), run.travelled.copy()
+    if k == len(travelled):
+        lower = np.pad(lower, ((0, 0), (0, LANES)), constant_values=np.inf)
+        travelled = np.pad(travelled, (0, LANES))
+    lower[:, k] = cdist(points[[point]], points)[0]
+    centres, sums = np.r_[run.centres, points[[point]]], np.r_[run.sums, 0 * points[[point]]]
+    counts = np.append(run.counts, 0)
+    grown = KMeansRun(centres, sums, counts, run.labels.copy(), run.upper.copy(), lower, travelled)
+    lloyd(points, *grown, _TOLERANCE, _MAX_ITER)
+    return grown
+
+
+def add_best_centre(
+    points: Array, run: KMeansRun, n_candidates: int, rng: np.random.Generator, n_jobs: int | None
+) -> KMeansRun | None:
+    """A round of global k-means++, or None if every point already lies on a centre."""
+    offsets = points - run.centres[run.labels]
+    weights = np.einsum("ij,ij->i", offsets, offsets)
+    weights[weights < 1e-20] = 0
+    if not weights.any():
+        return None
+    count = min(n_candidates, int(np.count_nonzero(weights)))
+    candidates = rng.choice(len(points), count, replace=False, p=weights / weights.sum())
+    runs = run_all((partial(with_centre, points, run, point) for point in candidates), n_jobs)
+    return max(runs, key=lambda grown: grown.explained)

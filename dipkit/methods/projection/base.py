@@ -1,0 +1,56 @@
+"""What the methods that find directions share."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy.linalg import null_space
+from sklearn.base import ClassNamePrefixFeaturesOutMixin, TransformerMixin
+
+from dipkit.core.jit import Array
+from dipkit.steps.estimator import MatrixEstimator
+from dipkit.steps.step import Step
+
+
+class ProjectingEstimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, MatrixEstimator):
+    """An estimator with `components_`, a direction per row."""
+
+    components_: Array
+
+    def transform(self, X: Any) -> Array:
+        """`X @ components_.T`."""
+        return self._matrix(X, fitting=False) @ self.components_.T
+
+    @property
+    def _n_features_out(self) -> int:
+        return len(self.components_)
+
+
+def unit(vector: Array) -> Array:
+    """The vector at length 1, or zeros."""
+    largest = np.abs(vector).max()
+    return vector / largest / np.linalg.norm(vector / largest) if largest else vector
+
+
+def upright(direction: Array) -> Array:
+    """The direction or its opposite, whichever has its largest entry positive."""
+    return direction * np.sign(direction[np.abs(direction).argmax()])
+
+
+def remainder(basis: Array, direction: Array) -> Array:
+    """Orthonormal rows for what is left of `basis` without a direction in its span."""
+    return null_space((basis @ direction)[None]).T @ basis
+
+
+def as_inner_step(state: Any, line: int, **facts: Any) -> Callable[[Step], Step]:
+    """Shows a one-dimensional method's steps inside another's, its first test in the outline."""
+
+    def rewrite(step: Step) -> Step:
+        first_test = step.kind == "test" and step.depth == 0 and step.facts["node"].role == "all"
+        inner = {**facts, "step": step}
+        return replace(
+            step, kind="inner", line=line, state=state, facts=inner, depth=1 - first_test
+        )
+
+    return rewrite

@@ -1,0 +1,186 @@
+"""Projection pursuit with the dip as its index (Krause and Liebscher 2005)."""
+
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dipkit.core.dip import dip_sorted, workspace
+from dipkit.core.jit import Array
+from dipkit.core.sort import sort
+from dipkit.methods.dip.closest import closest_unimodal
+from dipkit.methods.dip.gradient import projection_gradient
+from dipkit.methods.dip.statistic import measure
+from dipkit.methods.projection.base import ProjectingEstimator, remainder, unit, upright
+from dipkit.steps.checks import as_seed, check_choice, check_count, check_jobs
+from dipkit.steps.frame import Frame
+from dipkit.steps.parallel import run_all
+from dipkit.steps.sample import unround
+from dipkit.steps.step import DONE, Decision, Journal, Run, Step, drain
+
+# The line search's steps along the unit gradient: from 63 degrees down to a thousandth of one.
+_STEPS = 2.0 ** -np.arange(-1, 17)
+_LEAST_GAIN = 1e-6
+
+
+class Found(NamedTuple):
+    """A unit direction, its dip, and the line searches that it took."""
+
+    direction: Array
+    dip: float
+    searches: int
+
+
+class Pursuit(NamedTuple):
+    """The state in every step. The search runs in the span of `basis`, on deflated `points`."""
+
+    frame: Frame
+    points: Array
+    basis: Array
+    found: Journal[Found]
+
+
+def _climb(now: Pursuit, seed: np.random.SeedSequence, max_iter: int) -> Run[Found]:
+    """Gradient ascent from a random direction."""
+    points, basis, room = now.points, now.basis, workspace(len(now.points))
+    direction = unit(np.random.default_rng(seed).standard_normal(len(basis))) @ basis
+    for iteration in range(max_iter + 1):
+        values = points @ direction
+        dip, corners, slopes = projection_gradient(values)
+        here, uphill = (
+            Found(direction, dip.statistic, iteration + 1),
+            unit(basis @ (slopes @ points[corners])) @ basis,
+        )
+        if iteration == 0:
+            yield Step("direction", 2, now, {"here": here, "uphill": uphill})
+        if len(basis) == 1 or iteration == max_iter:
+            break
+        sideways = points @ uphill
+        dips = [dip_sorted(sort(values + step * sideways), *room) for step in _STEPS]
+        best = int(np.argmax(dips))
+        facts = {"here": here, "uphill": uphill, "angle": float(np.arctan(_STEPS[best]))}
+        decision = Decision(
+            "Turn the axis?", dips[best], here.dip, dips[best] > here.dip + _LEAST_GAIN
+        )
+        if not (yield Step("climb", 4, now, facts, decision)):
+            break
+        direction = unit(direction + _STEPS[best] * uphill)
+    return here
+
+
+def _restart(now: Pursuit, seed: np.random.SeedSequence, max_iter: int) -> Found:
+    return drain(_climb(now, seed, max_iter))
+
+
+def unimodalized(points: Array, direction: Array) -> Array:
+    """The points, moved along a direction onto the quantiles of its closest unimodal fit."""
+    values = points @ direction
+    order = np.argsort(values)
+    x = values[order]
+    indices, heights = closest_unimodal(x, measure(x))
+    moves = np.empty(len(x))
+    moves[order] = np.interp(np.linspace(heights[0], heights[-1], len(x)), heights, x[indices]) - x
+    return points + np.outer(moves, direction)
+
+
+class DipPursuit(ProjectingEstimator):
+    """Find the directions in which the data are least unimodal (Krause and Liebscher 2005).
+
+    Parameters
+    ----------
+    n_components : int
+    deflation : {"orthogonal", "unimodalize"}
+        How to look for a further direction: at right angles to those found, or anywhere, after
+        moving the points so that those found are unimodal.
+    n_init : int
+        Random starts per direction.
+    max_iter : int
+        Line searches per start.
+    ties : {"spread", "keep"}
+        As for `UniDip`, for each feature.
+    random_state, n_jobs, verbose
+        The seed, threads for the starts, which do not change the result, and a progress bar.
+
+    Attributes
+    ----------
+    components_ : ndarray of shape (n_components, d)
+        Unit directions, in the order found.
+    dips_ : ndarray of shape (n_components,)
+        Each one's dip when it was found.
+    n_iter_ : int
+        The most line searches that one of them took.
+
+    Examples
+    --------
+    >>> import dipkit as dk
+    >>> X, _ = dk.datasets.make_pca_trap(random_state=0)
+    >>> abs(dk.DipPursuit(1, random_state=0).fit(X).components_).round(1)
+    array([[1., 0.]])
+    """
+
+    def __init__(
+        self,
+        n_components: int = 2,
+        *,
+        deflation: str = "orthogonal",
+        n_init: int = 10,
+        max_iter: int = 100,
+        ties: str = "spread",
+        random_state: Any = None,
+        n_jobs: int | None = None,
+        verbose: bool = False,
+    ) -> None:
+        self.n_components = n_components
+        self.deflation = deflation
+        self.n_init = n_init
+        self.max_iter = max_iter
+        self.ties = ties
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+
+    def _steps(self, X: Any, y: Any) -> Run[None]:
+        count, n_init = (
+            check_count("n_components", self.n_components),
+            check_count("n_init", self.n_init),
+        )
+        max_iter, n_jobs = check_count("max_iter", self.max_iter), check_jobs(self.n_jobs)
+        orthogonal = (
+            check_choice("deflation", self.deflation, ("orthogonal", "unimodalize")) == "orthogonal"
+        )
+        X, seed = self._matrix(X, fitting=True), as_seed(self.random_state)
+        if orthogonal and count > X.shape[1]:
+            raise ValueError(
+                f"n_components={count} orthogonal directions do not fit into "
+                f"n_features={X.shape[1]}. Ask for fewer."
+            )
+        frame = Frame.of(X)
+        points, n_spread = unround(frame.inward(X), self.ties, np.random.default_rng(seed))
+        now = Pursuit(frame, points, np.eye(X.shape[1]), Journal([]))
+        yield Step("start", 1, now, {"n_spread": n_spread})
+        for _ in range(count):
+            first, *others = seed.spawn(n_init if len(now.basis) > 1 else 1)
+            best = yield from _climb(now, first, max_iter)
+            rivals = run_all([partial(_restart, now, other, max_iter) for other in others], n_jobs)
+            for number, rival in enumerate(rivals, 2):
+                better = rival.dip > best.dip + _LEAST_GAIN
+                decision = Decision("Keep the new axis?", rival.dip, best.dip, better)
+                if (yield Step("restart", 5, now, {"here": rival, "number": number}, decision)):
+                    best = rival
+            best = best._replace(direction=upright(best.direction))
+            now = now._replace(found=now.found.plus(best))
+            yield Step("found", 6, now, {"here": best})
+            if len(now.found) == count:
+                break
+            if orthogonal:
+                now = now._replace(basis=remainder(now.basis, best.direction))
+            else:
+                now = now._replace(points=unimodalized(now.points, best.direction))
+            yield Step("deflate", 7, now, {"here": best, "orthogonal": orthogonal})
+
+        self.components_ = np.array([found.direction for found in now.found])
+        self.dips_, self.n_iter_ = (
+            np.array([found.dip for found in now.found]),
+            max(found.searches for found in now.found),
+        )
+        yield Step(DONE, 8, now._replace(points=points), {"here": now.found[0]})

@@ -1,0 +1,98 @@
+"""SkinnyDip: UniDip on one feature after another (Maurus and Plant 2016)."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from sklearn.base import ClusterMixin
+
+from dipkit.core.jit import Array
+from dipkit.methods.projection.base import as_inner_step
+from dipkit.methods.unidip.estimators import UniDip
+from dipkit.steps.checks import check_alpha, check_choice
+from dipkit.steps.estimator import MatrixEstimator
+from dipkit.steps.sample import TIES
+from dipkit.steps.step import DONE, Run, Step, nested
+
+
+class Box(NamedTuple):
+    """The intervals of the features scanned so far, and the rows inside them."""
+
+    intervals: tuple[tuple[float, float], ...]
+    rows: Array
+    key: int
+
+
+class Boxes(NamedTuple):
+    """The state in every step."""
+
+    X: Array
+    boxes: tuple[Box, ...]
+
+
+class SkinnyDip(ClusterMixin, MatrixEstimator):
+    """Find box-shaped clusters in heavy noise (Maurus and Plant 2016). Noise has label -1.
+
+    Every feature narrows every box, so leave out features that are pure noise.
+
+    Parameters
+    ----------
+    alpha, ties
+        As for `UniDip`.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n,)
+    n_clusters_ : int
+    boxes_ : ndarray of shape (n_clusters_, d, 2)
+        Each cluster's interval on each feature.
+
+    Examples
+    --------
+    >>> import dipkit as dk
+    >>> dk.SkinnyDip().fit(dk.datasets.load_faithful().data).boxes_.shape
+    (2, 2, 2)
+    """
+
+    def __init__(self, alpha: float = 0.05, *, ties: str = "spread") -> None:
+        self.alpha = alpha
+        self.ties = ties
+
+    def predict(self, X: Any) -> Array:
+        """The box that each point falls in, or -1."""
+        X = self._matrix(X, fitting=False)
+        labels = np.full(len(X), -1)
+        for label, (low, high) in enumerate(self.boxes_.transpose(0, 2, 1)):
+            labels[((low <= X) & (high >= X)).all(axis=1)] = label
+        return labels
+
+    def _steps(self, X: Any, y: Any) -> Run[None]:
+        alpha, ties = check_alpha(self.alpha), check_choice("ties", self.ties, TIES)
+        X = self._matrix(X, fitting=True)
+        now = Boxes(X, (Box((), np.arange(len(X)), 0),))
+        yield Step("start", 1, now)
+        for feature in range(X.shape[1]):
+            at = 0
+            while at < len(now.boxes):
+                box = now.boxes[at]
+                inner = UniDip(alpha, ties=ties)._run(X[box.rows, feature], None)
+                model = yield from nested(inner, as_inner_step(now, 4, box=box, feature=feature))
+                parts = tuple(
+                    Box(
+                        (*box.intervals, (low, high)),
+                        box.rows[model.labels_ == i],
+                        len(now.boxes) + i - 1 if i else box.key,
+                    )
+                    for i, (low, high) in enumerate(model.intervals_.tolist())
+                )
+                now = Boxes(X, (*now.boxes[:at], *parts, *now.boxes[at + 1 :]))
+                yield Step("narrow", 5, now, {"box": box, "parts": parts, "feature": feature})
+                at += len(parts)
+
+        self.n_clusters_, self.boxes_ = (
+            len(now.boxes),
+            np.array([box.intervals for box in now.boxes]),
+        )
+        self.labels_ = np.full(len(X), -1)
+        for label, box in enumerate(now.boxes):
+            self.labels_[box.rows] = label
+        yield Step(DONE, 6, now)
