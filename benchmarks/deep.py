@@ -19,8 +19,7 @@ from tests.browser.harness import chromium, jupyterlab
 
 
 def _summary(name: str, X: Any, y: Any, models: list[Any], paper: str = "") -> dict[str, object]:
-    seconds = np.mean([timed(model.fit, X)[1] for model in models])
-    scores, before = [nmi(y, model.labels_) for model in models], []
+    scores, before = [nmi(y, model.fit_predict(X)) for model in models], []
     for model in models:
         embedding = model.pretrained_.network.encode(model.pretrained_.frame.inward(X))
         before.append(nmi(y, KMeans(10, n_init=10, random_state=0).fit_predict(embedding)))
@@ -30,7 +29,6 @@ def _summary(name: str, X: Any, y: Any, models: list[Any], paper: str = "") -> d
         **({"paper": paper} if paper else {}),
         "k-means after pretraining": f"{np.mean(before):.3f}",
         "clusters": ", ".join(str(model.n_clusters_) for model in models),
-        "time": duration(seconds),
     }
 
 

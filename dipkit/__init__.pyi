@@ -8,8 +8,14 @@ from .methods.dip.gradient import dip_gradient as dip_gradient
 from .methods.dip.pvalue import dip_pvalue as dip_pvalue
 from .methods.dip.statistic import dip as dip
 from .methods.dip.test import dip_test as dip_test
+from .methods.kmeans.dipmeans import DipMeans as DipMeans
+from .methods.kmeans.dipmeans import ProjectedDipMeans as ProjectedDipMeans
+from .methods.kmeans.uniforce import UniForCE as UniForCE
 from .methods.nr.autonr import AutoNR as AutoNR
 from .methods.nr.nrkmeans import NrKMeans as NrKMeans
+from .methods.projection.dipnsub import DipNSub as DipNSub
+from .methods.projection.pursuit import DipPursuit as DipPursuit
+from .methods.projection.skinnydip import SkinnyDip as SkinnyDip
 from .methods.unidip.estimators import TailoredDip as TailoredDip
 from .methods.unidip.estimators import UniDip as UniDip
 from .methods.uu.bayes import UDMMNaiveBayes as UDMMNaiveBayes

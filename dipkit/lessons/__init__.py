@@ -18,6 +18,12 @@ _LESSONS = {
     "AutoNR": "autonr.AutoNRLesson",
     "DipEncoder": "dipencoder.DipEncoderLesson",
     "DipDECK": "dipdeck.DipDECKLesson",
+    "DipPursuit": "pursuit.DipPursuitLesson",
+    "DipNSub": "dipnsub.DipNSubLesson",
+    "SkinnyDip": "skinnydip.SkinnyDipLesson",
+    "DipMeans": "dipmeans.DipMeansLesson",
+    "ProjectedDipMeans": "dipmeans.ProjectedDipMeansLesson",
+    "UniForCE": "uniforce.UniForCELesson",
 }
 
 

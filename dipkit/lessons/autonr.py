@@ -4,7 +4,7 @@ from typing import ClassVar
 
 from dipkit.lessons import autonr_pictures as pictures
 from dipkit.lessons.cloud import note_panel
-from dipkit.lessons.lesson import Control, Lesson, View, count
+from dipkit.lessons.lesson import SEED, Control, Lesson, View, count
 from dipkit.lessons.subspaces import SubspaceView, describe
 from dipkit.methods.nr.autonr import MERGE, NOISE_SPLIT, SHRINK, SPLIT
 from dipkit.methods.nr.problem import bits_by_part, bits_of, code_length
@@ -33,7 +33,7 @@ class AutoNRLesson(Lesson):
         "try one cluster fewer; if accepted, go to 2",
         "the model with the fewest bits is the result",
     )
-    controls = (Control("outliers", (True, False)), Control("random_state", range(5)))
+    controls = (Control("outliers", (True, False)), SEED)
     outcomes: ClassVar = {
         "propose": ("it gets a run in the full space", "the proposal is dropped"),
         "full": ("the new model is accepted", "the old model stays"),

@@ -14,7 +14,7 @@ from dipkit.lessons.cloud import (
     scatter,
     some_rows,
 )
-from dipkit.lessons.lesson import Control, Lesson, count
+from dipkit.lessons.lesson import Lesson, count
 from dipkit.lessons.ruler import padded
 from dipkit.scene.marks import Mark
 from dipkit.scene.palette import Color
@@ -22,7 +22,6 @@ from dipkit.scene.scene import Axis, Panel, Row, blank_axis
 from dipkit.steps.step import Step
 
 _REACH = 2.7
-SEED = Control("random_state", range(5))
 
 
 class Camera:
@@ -111,8 +110,13 @@ class DeepLesson(Lesson):
         now = step.state
         if now.clusters is None:
             x = count_axis("epoch", self.subject.params["pretrain_epochs"], 25)
-            y = Axis("share of variance", (0, max([1.05, *now.errors])))
-            return Panel("Reconstruction error", x, y, curve(list(now.errors), "ink", first=1))
+            y = Axis("share", (0, max([1.05, *now.errors])))
+            return Panel(
+                "Variance that the reconstruction misses",
+                x,
+                y,
+                curve(list(now.errors), "ink", first=1),
+            )
         history = np.array(list(now.losses)).reshape(
             len(now.losses), -1 if now.losses else len(parts)
         )

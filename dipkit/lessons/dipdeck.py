@@ -6,8 +6,8 @@ from typing import ClassVar
 import numpy as np
 
 from dipkit.lessons.cloud import count_axis, curve, dots, image_row, note_panel
-from dipkit.lessons.deep import SEED, DeepLesson, matrix_axes
-from dipkit.lessons.lesson import Control, View, count
+from dipkit.lessons.deep import DeepLesson, matrix_axes
+from dipkit.lessons.lesson import SEED, Control, View, count
 from dipkit.lessons.projection import Projection
 from dipkit.methods.deep.microclusters import Micro, tested_rows
 from dipkit.methods.dip.pvalue import format_pvalue
@@ -18,6 +18,7 @@ from dipkit.steps.step import Decision, Step
 _PARTS = (("pull to centres", "mark"), ("rebuilding", "ink"))
 _MOST_CELLS = 40
 _IMAGES_ACROSS = 18
+_NAMED = 15
 
 
 class DipDECKLesson(DeepLesson):
@@ -96,6 +97,10 @@ class DipDECKLesson(DeepLesson):
                 dots(centres, 6, label="centres"),
                 Line(centres[[*pair], 0], centres[[*pair], 1], width=2.5, label="the pair"),
             ]
+            if micro.k <= _NAMED:  # there are more clusters than colours
+                names = [str(key) for key in micro.keys]
+                over[:1] = [Text(centres[:, 0], centres[:, 1], names, size=9, boxed=True)]
+                over.reverse()
             matrix, along = _matrix(micro, pair), _along_line(step, micro, pair)
         colors = None if micro is None else micro.keys[micro.labels]
         return [

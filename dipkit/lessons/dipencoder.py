@@ -6,8 +6,8 @@ import numpy as np
 
 from dipkit.core.jit import Array
 from dipkit.lessons.cloud import dots, note_panel
-from dipkit.lessons.deep import SEED, Camera, DeepLesson, matrix_axes
-from dipkit.lessons.lesson import Control, View, count
+from dipkit.lessons.deep import Camera, DeepLesson, matrix_axes
+from dipkit.lessons.lesson import SEED, Control, View, count
 from dipkit.lessons.projection import Projection
 from dipkit.methods.deep.pairs import pair_losses
 from dipkit.methods.dip.gradient import projection_gradient

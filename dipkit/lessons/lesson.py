@@ -26,6 +26,7 @@ class Control:
 
 
 ALPHA = Control("alpha", (0.001, 0.01, 0.05, 0.1, 0.2))
+SEED = Control("random_state", range(5))
 TIES = Control("ties", ("spread", "keep"))
 
 

@@ -5,7 +5,7 @@ from typing import ClassVar
 import numpy as np
 
 from dipkit.lessons.cloud import count_axis, curve, dots, limits_of, principal_axes
-from dipkit.lessons.lesson import Control, Lesson, View, count
+from dipkit.lessons.lesson import SEED, Control, Lesson, View, count
 from dipkit.lessons.subspaces import SubspaceView, describe
 from dipkit.methods.nr.problem import Model, Space
 from dipkit.scene.marks import Mark, Matrix, Segments
@@ -28,7 +28,7 @@ class NrKMeansLesson(Lesson):
         "start again at random; keep the best run",
         "each subspace's labels are one clustering",
     )
-    controls = (Control("outliers", (False, True)), Control("random_state", range(5)))
+    controls = (Control("outliers", (False, True)), SEED)
     outcomes: ClassVar = {
         "assign": ("the centres must move again", "this run is over"),
         "restart": ("the new run takes its place", "the old run stays"),

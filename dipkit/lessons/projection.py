@@ -9,9 +9,9 @@ from dipkit.lessons.dip_pictures import triangle_marks
 from dipkit.lessons.lesson import View
 from dipkit.lessons.ruler import Ruler
 from dipkit.methods.dip.statistic import measure
-from dipkit.scene.marks import Mark
+from dipkit.scene.marks import Line, Mark
 from dipkit.scene.palette import Color
-from dipkit.scene.scene import Panel
+from dipkit.scene.scene import Axis, Panel
 from dipkit.steps.sample import prepare
 
 _REACH = 3.2
@@ -46,6 +46,18 @@ class Projection:
         ordered = labels[self._order]
         masks = [(ordered == label, color, name) for label, (color, name) in names.items()]
         return self.ruler.histogram(title, View(), masks=masks, rest="", under=under, over=over)
+
+    def outlines(self, title: str, labels: Array, names: Mapping[int, tuple[Color, str]]) -> Panel:
+        """Each label's own histogram as a line, which shows its shape better than a stack."""
+        edges, ordered = np.linspace(-_REACH, _REACH, 49), labels[self._order]
+        counts = {label: np.histogram(self.ruler.x[ordered == label], edges)[0] for label in names}
+        middles = (edges[1:] + edges[:-1]) / 2
+        marks = [
+            Line(middles, counts[c], 2, color=color, label=name)
+            for c, (color, name) in names.items()
+        ]
+        y = Axis("count", (0, 1.1 * max(1, *(own.max() for own in counts.values()))))
+        return Panel(title, self.ruler.axis(View()), y, marks)
 
     def ecdf(self, title: str, over: Sequence[Mark] = ()) -> Panel:
         """The ECDF with its modal triangle."""

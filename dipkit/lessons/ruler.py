@@ -164,7 +164,7 @@ class Ruler:
         low, high = self.limits(view)
         curve = self.staircase(low, high)
         shares = (curve.y[0], curve.y[-1]) if self.link in view.zoom else (0, 1)
-        y = Axis("share of points ≤ x", padded(*shares))
+        y = Axis("share ≤ x", padded(*shares))
         return Panel(title, self.axis(view, focus), y, [*under, curve, *over])
 
     def staircase(self, low: float, high: float) -> Line:

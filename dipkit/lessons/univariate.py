@@ -12,12 +12,14 @@ _NAMED = 6  # more clusters than this would crowd a legend or a sentence
 class UnivariateLesson(Lesson):
     """A lesson whose steps' state has a `sample`."""
 
+    axis_name = ""  # set by a lesson that shows this one inside its own
     _ruler: Ruler | None = None
 
     def ruler(self, step: Step) -> Ruler:
         """The ruler of the step's sample."""
         if self._ruler is None or self._ruler.sample is not step.state.sample:
-            self._ruler = Ruler(step.state.sample, *self.subject.columns[:1])
+            name = self.axis_name or next(iter(self.subject.columns), "value")
+            self._ruler = Ruler(step.state.sample, name)
         return self._ruler
 
     def say_start(self, step: Step) -> str:

@@ -9,6 +9,7 @@ from sklearn.decomposition import PCA
 letters, digits = dk.datasets.make_letters(300, random_state=0)[0], load_digits().data[:600]"""
 SHORT = "pretrain_epochs=10, epochs=4, random_state=0), digits, image_shape=(8, 8)"
 D6 = "dk.datasets.make_mixture('D6', random_state=0)[0]"
+BLOBS = "dk.datasets.make_multiview(600, (4,), n_noise_features=0, random_state=0)[0]"
 VIEWS = "dk.datasets.make_multiview(600, random_state=0)[0]"
 
 # The arguments of `explore`, something drawn on the way, and the last step's words.
@@ -18,6 +19,16 @@ LESSONS = {
     "NrKMeans": (f"dk.NrKMeans([4, 3, 2, 1], random_state=0), {VIEWS}", "changed", "best run"),
     "DipEncoder": (f"dk.DipEncoder(10, {SHORT}", "threshold", "Training is over"),
     "DipDECK": (f"dk.DipDECK(15, {SHORT}", "Their ECDF", "No pair has merged"),
+    "DipPursuit": (
+        "dk.DipPursuit(n_init=3, random_state=0), letters[:, 50:54]",
+        "best step",
+        "search is over",
+    ),
+    "DipNSub": (f"dk.DipNSub(), {BLOBS}", "The clusters on the axis", "The result is 4 clusters"),
+    "SkinnyDip": (f"dk.SkinnyDip(), {BLOBS}", "this box", "Every feature is done"),
+    "DipMeans": (f"dk.DipMeans(random_state=0), {BLOBS}", "strongest viewer", "with 4 clusters"),
+    "ProjectedDipMeans": (f"dk.ProjectedDipMeans(), {BLOBS}", "worst direction", "with 4 clusters"),
+    "UniForCE": (f"dk.UniForCE(random_state=0), {BLOBS}", "candidate edge", "has 4 trees"),
     "AutoNR": (f"dk.AutoNR(random_state=0), {VIEWS}", "bits won", "No further proposal"),
     "AutoNR on images": (
         "dk.AutoNR(n_init=3, random_state=0), PCA(10).fit_transform(letters), images=letters, "

@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 
 import dipkit as dk
 from dipkit.lessons.api import lesson_of
-from dipkit.lessons.dip_pictures import closest_unimodal
 from dipkit.lessons.lesson import View
+from dipkit.methods.dip.closest import closest_unimodal
 from dipkit.methods.dip.statistic import measure
 from tests.support import AWKWARD, check_lesson, check_step, overruled_at_random, samples
 
