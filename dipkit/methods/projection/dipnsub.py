@@ -168,7 +168,7 @@ class DipNSub(ClusterMixin, ProjectingEstimator):
         starts = [(("feature", f), row) for f, row in features[:count]]
         starts += [(("component", c), row) for c, row in enumerate(components[:count])]
         descend = partial(
-            objective.descend,
+            Objective.descend,
             rate=self.learning_rate,
             momentum=self.momentum,
             max_iter=self.max_iter,
@@ -196,7 +196,7 @@ class DipNSub(ClusterMixin, ProjectingEstimator):
         if not 0 < len(multimodal) < len(objective.clusters):
             return best
         path = tuple(
-            descend(Objective([objective.clusters[c] for c in multimodal]), basis @ best.direction)
+            descend(Objective([objective.clusters[c] for c in multimodal.tolist()]), basis @ best.direction)
         )
         sharpest = min(path, key=lambda rated: rated.log_score).direction
         best = objective.rate(sharpest)[0]._replace(direction=sharpest @ basis)
