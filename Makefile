@@ -2,10 +2,10 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: lab test lint format bench
+.PHONY: lab test lint format site assignments bench
 
 lab: $(VENV)/.has-lab
-	$(BIN)/jupyter lab notebooks $(ARGS)
+	$(BIN)/dipkit lab $(ARGS)
 
 test: $(VENV)/.has-test
 	$(BIN)/pytest $(ARGS)
@@ -21,6 +21,12 @@ format: $(VENV)/.has-lint node_modules/.package-lock.json
 	$(BIN)/ruff format .
 	$(BIN)/ruff check --fix .
 	npm run --silent format
+
+site: $(VENV)/.has-site
+	$(BIN)/python -m scripts.build_site site
+
+assignments: $(VENV)/.has-test
+	$(BIN)/python -m scripts.release_assignments
 
 # ClustPy brings PyTorch, so the benchmarks have an environment of their own.
 bench:

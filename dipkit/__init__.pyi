@@ -22,6 +22,9 @@ from .methods.uu.bayes import UDMMNaiveBayes as UDMMNaiveBayes
 from .methods.uu.estimators import UDMM as UDMM
 from .methods.uu.estimators import UniSplit as UniSplit
 from .methods.uu.test import uu_test as uu_test
+from .tables.reader import read_table as read_table
+from .widgets.comparison import compare as compare
 from .widgets.explorer import explore as explore
+from .widgets.sketchpad import Sketchpad as Sketchpad
 
 __version__: str

@@ -18,11 +18,16 @@ def bundled_notebooks() -> Path:
 
 
 def copy_tutorials(target: Path) -> tuple[list[Path], list[Path]]:
-    """Copy the tutorials that `target` lacks. Return those, and the ones there that differ."""
+    """Copy the tutorials and blank assignments that `target` lacks.
+
+    Return those, and the ones there that differ.
+    """
     source = bundled_notebooks()
     copied, kept = [], []
-    for notebook in sorted(source.glob("*.ipynb")):
-        path = target / notebook.relative_to(source)
+    places = dict.fromkeys(source.glob("*.ipynb"), target)
+    places |= dict.fromkeys(source.glob("assignments/release/*/*.ipynb"), target / "assignments")
+    for notebook, folder in sorted(places.items()):
+        path = folder / notebook.name
         path.parent.mkdir(parents=True, exist_ok=True)
         if not os.path.lexists(path):
             with path.open("xb") as file:

@@ -154,3 +154,19 @@ def overruled_at_random(method, X, seed, times=3):
             overrides[step.index] = not step.decision.answer
             trace = dk.trace(method, X, overrides=overrides)
     return trace
+
+
+HOSTILE_NAMES = ["</script><img src=x onerror=window.hacked=1>", r"$\frac$"]
+
+
+def small_run(name):
+    """The trace of any public method, on data that it gets through quickly."""
+    method = getattr(dk, name)
+    X, y = _BLOBS, np.arange(120) % 3
+    if not isinstance(method, type):
+        return dk.trace(method, X[:, 0])
+    quick = {"random_state": 0, "epochs": 3, "pretrain_epochs": 10, "n_clusters_init": 6}
+    estimator = method()
+    estimator.set_params(**{k: v for k, v in quick.items() if k in estimator.get_params()})
+    one_dimensional = name in ("UniDip", "TailoredDip", "UniSplit", "UDMM")
+    return dk.trace(estimator, X[:, 0] if one_dimensional else X, y if "Bayes" in name else None)

@@ -123,6 +123,6 @@ class AutoNRLesson(Lesson):
         progress = pictures.trials(step) if step.kind == "trial" else pictures.best_cost(step)
         return [
             Row([standing, proposed], 175 if self.subject.pictures is None else 255),
-            Row([pictures.code_lengths(step)], 140),
+            Row([pictures.code_lengths(step, view.reveal)], 140),
             Row([pictures.tree(step), progress], 185),
         ]

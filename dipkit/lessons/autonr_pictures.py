@@ -25,8 +25,8 @@ def compared(step: Step) -> tuple[Model, Model]:
     return step.state.root, step.state.model
 
 
-def code_lengths(step: Step) -> Panel:
-    """A table of both code lengths by part, with a bar for each difference."""
+def code_lengths(step: Step, reveal: bool) -> Panel:
+    """A table of both code lengths by part, with a bar for each difference if revealed."""
     local = step.kind in ("trial", "propose")
     old, new = (np.array(bits_by_part(spaces, whole=not local)) for spaces in compared(step))
     old, new = np.r_[old, old.sum()], np.r_[new, new.sum()]
@@ -42,9 +42,10 @@ def code_lengths(step: Step) -> Panel:
         (50, heads[1], new, ",.0f"),
         (64, "change", change, "+,.0f"),
     ]
-    for x, head, values, form in columns:
+    for x, head, values, form in columns[: 2 + reveal]:
         texts = [head, *(format(value, form).replace("-", "−") for value in values.round() + 0.0)]
         marks.append(Text(x, np.arange(7), texts, anchor="end"))
+    change = change * reveal
     lengths = 16.5 * change / max(np.abs(change).max(), 1)
     for own, color, label in (
         (change <= -0.5, "yes", "bits won"),

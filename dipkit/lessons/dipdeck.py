@@ -156,7 +156,7 @@ def _matrix(micro: Micro, pair: tuple[int, ...]) -> Panel:
         replace(bars, tips=tips, picks=(1000 * keys[a] + keys[b]).tolist()),
         Bars(i - 0.5, i + 0.5, j - 0.5, j + 0.5, hollow=True, label="shown"),
     ]
-    return Panel("p-value of each pair: click one", *matrix_axes(keys.tolist()), marks)
+    return Panel("p-value of each pair", *matrix_axes(keys.tolist()), marks)
 
 
 def _along_line(step: Step, micro: Micro, pair: tuple[int, ...]) -> list[Panel]:

@@ -164,7 +164,7 @@ def _matrix(shown: _Shown, dips: Array, pair: int) -> Panel:
             a - 0.5, a + 0.5, b - 0.5, b + 0.5, hollow=True, label="chosen", tips=[tips[b * k + a]]
         ),
     ]
-    return Panel("Dip of each pair: click one", *matrix_axes(range(k)), marks)
+    return Panel("Dip of each pair", *matrix_axes(range(k)), marks)
 
 
 def _along_axis(

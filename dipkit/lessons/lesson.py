@@ -11,10 +11,14 @@ from dipkit.steps.subject import Subject
 
 @dataclass(frozen=True)
 class View:
-    """How the user is looking: zoomed axes by their link, and the picked cell, if any."""
+    """How the user is looking: zoomed axes by their link, and the picked cell, if any.
+
+    While a quiz asks, `reveal` is off, and the pictures must not give the verdict away.
+    """
 
     zoom: Mapping[str, Limits] = field(default_factory=dict)
     pick: int | None = None
+    reveal: bool = True
 
 
 @dataclass(frozen=True)
@@ -58,6 +62,18 @@ class Lesson:
     def evidence(self, step: Step) -> str:
         """What happened, without any verdict."""
         return getattr(self, f"say_{step.kind}")(step)
+
+    def question(self, step: Step) -> str:
+        """What a quiz says at a decision: the evidence, and the two numbers that are compared."""
+        assert step.decision
+        numbers = step.decision.evidence, step.decision.threshold
+        for digits in range(3, 10):
+            evidence, threshold = (f"{float(f'{x:.{digits}g}'):,.10g}" for x in numbers)
+            if evidence != threshold:
+                break
+        if 0 < numbers[0] < 1e-5 < numbers[1]:  # p-values are not resolved down there
+            evidence = "almost 0"
+        return f"{self.evidence(step)} The algorithm weighs {evidence} against {threshold}."
 
     def text(self, step: Step) -> str:
         """What happened and why."""

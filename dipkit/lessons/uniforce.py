@@ -73,7 +73,8 @@ class UniForCELesson(PlaneLesson):
         )
 
     def reason(self, step: Step, decision: Decision) -> str:
-        return f"One mode gets {count(int(decision.evidence), 'vote')} and needs {decision.threshold:g}"
+        votes = count(int(decision.evidence), "vote")
+        return f"One mode gets {votes} and needs {decision.threshold:g}"
 
     def rows(self, step: Step, view: View) -> list[Row]:
         now, plane = step.state, self.plane(step)

@@ -1,25 +1,25 @@
 """`explore`: the widget that steps through a run."""
 
-import threading
+import os
+from collections.abc import Generator, Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
-import anywidget
 import traitlets
 
-from dipkit._loading import collector_paused
 from dipkit.lessons.api import lesson_of, trace, trace_of
-from dipkit.lessons.lesson import View
-from dipkit.scene.encode import encode
+from dipkit.scene.scene import Scene
+from dipkit.steps.checks import check_choice, check_flag
 from dipkit.steps.trace import Trace
-from dipkit.widgets import assets
-from dipkit.widgets.cursor import Cursor
+from dipkit.widgets import assets, export
+from dipkit.widgets.base import Served
+from dipkit.widgets.frames import told
+from dipkit.widgets.session import Score, Session, computing
 
-# A long jump is made in slices of this many seconds, each asked for by the browser. So it can be
-# stopped, and the kernel is free in between, without a thread.
-_SLICE = 0.2
+FORMATS = ("html", "png", "svg", "pdf", "gif")
 
 
-class Explorer(anywidget.AnyWidget):
+class Explorer(Served):
     """Steps through one run. Made by `dipkit.explore`.
 
     Attributes
@@ -28,60 +28,113 @@ class Explorer(anywidget.AnyWidget):
         The current step's number in `trace`. Past the end means the last step.
     detail : bool
         Whether to stop at detail steps too.
+    quiz : bool
+        Whether to ask for a prediction at each decision.
     playing : bool
     speed : float
         Steps per second while playing.
     params : dict
         The method's parameters. Assigning some of them reruns it.
 
-    All five are traits, so they can be observed and linked to other widgets.
+    All are traits, so they can be observed and linked to other widgets.
     """
 
     _esm = assets.script("explorer.js")
-    _css = assets.stylesheet()
 
     index = traitlets.CInt(0).tag(sync=True)
     detail = traitlets.Bool(False).tag(sync=True)
+    quiz = traitlets.Bool(False).tag(sync=True)
     playing = traitlets.Bool(False).tag(sync=True)
     speed = traitlets.CFloat(1.0, min=0.01).tag(sync=True)
     params = traitlets.Dict()
-    _frame = traitlets.Dict().tag(sync=True)
-    _reply = traitlets.Dict().tag(sync=True)
 
-    def __init__(self, trace: Trace, detail: bool = False) -> None:
-        self._lock = threading.RLock()
-        self._cursor = Cursor(trace, detail)
-        self._view = View()
-        super().__init__(detail=detail, params=dict(trace._subject.params), _frame=self._draw())
-        self.observe(self._follow_traits, ["index", "detail", "params"])
-        self.on_msg(self._on_request)
+    def __init__(
+        self, trace: Trace, detail: bool = False, quiz: bool = False, title: str = ""
+    ) -> None:
+        self._session = Session(trace, check_flag("detail", detail), check_flag("quiz", quiz))
+        self._title = title
+        super().__init__(detail=detail, quiz=quiz, params=dict(trace._subject.params))
+        self.observe(self._follow_traits, ["index", "detail", "quiz", "params"])
 
     @property
     def trace(self) -> Trace:
-        """The run on show."""
-        return self._cursor.trace
+        """The run on show, with any overruled decisions."""
+        return self._session.cursor.trace
+
+    @property
+    def score(self) -> Score:
+        """The quiz's `correct` predictions, and how many were `answered`."""
+        return self._session.score
 
     def next(self) -> None:
-        """Go one step forwards."""
-        self._do({"action": "next"})
+        """Go one step forwards. In a quiz, an open question must be answered first."""
+        self._do(action="next")
 
     def back(self) -> None:
         """Go one step backwards."""
-        self._do({"action": "back"})
+        self._do(action="back")
+
+    def answer(self, yes: bool) -> None:
+        """Predict the open decision of a quiz."""
+        self._do(action="guess", answer=check_flag("yes", yes))
+
+    def overrule(self) -> None:
+        """Give the current decision the other answer, and follow that branch."""
+        self._do(action="overrule")
+
+    def restore(self) -> None:
+        """Return to the algorithm's own run, where it was left."""
+        self._do(action="restore")
+
+    def to_html(self, path: str | os.PathLike[str]) -> Path:
+        """Write the run as one file that steps, plays and quizzes with no kernel and no network."""
+        return self._write(path, "html")
+
+    def save(self, path: str | os.PathLike[str]) -> Path:
+        """Write the step as .png, .svg or .pdf, or the run as .gif or .html."""
+        return self._write(path, Path(path).suffix.lower().removeprefix("."))
 
     def __repr__(self) -> str:
-        step = self._cursor.step
-        return f"<{lesson_of(step).title}, step {step.index}: {step.text}>"
+        step = self._session.cursor.step
+        return f"<{lesson_of(step).title}, step {step.index}: {self._frame['text']}>"
 
-    def _repr_mimebundle_(self, **kwargs: Any) -> Any:
-        """The widget, and a picture for viewers that have no kernel."""
-        with collector_paused():
-            from dipkit.scene.figure import render  # matplotlib is slow to import
+    def _write(self, path: str | os.PathLike[str], format: str) -> Path:
+        with self._lock:
+            contents = export.finished(
+                self._file(check_choice("The file's ending", format, FORMATS))
+            )
+        Path(path).write_bytes(contents)
+        return Path(path)
 
-        data, metadata = super()._repr_mimebundle_(**kwargs) or ({}, {})
-        step = self._cursor.step
-        picture = render(lesson_of(step).scene(step, self._view), step.text).to_bytes("png")
-        return {**data, "text/plain": repr(self), "image/png": picture}, metadata
+    def _file(self, format: str) -> Generator[None, None, bytes]:
+        if format not in ("html", "gif"):
+            return export.still(*self._picture(), format)
+        yield from computing(self.trace)
+        if format == "gif":
+            return (
+                yield from export.animation(self.trace, self._session.view, self.detail, self.speed)
+            )
+        return export.page((yield from self._recording()), self._frame["title"])
+
+    def _recording(self, index: int = 0) -> Generator[None, None, str]:
+        start = {
+            "title": self._frame["title"],
+            "detail": self.detail,
+            "quiz": self.quiz,
+            "index": index,
+        }
+        return (yield from export.recording(self.trace, start))
+
+    def _perform(self, request: Mapping[str, Any], buffers: Sequence[Any]) -> Iterator[None]:
+        if request["action"] == "choose":
+            name = request["name"]
+            self.params = {name: self._session.choices()[name][request["choice"]]}
+        elif request["action"] == "save":
+            contents = yield from self._file(check_choice("format", request["format"], FORMATS))
+            name = f"{self.trace._subject.name}.{request['format']}"
+            self.send({"ticket": request["ticket"], "name": name}, [contents])
+        else:
+            yield from self._session.perform(request)
 
     @traitlets.validate("index")
     def _existing_index(self, proposal: Any) -> int:
@@ -95,90 +148,47 @@ class Explorer(anywidget.AnyWidget):
         """Rerun here, so that parameters which fail leave the widget as it was."""
         subject = self.trace._subject
         if any(subject.params.get(k, self) is not v for k, v in proposal["value"].items()):
+            rerun = trace_of(subject.with_params(**proposal["value"]))
             with self._lock:
-                self._cursor = Cursor(
-                    trace_of(subject.with_params(**proposal["value"])), self.detail
-                )
-                self._view = View(self._view.zoom)
+                self._session = Session(rerun, self.detail, self.quiz)
         return dict(self.trace._subject.params)
 
     def _follow_traits(self, change: Any) -> None:
         with self._lock:
-            cursor = self._cursor
+            cursor = self._session.cursor
             if change["name"] == "index":
                 if cursor.index == self.index:
                     return
-                cursor.index = self.index
-            cursor.detail = self.detail
+                cursor.index, self._job = self.index, None
+            cursor.detail, self._session.quiz = self.detail, self.quiz
             if change["name"] == "detail" and not self.detail and cursor.step.depth > 0:
-                cursor.move("back")
+                cursor.back()
             self._show()
-
-    def _on_request(self, _widget: Any, request: dict[str, Any], _buffers: Any) -> None:
-        reply = {"id": request.get("id"), "more": False, "error": ""}
-        with self._lock, self.hold_sync():
-            try:
-                reply["more"] = not self._do(request, _SLICE)
-            except KeyboardInterrupt:
-                reply["error"] = "The kernel was interrupted. You can carry on from here."
-            except Exception as error:
-                reply["error"] = f"That did not work: {error or type(error).__name__}"
-            self._reply = reply | {"computed": self.trace.n_computed}
-
-    def _do(self, request: dict[str, Any], seconds: float = float("inf")) -> bool:
-        """Carry out a request; return False if it is not finished."""
-        action = request["action"]
-        with self._lock:
-            try:
-                if action == "zoom":
-                    zoom = {link: (low, high) for link, (low, high) in request["zoom"].items()}
-                    self._view = View(zoom, self._view.pick)
-                elif action == "pick":
-                    self._view = View(self._view.zoom, request["pick"])
-                elif action == "choose":
-                    name = request["name"]
-                    self.params = {name: self._choices()[name][request["choice"]]}
-                else:
-                    return self._cursor.move(action, request.get("position", 0), seconds)
-                return True
-            finally:
-                self._show()
 
     def _show(self) -> None:
         with self.hold_sync():
-            self.index = self._cursor.index
-            self._frame = self._draw()
-
-    def _choices(self) -> dict[str, list[Any]]:
-        """Each menu's values, the current one among them."""
-        params, menus = self.trace._subject.params, {}
-        for control in lesson_of(self._cursor.step).controls:
-            current = params[control.name]
-            menus[control.name] = [*control.choices] + [current] * (current not in control.choices)
-        return menus
+            self.index = self._session.cursor.index
+            super()._show()
 
     def _draw(self) -> dict[str, Any]:
-        step, params = self._cursor.step, self.trace._subject.params
-        lesson, decision = lesson_of(step), step.decision
-        return {
-            "title": lesson.title,
-            "code": list(lesson.code),
-            "line": step.line,
-            "index": step.index,
-            "text": step.text,
-            "decision": decision and {"question": decision.question, "answer": decision.answer},
-            "rows": encode(lesson.scene(step, self._view)),
-            "zoom": dict(self._view.zoom),
-            "timeline": self._cursor.timeline(),
-            "menus": [
-                {"name": name, "choices": [*map(str, values)], "chosen": values.index(params[name])}
-                for name, values in self._choices().items()
-            ],
-        }
+        frame = self._session.frame()
+        return frame | {"title": self._title or frame["title"]}
+
+    def _picture(self) -> tuple[Scene, str]:
+        session = self._session
+        scene, text = told(session.cursor.step, session.view, session.is_open(session.cursor.step))
+        return scene, f"{self._title}. {text}" if self._title else text
 
 
 def explore(
-    method: Any, /, X: Any = None, y: Any = None, *, detail: bool = False, **params: Any
+    method: Any,
+    /,
+    X: Any = None,
+    y: Any = None,
+    *,
+    detail: bool = False,
+    quiz: bool = False,
+    **params: Any,
 ) -> Explorer:
     """A widget that steps forwards and backwards through a method's run on `X`.
 
@@ -190,21 +200,24 @@ def explore(
         As for `fit`. A DataFrame's or Series's names label the axes.
     detail : bool
         Start with every step on show, not only the outline.
+    quiz : bool
+        Stop at each decision, and ask for a prediction before the verdict is shown.
     **params
         Parameters of the method, and `image_shape`, `images` or `overrides` as for `trace`.
 
     Examples
     --------
     >>> import dipkit as dk
-    >>> w = dk.explore(dk.TailoredDip(), dk.datasets.load_faithful().data[:, 1])
+    >>> w = dk.explore(dk.TailoredDip(), dk.datasets.load_faithful().data[:, 1], quiz=True)
     >>> w.next()
-    >>> w.trace[w.index].kind
-    'test'
+    >>> w.answer(True)
+    >>> w.score
+    Score(correct=1, answered=1)
     """
     if isinstance(method, Trace):
         if X is not None or y is not None or params:
             raise TypeError("A trace has its own data and parameters: write dk.explore(trace).")
-        return Explorer(method, detail)
+        return Explorer(method, detail, quiz)
     if X is None:
         raise TypeError("explore needs data: write dk.explore(method, X).")
-    return Explorer(trace(method, X, y, **params), detail)
+    return Explorer(trace(method, X, y, **params), detail, quiz)

@@ -67,14 +67,15 @@ def test_falls_back_to_a_picture(widget):
 
 
 def test_a_long_jump_can_be_made_in_slices(widget):
-    cursor, slices = Cursor(widget.trace), 1
-    while not cursor.move("last", seconds=0):
+    cursor, slices = Cursor(widget.trace, detail=False), 1
+    for _ in cursor.forward(lambda step: False):
         slices += 1
-    assert slices == cursor.index == len(widget.trace) - 1
+    assert slices - 1 == cursor.index == len(widget.trace) - 1
 
 
-def test_the_joined_script_has_no_imports_and_no_name_twice():
-    script = assets.script("explorer.js")
+@pytest.mark.parametrize("entry", ["explorer.js", "player.js", "sketchpad.js"])
+def test_the_joined_script_has_no_imports_and_no_name_twice(entry):
+    script = assets.script(entry)
     assert not re.search(r"^import ", script, re.MULTILINE)
     names = re.findall(r"^(?:const|let|class|function) (\w+)", script, re.MULTILINE)
     assert len(names) == len(set(names)) > 10

@@ -196,7 +196,10 @@ class DipNSub(ClusterMixin, ProjectingEstimator):
         if not 0 < len(multimodal) < len(objective.clusters):
             return best
         path = tuple(
-            descend(Objective([objective.clusters[c] for c in multimodal.tolist()]), basis @ best.direction)
+            descend(
+                Objective([objective.clusters[c] for c in multimodal.tolist()]),
+                basis @ best.direction,
+            )
         )
         sharpest = min(path, key=lambda rated: rated.log_score).direction
         best = objective.rate(sharpest)[0]._replace(direction=sharpest @ basis)

@@ -1,17 +1,15 @@
 // The explorer: its parts put together, with playing and the keyboard.
 
 /** @import { Frame, Model, Request, Zoom } from "./types.js" */
-import { button, html } from "./dom.js";
+import { button, html, widgetRoot } from "./dom.js";
 import { Link } from "./link.js";
 import { SceneView } from "./scene.js";
-import { Settings, ZoomBar } from "./settings.js";
+import { Settings, saveBar, ZoomBar } from "./settings.js";
 import { Story } from "./story.js";
 import { Transport } from "./transport.js";
 
 /** @type {Record<string, string>} */
 const KEYS = { ArrowLeft: "back", ArrowRight: "next", Home: "first", End: "last" };
-const NO_ANSWER =
-  "The kernel has not answered. It may be busy with a cell. If it was restarted or shut down, run this cell again.";
 
 export class App {
   /** @param {Model} model */
@@ -28,7 +26,7 @@ export class App {
       (request) => this.go(request),
       (name, value) => this.setTrait(name, value),
     );
-    this.story = new Story();
+    this.story = new Story((request) => this.go(request));
     this.scene = new SceneView({
       zoom: (zoom) => this.zoomTo(zoom),
       pick: (pick) => this.link.ask({ action: "pick", pick }),
@@ -44,15 +42,21 @@ export class App {
       this.progressText,
       button("Stop", () => this.halt()),
     );
-    this.side = html("div", { class: "dipkit-side" }, this.story.code, this.zoomBar.element);
-    this.element = html(
+    this.saveBar = saveBar((request) => this.go(request));
+    this.side = html(
       "div",
-      { class: "dipkit", role: "group", tabindex: 0, "data-lm-suppress-shortcuts": "true" },
+      { class: "dipkit-side" },
+      this.story.code,
+      this.zoomBar.element,
+      this.saveBar,
+    );
+    this.element = widgetRoot(
       html("div", { class: "dipkit-top" }, this.title, this.settings.element),
       this.transport.element,
       this.notice,
       this.progress,
       this.story.narration,
+      this.story.branch,
       html("div", { class: "dipkit-body" }, this.scene.element, this.side),
     );
     this.element.addEventListener("keydown", (event) => this.onKey(event));
@@ -70,27 +74,37 @@ export class App {
     return this.model.get("_frame");
   }
 
+  /** Whether a quiz awaits its answer. */
+  get asking() {
+    return this.frame.decision?.answer === null;
+  }
+
   show() {
     const { frame } = this;
     this.title.textContent = frame.title;
     this.element.setAttribute("aria-label", `${frame.title}, step by step`);
-    this.transport.show(frame.timeline, frame.index);
+    const focused = document.activeElement;
+    this.transport.show(frame.timeline, frame.index, this.asking);
+    this.saveBar.hidden = !frame.live;
     this.settings.show(frame.menus);
     this.zoomBar.show(frame);
     this.story.show(frame);
     this.scene.show(frame.rows);
+    if (focused && this.element.contains(focused) && focused.closest("[hidden]")) {
+      this.element.focus({ preventScroll: true });
+    }
     this.element.dataset.index = String(frame.index);
     this.schedule();
   }
 
   showLink() {
-    const { reply, silent, jumping } = this.link;
-    this.notice.textContent = silent ? NO_ANSWER : (reply?.error ?? "");
+    const { trouble, jumping } = this.link;
+    this.notice.textContent = trouble;
     this.notice.hidden = !this.notice.textContent;
     this.progress.hidden = !jumping;
     this.element.dataset.busy = String(this.link.busy);
-    this.progressText.textContent = `${reply?.computed} steps computed`;
-    if (reply?.error && !this.link.busy) {
+    this.progressText.textContent = `Working: ${this.frame.timeline.count} steps so far`;
+    if (trouble && !this.link.busy) {
       this.setTrait("playing", false);
       this.settings.show(this.frame.menus);
     }
@@ -136,7 +150,7 @@ export class App {
     const playing = this.model.get("playing");
     this.transport.showPlaying(playing);
     if (!playing || this.link.busy) return;
-    if (this.transport.atEnd) this.setTrait("playing", false);
+    if (this.transport.atEnd || this.asking) this.setTrait("playing", false);
     else {
       const delay = 1000 / this.model.get("speed");
       this.timer = window.setTimeout(() => this.link.ask({ action: "next" }), delay);
@@ -149,10 +163,12 @@ export class App {
     if (event.altKey || event.ctrlKey || event.metaKey || target.matches("select")) return;
     if (event.key === " ") {
       // Space presses a focused button. On the step buttons it plays, and Enter presses.
-      if (target.matches("button:not(.dipkit-buttons > *)")) return;
+      if (target.matches("button:not(.dipkit-buttons > *), [type=checkbox]")) return;
       this.togglePlay();
     } else if (event.key === "Escape" && this.link.busy) this.halt();
-    else if (event.key in KEYS) {
+    else if (this.asking && !this.link.busy && ["y", "n"].includes(event.key)) {
+      this.go({ action: "guess", answer: event.key === "y" });
+    } else if (event.key in KEYS) {
       this.go({
         action: event.shiftKey && event.key === "ArrowRight" ? "decision" : KEYS[event.key],
       });

@@ -69,3 +69,12 @@ export function keepHeight(element) {
 export function paint(name) {
   return `var(--dk-${name})`;
 }
+
+/**
+ * A widget's outer element. It takes the focus, and keeps JupyterLab's shortcuts off its keys.
+ * @param {...Node} children
+ */
+export function widgetRoot(...children) {
+  const attributes = { class: "dipkit", role: "group", tabindex: 0 };
+  return html("div", { ...attributes, "data-lm-suppress-shortcuts": "true" }, ...children);
+}

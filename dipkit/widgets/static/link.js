@@ -1,62 +1,77 @@
-// Requests to the kernel, one at a time and in order. A long jump is asked for slice by slice.
+// Requests to the kernel, one at a time and in order. Long work is asked for slice by slice.
 
 /** @import { Model, Reply, Request } from "./types.js" */
+import { html } from "./dom.js";
 
 const PATIENCE = 3000;
+const NO_ANSWER =
+  "The kernel has not answered. It may be busy with a cell. If it was restarted or shut down, run this cell again.";
+
+/** Every view of a widget sees every reply, so names must differ between views. */
+function uniqueName() {
+  return Math.random().toString(36).slice(2);
+}
 
 export class Link {
   /**
    * @param {Model} model
-   * @param {() => void} onChange Called when `busy`, `jumping`, `silent` or `reply` changes.
+   * @param {() => void} onChange Called when `busy`, `jumping` or `trouble` changes.
    */
   constructor(model, onChange) {
     this.model = model;
     this.onChange = onChange;
-    /** @type {Request[]} */
+    /** @type {{request: Request, buffers: ArrayBuffer[], ticket: string, stopped?: boolean}[]} */
     this.queue = [];
-    /** @type {Reply | null} */
-    this.reply = null;
+    this.trouble = "";
     this.awaited = "";
+    this.download = "";
     this.jumping = false;
-    this.silent = false;
     this.timer = 0;
     this.receive = this.receive.bind(this);
+    this.saveFile = this.saveFile.bind(this);
     model.on("change:_reply", this.receive);
+    model.on("msg:custom", this.saveFile);
   }
 
   get busy() {
     return this.queue.length > 0;
   }
 
-  /** @param {Request} request */
-  ask(request) {
+  /** Whether more requests follow the one that is under way. */
+  get waiting() {
+    return this.queue.length > 1;
+  }
+
+  /**
+   * @param {Request} request
+   * @param {ArrayBuffer[]} [buffers]
+   */
+  ask(request, buffers = []) {
     if (this.jumping) this.stop();
-    // Only the latest position of a dragged slider matters.
-    if (
-      request.action === "seek" &&
-      this.queue.length > 1 &&
-      this.queue.at(-1)?.action === "seek"
-    ) {
-      this.queue.pop();
-    }
-    this.queue.push(request);
-    if (this.queue.length === 1) this.send();
+    const last = this.waiting ? this.queue.at(-1)?.request : undefined;
+    if (last?.action === request.action && ["seek", "angle"].includes(request.action)) {
+      Object.assign(last, request); // only the latest place of a drag matters
+    } else if (last?.action === "draw" && last.stroke === request.stroke) {
+      last.at = [last.at, request.at].flat();
+    } else this.queue.push({ request, buffers, ticket: uniqueName() });
+    if (!this.awaited) this.send();
     this.onChange();
   }
 
   /** Drop what is waiting, and do not continue what is under way. */
   stop() {
-    this.queue = this.queue.slice(0, 1).map((request) => ({ ...request, stopped: true }));
+    this.queue = this.queue.slice(0, 1).map((entry) => ({ ...entry, stopped: true }));
   }
 
   send() {
-    // Every view of the widget sees every reply, so ids must differ between views.
-    this.awaited = Math.random().toString(36).slice(2);
+    const { request, buffers, ticket } = this.queue[0];
+    this.awaited = uniqueName();
+    if (request.action === "save") this.download = ticket;
     this.timer = window.setTimeout(() => {
-      this.silent = true;
+      this.trouble = NO_ANSWER;
       this.onChange();
     }, PATIENCE);
-    this.model.send({ ...this.queue[0], id: this.awaited });
+    this.model.send({ ...request, ticket, id: this.awaited }, undefined, buffers);
   }
 
   receive() {
@@ -64,7 +79,7 @@ export class Link {
     const reply = this.model.get("_reply");
     if (reply.id !== this.awaited) return;
     clearTimeout(this.timer);
-    [this.reply, this.silent, this.awaited] = [reply, false, ""];
+    [this.trouble, this.awaited] = [reply.error, ""];
     this.jumping = reply.more && !this.queue[0].stopped;
     if (reply.error) this.queue = [];
     else if (!this.jumping) this.queue.shift();
@@ -72,8 +87,20 @@ export class Link {
     this.onChange();
   }
 
+  /**
+   * @param {{ticket: string, name: string}} message
+   * @param {DataView<ArrayBuffer>[]} buffers
+   */
+  saveFile(message, buffers) {
+    if (message.ticket !== this.download) return;
+    const address = URL.createObjectURL(new Blob(buffers));
+    html("a", { href: address, download: message.name }).click();
+    setTimeout(() => URL.revokeObjectURL(address), 60_000);
+  }
+
   close() {
     clearTimeout(this.timer);
     this.model.off("change:_reply", this.receive);
+    this.model.off("msg:custom", this.saveFile);
   }
 }

@@ -57,6 +57,7 @@ export class PanelView {
       ...[...named].map(([label, mark]) => html("span", {}, drawSwatch(mark), label)),
     );
     const pickable = this.picks().length > 0;
+    if (pickable) this.header.firstElementChild?.append(": click one");
     const hint = pickable ? ". Up and down arrows choose an item" : "";
     this.plot.setAttribute("aria-label", `${[panel.title, ...named.keys()].join(", ")}${hint}`);
     if (pickable) this.plot.setAttribute("tabindex", "0");

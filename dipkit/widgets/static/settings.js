@@ -1,32 +1,10 @@
-// The menus and the zoom buttons.
+// The menus, the zoom buttons and the download buttons.
 
 /** @import { Frame, Menu, Model, Request, Zoom } from "./types.js" */
 import { button, html, setAvailable } from "./dom.js";
+import { MenuView } from "./menu.js";
 
 const SPEEDS = [0.25, 0.5, 1, 2, 5];
-
-class MenuView {
-  /**
-   * @param {string} name
-   * @param {(choice: number) => void} onChoice
-   */
-  constructor(name, onChoice) {
-    this.select = html("select", { "aria-label": name });
-    this.select.addEventListener("change", () => onChoice(this.select.selectedIndex));
-    this.element = html("label", {}, name, this.select);
-  }
-
-  /**
-   * @param {string[]} choices
-   * @param {number} chosen
-   */
-  show(choices, chosen) {
-    if (String([...this.select.options].map((option) => option.text)) !== String(choices)) {
-      this.select.replaceChildren(...choices.map((choice) => html("option", {}, choice)));
-    }
-    this.select.selectedIndex = chosen;
-  }
-}
 
 export class Settings {
   /**
@@ -40,6 +18,8 @@ export class Settings {
     this.speeds = SPEEDS;
     this.speed = new MenuView("Speed", (choice) => setTrait("speed", this.speeds[choice]));
     this.level = new MenuView("Show", (choice) => setTrait("detail", choice === 1));
+    this.quiz = html("input", { type: "checkbox" });
+    this.quiz.addEventListener("change", () => setTrait("quiz", this.quiz.checked));
     /** @type {Map<string, MenuView>} */
     this.menus = new Map();
     this.parameters = html("div", { class: "dipkit-parameters" });
@@ -49,6 +29,7 @@ export class Settings {
       this.parameters,
       this.level.element,
       this.speed.element,
+      html("label", {}, this.quiz, "Quiz me"),
     );
   }
 
@@ -60,6 +41,7 @@ export class Settings {
       this.speeds.map((value) => `${value}×`),
       this.speeds.indexOf(speed),
     );
+    this.quiz.checked = this.model.get("quiz");
     this.level.show(["outline", "detail"], Number(this.model.get("detail")));
     for (const { name, choices, chosen } of menus) {
       let menu = this.menus.get(name);
@@ -71,6 +53,26 @@ export class Settings {
       menu.show(choices, chosen);
     }
   }
+}
+
+/** @param {(request: Request) => void} ask */
+export function saveBar(ask) {
+  /** @type {(what: string, formats: string[]) => HTMLElement} */
+  const group = (what, formats) =>
+    html(
+      "div",
+      { role: "group", "aria-label": what },
+      html("span", {}, what),
+      ...formats.map((format) =>
+        button(format.toUpperCase(), () => ask({ action: "save", format })),
+      ),
+    );
+  return html(
+    "div",
+    { class: "dipkit-save" },
+    group("Save step", ["png", "svg", "pdf"]),
+    group("Save run", ["html", "gif"]),
+  );
 }
 
 export class ZoomBar {

@@ -32,8 +32,9 @@ function setIcon(element, icon, name, key) {
   );
 }
 
-/** @param {boolean} answer */
+/** @param {boolean | null} answer */
 function answerSign(answer) {
+  if (answer === null) return html("span", {}, "?");
   return html("span", { class: answer ? "dipkit-yes" : "dipkit-no" }, answer ? "▲" : "▽");
 }
 
@@ -76,11 +77,12 @@ export class Transport {
   /**
    * @param {Timeline} timeline
    * @param {number} index
+   * @param {boolean} asking
    */
-  show({ position, count, finished, ticks }, index) {
+  show({ position, count, finished, ticks }, index, asking) {
     this.atEnd = finished && position === count - 1;
     for (const element of this.backward) setAvailable(element, index > 0);
-    for (const element of this.forward) setAvailable(element, !this.atEnd);
+    for (const element of this.forward) setAvailable(element, !this.atEnd && !asking);
     this.counter.textContent = `${position + 1} of ${count}${finished ? "" : " so far"}`;
     this.slider.max = String(count - 1);
     if (!this.slider.matches(":active")) this.slider.value = String(position);
@@ -91,7 +93,8 @@ export class Transport {
         const sign = answerSign(answer);
         sign.style.left = `${(100 * at) / Math.max(count - 1, 1)}%`;
         sign.classList.toggle("dipkit-overruled", overruled);
-        sign.title = `${answer ? "Yes" : "No"}${overruled ? ", overruled" : ""}`;
+        if (answer !== null)
+          sign.title = `${answer ? "Yes" : "No"}${overruled ? ", overruled" : ""}`;
         return sign;
       }),
     );

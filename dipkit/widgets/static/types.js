@@ -1,4 +1,4 @@
-// What the kernel sends. scene/encode.py and widgets/explorer.py write it.
+// What the kernel sends. scene/encode.py and widgets/session.py write it.
 
 /** @typedef {[number, number]} Limits */
 /** @typedef {Record<string, Limits>} Zoom */
@@ -54,7 +54,7 @@
  * @property {number} position
  * @property {number} count
  * @property {boolean} finished
- * @property {[number, boolean, boolean][]} ticks Position, answer, overruled.
+ * @property {[number, boolean | null, boolean][]} ticks Position, answer, overruled.
  */
 
 /** @typedef {{name: string, choices: string[], chosen: number}} Menu */
@@ -66,7 +66,12 @@
  * @property {number} line
  * @property {number} index
  * @property {string} text
- * @property {{question: string, answer: boolean} | null} decision
+ * @property {{question: string, answer: boolean | null, overruled: boolean} | null} decision
+ *   The answer is null while a quiz asks for it.
+ * @property {boolean} live Whether a kernel is behind it.
+ * @property {boolean | null} guess
+ * @property {[number, number]} score
+ * @property {string} branch
  * @property {Row[]} rows
  * @property {Zoom} zoom
  * @property {Timeline} timeline
@@ -74,7 +79,7 @@
  */
 
 /** @typedef {{action: string} & Record<string, unknown>} Request */
-/** @typedef {{id: string, more: boolean, error: string, computed: number}} Reply */
+/** @typedef {{id: string, more: boolean, error: string}} Reply */
 
 /**
  * The part of anywidget's model that is used.
@@ -82,9 +87,9 @@
  * @property {(name: string) => any} get
  * @property {(name: string, value: unknown) => void} set
  * @property {() => void} save_changes
- * @property {(message: object) => void} send
- * @property {(event: string, callback: () => void) => void} on
- * @property {(event: string, callback: () => void) => void} off
+ * @property {(message: object, callbacks?: object, buffers?: ArrayBuffer[]) => void} send
+ * @property {(event: string, callback: (...args: any[]) => void) => void} on
+ * @property {(event: string, callback: (...args: any[]) => void) => void} off
  */
 
 export {};

@@ -1,0 +1,85 @@
+"""The kernel's half of static/link.js: requests in, a frame and a reply out."""
+
+import threading
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import anywidget
+import traitlets
+
+from dipkit._loading import collector_paused
+from dipkit.scene.scene import Scene
+from dipkit.widgets import assets
+
+# Long work is done in slices of this many seconds, each asked for by the browser. So it can be
+# stopped, and the kernel is free in between, without a thread.
+_SLICE = 0.2
+
+
+class Served(anywidget.AnyWidget):
+    """A widget whose state is all in the kernel."""
+
+    _css = assets.stylesheet()
+    _frame = traitlets.Dict().tag(sync=True)
+    _reply = traitlets.Dict().tag(sync=True)
+
+    def __init__(self, **traits: Any) -> None:
+        self._lock = threading.RLock()  # requests may arrive on another thread than cells run on
+        self._job: tuple[Any, Iterator[None]] | None = None
+        super().__init__(_frame=self._draw(), **traits)
+        self.on_msg(self._on_request)
+
+    def _perform(self, request: Mapping[str, Any], buffers: Sequence[Any]) -> Iterator[None]:
+        """Carry out a request, pausing wherever it may be stopped."""
+        raise NotImplementedError
+
+    def _draw(self) -> dict[str, Any]:
+        """The frame."""
+        raise NotImplementedError
+
+    def _picture(self) -> tuple[Scene, str]:
+        """A scene and a caption, for viewers that have no kernel."""
+        raise NotImplementedError
+
+    def _show(self) -> None:
+        self._frame = self._draw()
+
+    def _do(self, **request: Any) -> None:
+        """Carry out a request from Python, to its end."""
+        with self._lock:
+            try:
+                for _ in self._perform(request, ()):
+                    pass
+            finally:
+                self._show()
+
+    def _on_request(self, _widget: Any, request: dict[str, Any], buffers: Sequence[Any]) -> None:
+        reply = {"id": request.get("id"), "more": False, "error": ""}
+        deadline = time.perf_counter() + _SLICE
+        with self._lock, self.hold_sync():
+            ticket, job = self._job or (None, None)
+            if job is None or ticket != request.get("ticket"):
+                job = self._perform(request, buffers)
+            try:
+                self._job = None
+                try:
+                    if any(time.perf_counter() > deadline for _ in job):
+                        self._job, reply["more"] = (request.get("ticket"), job), True
+                finally:
+                    self._show()
+            except KeyboardInterrupt:
+                reply["error"] = "The kernel was interrupted. You can carry on from here."
+            except Exception as error:
+                reply["error"] = f"That did not work: {str(error) or type(error).__name__}"
+            self._reply = reply
+
+    def _png(self) -> bytes:
+        with collector_paused():
+            from dipkit.scene.figure import render  # matplotlib is slow to import
+
+        return render(*self._picture()).to_bytes("png")
+
+    def _repr_mimebundle_(self, **kwargs: Any) -> Any:
+        data, metadata = super()._repr_mimebundle_(**kwargs) or ({}, {})
+        return {**data, "text/plain": repr(self), "image/png": self._png()}, metadata

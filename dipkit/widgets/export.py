@@ -1,0 +1,172 @@
+"""A run as files: a page that steps by itself, an animation, or one step's picture."""
+
+import base64
+import gzip
+import html
+import io
+import json
+from collections.abc import Generator, Mapping, Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+
+from dipkit.lessons.api import lesson_of
+from dipkit.lessons.lesson import View
+from dipkit.lessons.ruler import thinned
+from dipkit.scene.scene import Scene
+from dipkit.steps.step import DONE, Step
+from dipkit.steps.trace import Trace
+from dipkit.widgets import assets
+from dipkit.widgets.frames import branch_note, step_frame, told
+
+T = TypeVar("T")
+
+MAX_RECORDING = 1_900_000  # bytes, which leaves the page's own code room within 2 MB
+MAX_RECORDED_STEPS = 600
+MAX_ANIMATED_STEPS = 60
+_LEVELS = 2000  # positions along an axis that a recording tells apart
+
+_PAGE = """<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy"
+  content="default-src 'none';
+    script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:">
+<title>{title}</title>
+<style>{style}</style>
+<body class="dipkit-page">
+<main>{body}</main>
+<script type="module">{script}</script>
+</body>
+</html>
+"""
+
+
+def finished(job: Generator[None, None, T]) -> T:
+    """Run a job that pauses to its end."""
+    try:
+        while True:
+            next(job)
+    except StopIteration as stop:
+        return stop.value
+
+
+def still(scene: Scene, caption: str, format: str) -> bytes:
+    """One picture."""
+    from dipkit.scene.figure import render  # matplotlib is slow to import
+
+    return render(scene, caption).to_bytes(format)
+
+
+def animation(trace: Trace, view: View, detail: bool, speed: float) -> Generator[None, None, bytes]:
+    """A GIF of the run, or of evenly chosen steps of a long one."""
+    from PIL import Image
+
+    from dipkit.scene.figure import render
+
+    pictures = []
+    for step in _some([s for s in trace if detail or s.depth == 0], MAX_ANIMATED_STEPS):
+        png = render(*told(step, view, False), caption_lines=3).to_bytes("png")
+        pictures.append(
+            Image.open(io.BytesIO(png)).convert("RGB").quantize(128, dither=Image.Dither.NONE)
+        )
+        yield
+    size = max(picture.width for picture in pictures), max(picture.height for picture in pictures)
+    first, *rest = pages = [Image.new("RGB", size, "white") for _ in pictures]
+    for sheet, picture in zip(pages, pictures, strict=True):
+        sheet.paste(picture)
+    file, pause = io.BytesIO(), round(1000 / speed)
+    first.save(
+        file,
+        "GIF",
+        save_all=True,
+        append_images=rest,
+        loop=0,
+        duration=[pause] * len(rest) + [3 * pause],
+    )
+    return file.getvalue()
+
+
+def page(body: str, title: str, style: str = "") -> bytes:
+    """A page that plays the recordings in `body`, and loads nothing."""
+    script, style = assets.script("player.js"), assets.stylesheet() + style
+    return _PAGE.format(title=html.escape(title), style=style, body=body, script=script).encode()
+
+
+def recording(trace: Trace, start: Mapping[str, Any]) -> Generator[None, None, str]:
+    """An element that holds the run. To fit, it sheds the detail, and then some steps.
+
+    It is base64 throughout, so no text of a user's can end it early or become markup.
+    """
+    outline = [step for step in trace if step.depth == 0]
+    steps = list(trace) if len(trace) <= MAX_RECORDED_STEPS else _some(outline, MAX_RECORDED_STEPS)
+    records: dict[int, Any] = {}
+    for step in steps:
+        records[step.index] = _record(trace, step)
+        yield
+    while True:
+        left_out = f"To stay small, this file has {len(steps):,} of the run's {len(trace):,} steps."
+        head = {
+            **start,
+            "code": list(lesson_of(trace[0]).code),
+            "note": left_out * (len(steps) < len(trace)),
+        }
+        packed = _pack(head, [records[step.index] for step in steps])
+        if len(packed) <= MAX_RECORDING or len(steps) <= 2:
+            return f'<script type="application/octet-stream" class="dipkit-recording">{packed}</script>'
+        in_outline = [step for step in steps if step.depth == 0]
+        fitting = max(2, int(0.9 * len(steps) * MAX_RECORDING / len(packed)))
+        steps = in_outline if len(in_outline) < len(steps) else _some(steps, fitting)
+        yield
+
+
+def _some(steps: Sequence[Step], most: int) -> list[Step]:
+    return [steps[i] for i in thinned(np.arange(len(steps)), most)]
+
+
+def _record(trace: Trace, step: Step) -> dict[str, Any]:
+    shown = _compact(step_frame(step, View(), False))
+    asked = _compact(step_frame(step, View(), True)) if step.decision else None
+    if asked and asked["rows"] == shown["rows"]:
+        del asked["rows"]
+    branch = branch_note(trace, step.kind == DONE)
+    return {"depth": step.depth, "shown": shown | {"branch": branch}, "asked": asked}
+
+
+def _compact(frame: dict[str, Any]) -> dict[str, Any]:
+    """Round coordinates to a fraction of a pixel, and drop what needs a kernel."""
+    for panel in (panel for row in frame["rows"] for panel in row["panels"]):
+        for mark in panel["marks"]:
+            mark.pop("picks", None)
+            for name, buffer in mark["buffers"].items():
+                reach = np.ptp(panel[name[0]]["limits"]) if name[0] in "xy" else 1.0
+                mark["buffers"][name] = _quantized(np.frombuffer(buffer), float(reach) / _LEVELS)
+    return frame
+
+
+def _quantized(values: Any, step: float) -> dict[str, Any]:
+    low = float(values.min())
+    if len(values) <= 4 or not np.ptp(values) < step * 65535:
+        return {"values": values.tolist()}
+    return {
+        "low": low,
+        "step": step,
+        "levels": np.round((values - low) / step).astype("<u2").tobytes(),
+    }
+
+
+def _pack(head: Mapping[str, Any], records: Sequence[Any]) -> str:
+    """The length of the JSON, the JSON, and each distinct buffer once; gzipped, as base64."""
+    blob, places = bytearray(), dict[bytes, int]()
+
+    def place(buffer: bytes) -> dict[str, list[int]]:
+        if buffer not in places:
+            places[buffer] = len(blob)
+            blob.extend(buffer)
+        return {"$": [places[buffer], len(buffer)]}
+
+    text = json.dumps({**head, "records": records}, default=place, separators=(",", ":")).encode()
+    return base64.b64encode(
+        gzip.compress(len(text).to_bytes(4, "little") + text + blob, 6, mtime=0)
+    ).decode()

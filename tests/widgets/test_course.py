@@ -1,0 +1,137 @@
+"""Quiz, what-if, comparison and files, for every method."""
+
+import functools
+import xml.etree.ElementTree as ElementTree
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import dipkit as dk
+from dipkit.lessons.lesson import View
+from dipkit.widgets import export
+from dipkit.widgets.frames import step_frame
+from tests.support import HOSTILE_NAMES, small_run
+
+METHODS = [name for name in dk.__all__ if hasattr(getattr(dk, name), "_run")]
+
+
+@pytest.fixture
+def widget(faithful):
+    return dk.explore(dk.TailoredDip(), faithful["waiting"])
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_a_question_looks_the_same_whatever_the_answer(name):
+    decisions = {step.kind: step for step in small_run(name) if step.decision}
+    assert decisions
+    for step in decisions.values():
+        opposite = replace(step, decision=replace(step.decision, answer=not step.decision.answer))
+        asked = step_frame(step, View(), asking=True)
+        assert asked == step_frame(opposite, View(), asking=True)
+        assert asked["decision"]["answer"] is None
+        assert step.text.rsplit(", so ", 1)[1] not in asked["text"]
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_overruling_ends_says_how_it_differs_and_can_be_undone(name):
+    widget = dk.explore(own := small_run(name), detail=True)
+    widget.index = at = next(step.index for step in own if step.decision)
+    widget.overrule()
+    assert widget.trace[at].decision.answer != own[at].decision.answer
+    assert "overruled" in widget._frame["branch"]
+    widget._do(action="last")
+    assert "own" in widget._frame["branch"]
+    widget.restore()
+    assert (widget.trace, widget.index, widget._frame["branch"]) == (own, at, "")
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_an_exported_run_is_small(name, tmp_path):
+    assert dk.explore(small_run(name)).to_html(tmp_path / "run.html").stat().st_size <= 2e6
+
+
+def test_a_quiz_waits_for_each_answer_and_keeps_the_score(widget):
+    truth = [s.decision.answer for s in widget.trace if s.decision and not s.depth]
+    widget.quiz = True
+    for asked in range(len(truth)):
+        widget._do(action="last")
+        timeline = widget._frame["timeline"]
+        assert [tick[1] for tick in timeline["ticks"]] == [*truth[:asked], None]
+        assert (timeline["count"], timeline["finished"]) == (timeline["position"] + 1, False)
+        widget.answer(True)
+        assert widget._frame["text"] == widget.trace[widget.index].text
+    assert widget.score == (sum(truth), len(truth))
+    with pytest.raises(ValueError, match="No question is open"):
+        widget.answer(False)
+
+
+def test_only_a_decision_can_be_overruled(widget):
+    with pytest.raises(ValueError, match="not a decision"):
+        widget.overrule()
+
+
+def test_a_branch_reports_its_clusters(widget):
+    widget.next()
+    widget.overrule()
+    widget.index = -1
+    assert "finds 2 clusters, and this one 1 cluster" in widget._frame["branch"]
+
+
+@pytest.mark.parametrize("name", HOSTILE_NAMES)
+def test_files_keep_names_as_text(name, faithful, tmp_path):
+    widget = dk.explore(dk.dip_test, faithful["waiting"].rename(name))
+    assert Image.open(widget.save(tmp_path / "step.png")).format == "PNG"
+    assert widget.save(tmp_path / "step.PDF").read_bytes().startswith(b"%PDF")
+    tags = {node.tag for node in ElementTree.parse(widget.save(tmp_path / "step.svg")).iter()}
+    assert not any(tag.endswith(("script", "img")) for tag in tags)
+    assert name not in widget.to_html(tmp_path / "run.html").read_text(encoding="utf-8")
+
+
+def test_a_gif_has_a_frame_per_step(widget, tmp_path):
+    frames = Image.open(widget.save(tmp_path / "run.gif")).n_frames
+    assert frames == sum(step.depth == 0 for step in widget.trace)
+
+
+def test_an_unknown_ending_leaves_the_file_alone(widget, tmp_path):
+    (tmp_path / "notes.txt").write_text("mine")
+    with pytest.raises(ValueError, match="png"):
+        widget.save(tmp_path / "notes.txt")
+    assert (tmp_path / "notes.txt").read_text() == "mine"
+
+
+def test_a_recording_sheds_steps_to_fit(widget, monkeypatch):
+    whole = len(export.finished(widget._recording()))
+    monkeypatch.setattr(export, "MAX_RECORDING", whole // 2)
+    assert len(export.finished(widget._recording())) < whole * 0.6
+
+
+def test_compare_shows_each_methods_result(faithful):
+    methods = [dk.UniDip(), dk.UniDip(alpha=0.001), functools.partial(dk.dip_test, alpha=0.1)]
+    shown = dk.compare(methods, faithful["waiting"])
+    titles = [explorer._frame["title"] for explorer in shown.explorers]
+    assert titles == ["UniDip()", "UniDip(alpha=0.001)", "dip_test(alpha=0.1)"]
+    for method, explorer in zip(methods[:2], shown.explorers, strict=False):
+        assert explorer.index == len(explorer.trace) - 1
+        np.testing.assert_equal(
+            explorer.trace.result.labels_, method.fit_predict(faithful["waiting"])
+        )
+    assert shown._repr_mimebundle_()["image/png"].startswith(b"\x89PNG")
+    with pytest.raises(TypeError, match="list"):
+        dk.compare(dk.UniDip(), faithful["waiting"])
+
+
+def test_a_sketch_is_tested_along_its_axis_and_undone_by_strokes():
+    pad = dk.Sketchpad(2)
+    for stroke, x in enumerate([2, 8]):
+        pad._do(action="draw", stroke=stroke, at=[[x, 5]] * 20)
+    assert f"dip = {dk.dip(pad.data[:, 0]):.3g}" in repr(pad)
+    pad.angle = 90
+    assert f"dip = {dk.dip(pad.data[:, 1]):.3g}" in repr(pad)
+    pad.clear()
+    assert len(pad.data) == 0
+    pad.undo()
+    pad.undo()
+    assert pad.data.shape == (80, 2)
+    assert pad.data[:, 0].max() < 5
