@@ -94,6 +94,9 @@ class AutoNRLesson(Lesson):
             f"{abs(saved):,.0f} bits {'less' if saved > 0 else 'more'} than noise alone."
         )
 
+    def yardstick(self, step: Step, decision: Decision) -> str:
+        return "Only the code length counts."
+
     def reason(self, step: Step, decision: Decision) -> str:
         old, new = map(bits_by_part, pictures.compared(step))
         changes = dict(

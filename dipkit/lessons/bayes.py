@@ -1,16 +1,20 @@
 """The lesson of UDMM naive Bayes."""
 
+from typing import ClassVar
+
 import numpy as np
 
-from dipkit.lessons.lesson import ALPHA, TIES, Lesson, View, count
+from dipkit.lessons.lesson import ALPHA, TIES, View, count
+from dipkit.lessons.plane import NestingLesson
 from dipkit.lessons.ruler import Ruler
+from dipkit.lessons.unisplit import UniSplitLesson
 from dipkit.scene.marks import Line, Mark
 from dipkit.scene.scene import Axis, Panel, Row
 from dipkit.steps.sample import prepare
 from dipkit.steps.step import Step
 
 
-class NaiveBayesLesson(Lesson):
+class NaiveBayesLesson(NestingLesson):
     title = "UDMM naive Bayes"
     code = (
         "prior ← each class's share of the points",
@@ -21,6 +25,12 @@ class NaiveBayesLesson(Lesson):
         "predict by prior × product of densities",
     )
     controls = (ALPHA, TIES)
+    inner_lesson = UniSplitLesson
+    inner_params: ClassVar = {}
+
+    def about(self, step: Step) -> tuple[str, str]:
+        name = self.subject.feature_name(step.facts["feature"])
+        return f"Class {step.state.classes[step.facts['label']]}, along {name}.", name
 
     def say_start(self, step: Step) -> str:
         n, d = step.state.X.shape
@@ -51,6 +61,9 @@ class NaiveBayesLesson(Lesson):
         )
 
     def rows(self, step: Step, view: View) -> list[Row]:
+        if step.kind == "inner":
+            overview, ecdf, evidence = self.inner_rows(step, view)
+            return [Row(overview.panels, 150), Row([*ecdf.panels, *evidence.panels], 240)]
         now, feature = step.state, step.facts.get("feature", 0)
         column = np.ascontiguousarray(now.X[:, feature])
         ruler = Ruler(prepare(column), self.subject.feature_name(feature), link=f"x{feature}")

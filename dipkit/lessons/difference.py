@@ -12,6 +12,9 @@ def difference(own: Any, other: Any) -> str:
     """A sentence or two that set the result `other` against the algorithm's `own`."""
     if hasattr(own, "unimodal"):
         return _of_tests(own, other)
+    if hasattr(own, "class_prior_"):
+        modes = [count(int(result.n_components_.sum()), "mode") for result in (own, other)]
+        return f"The algorithm's own densities have {modes[0]} in all, and this run's {modes[1]}."
     if not hasattr(own, "labels_"):
         dips = [", ".join(f"{dip:.3f}" for dip in result.dips_) for result in (own, other)]
         angle = np.degrees(np.arccos(min(1, abs(own.components_[0] @ other.components_[0]))))
@@ -25,9 +28,16 @@ def difference(own: Any, other: Any) -> str:
         found += f" Its code is {abs(extra):,.0f} bits {'shorter' if extra < -0.5 else 'longer'}."
     if not (own.labels_.size and other.labels_.size):
         return found
-    moved = 1 - best_match(own.labels_, other.labels_, clustering_accuracy).min()
+    moved = 1 - best_match(own.labels_, other.labels_, _agreement).min()
     changed = count(round(moved * len(own.labels_)), "point")
     return f"{found} They group {f'{changed} differently' if moved else 'all points alike'}."
+
+
+def _agreement(first: Any, second: Any) -> float:
+    """The share of points that are grouped alike. Noise matches noise only."""
+    both = (first >= 0) & (second >= 0)
+    alike = clustering_accuracy(first[both], second[both]) * both.sum() if both.any() else 0
+    return round(alike + np.sum((first < 0) & (second < 0))) / len(first)
 
 
 def _clusters(result: Any) -> str:

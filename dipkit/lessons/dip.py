@@ -109,6 +109,11 @@ class DipLesson(UnivariateLesson):
             )
         return f"The data have more than one mode ({numbers}). The test does not say how many."
 
+    def yardstick(self, step: Step, decision: Decision) -> str:
+        if step.kind != "gap":
+            return super().yardstick(step, decision)
+        return "A triangle can be no taller than the gap that it is in."
+
     def reason(self, step: Step, decision: Decision) -> str:
         if step.kind != "gap":
             return super().reason(step, decision)

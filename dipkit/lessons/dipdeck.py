@@ -77,6 +77,9 @@ class DipDECKLesson(DeepLesson):
         quiet = count(step.facts["quiet"], "epoch")
         return f"No pair has merged for {quiet}, so the answer is {k} clusters."
 
+    def yardstick(self, step: Step, decision: Decision) -> str:
+        return f"The threshold is {decision.threshold:g}."
+
     def reason(self, step: Step, decision: Decision) -> str:
         verb = "reaches" if decision.own_answer else "is below"
         return f"That {verb} the threshold of {decision.threshold:g}"

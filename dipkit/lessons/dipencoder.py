@@ -93,6 +93,9 @@ class DipEncoderLesson(DeepLesson):
             "cells are the pairs that the network could part least well."
         )
 
+    def yardstick(self, step: Step, decision: Decision) -> str:
+        return "The embedding marks any point whose vote differs from its label."
+
     def reason(self, step: Step, decision: Decision) -> str:
         return f"The vote differs from the label for {count(int(decision.evidence), 'point')}"
 

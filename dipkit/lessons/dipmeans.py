@@ -62,6 +62,9 @@ class DipMeansLesson(PlaneLesson):
         )
         return f"The splitting ends with {count(k, 'cluster')}.{limit}"
 
+    def yardstick(self, step: Step, decision: Decision) -> str:
+        return f"The threshold is {decision.threshold:.1%}."
+
     def reason(self, step: Step, decision: Decision) -> str:
         return f"That is {'' if decision.own_answer else 'not '}more than {decision.threshold:.1%}"
 
@@ -131,6 +134,9 @@ class ProjectedDipMeansLesson(DipMeansLesson):
             f"In {self._worst(step)}, the largest dip is {score.score:.3g}, along {along}, with "
             f"{format_pvalue(score.evidence)}."
         )
+
+    def yardstick(self, step: Step, decision: Decision) -> str:
+        return PlaneLesson.yardstick(self, step, decision)
 
     def reason(self, step: Step, decision: Decision) -> str:
         return PlaneLesson.reason(self, step, decision)

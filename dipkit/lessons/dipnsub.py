@@ -88,6 +88,9 @@ class DipNSubLesson(NestingLesson, PlaneLesson):
         axes = count(len(now.axes), "axis", "axes")
         return f"The result is {count(now.labels.max() + 1, 'cluster')}, which show on {axes}."
 
+    def yardstick(self, step: Step, decision: Decision) -> str:
+        return f"The threshold is {decision.threshold:.0%}."
+
     def reason(self, step: Step, decision: Decision) -> str:
         verb = "reaches" if decision.own_answer else "falls short of"
         return f"That {verb} {decision.threshold:.0%}"

@@ -63,17 +63,14 @@ class Lesson:
         """What happened, without any verdict."""
         return getattr(self, f"say_{step.kind}")(step)
 
+    def yardstick(self, step: Step, decision: Decision) -> str:
+        """What a quiz adds to the evidence in place of `reason`, so that one can decide."""
+        return f"The level is α = {decision.threshold:g}."
+
     def question(self, step: Step) -> str:
-        """What a quiz says at a decision: the evidence, and the two numbers that are compared."""
+        """What a quiz says at a decision."""
         assert step.decision
-        numbers = step.decision.evidence, step.decision.threshold
-        for digits in range(3, 10):
-            evidence, threshold = (f"{float(f'{x:.{digits}g}'):,.10g}" for x in numbers)
-            if evidence != threshold:
-                break
-        if 0 < numbers[0] < 1e-5 < numbers[1]:  # p-values are not resolved down there
-            evidence = "almost 0"
-        return f"{self.evidence(step)} The algorithm weighs {evidence} against {threshold}."
+        return f"{self.evidence(step)} {self.yardstick(step, step.decision)}"
 
     def text(self, step: Step) -> str:
         """What happened and why."""

@@ -71,6 +71,11 @@ class NrKMeansLesson(Lesson):
         best = describe(step.state.model)
         return f"The best run has {best}. Each cluster space is one way to group the points."
 
+    def yardstick(self, step: Step, decision: Decision) -> str:
+        if step.kind == "assign":
+            return "Any point whose label changes is marked."
+        return f"The best run so far has {decision.threshold:,.0f}."
+
     def reason(self, step: Step, decision: Decision) -> str:
         if step.kind == "assign":
             return f"That changes {count(int(decision.evidence), 'label')}"

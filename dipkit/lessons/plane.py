@@ -84,11 +84,11 @@ class NestingLesson(Lesson):
         lesson, inner = self._inner(step)
         return lesson.rows(inner, view)
 
-    def evidence(self, step: Step) -> str:
+    def question(self, step: Step) -> str:
         if step.kind != "inner":
-            return super().evidence(step)
+            return super().question(step)
         lesson, inner = self._inner(step)
-        return f"{self.about(step)[0]} {lesson.evidence(inner)}"
+        return f"{self.about(step)[0]} {lesson.question(inner)}"
 
     def text(self, step: Step) -> str:
         if step.kind != "inner":

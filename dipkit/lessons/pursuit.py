@@ -77,6 +77,9 @@ class DipPursuitLesson(PlaneLesson):
         dips = ", ".join(f"{found.dip:.3f}" for found in step.state.found)
         return f"The search is over, with dips of {dips}. This is the first direction."
 
+    def yardstick(self, step: Step, decision: Decision) -> str:
+        return f"So far it was {decision.threshold:.5f}."
+
     def reason(self, step: Step, decision: Decision) -> str:
         return (
             f"That {'beats' if decision.own_answer else 'does not beat'} {decision.threshold:.5f}"

@@ -72,6 +72,9 @@ class UniForCELesson(PlaneLesson):
             "each, one can walk between any two subclusters without crossing a valley."
         )
 
+    def yardstick(self, step: Step, decision: Decision) -> str:
+        return f"One mode needs {count(int(decision.threshold), 'vote')}."
+
     def reason(self, step: Step, decision: Decision) -> str:
         votes = count(int(decision.evidence), "vote")
         return f"One mode gets {votes} and needs {decision.threshold:g}"

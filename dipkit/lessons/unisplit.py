@@ -96,6 +96,11 @@ class UniSplitLesson(UUTestLesson):
             f"the unimodal mixture model (UDMM).{ties}"
         )
 
+    def yardstick(self, step: Step, decision: Decision) -> str:
+        if "verdict" not in step.facts:
+            return super().yardstick(step, decision)
+        return "The KS test is drawn below."
+
     def reason(self, step: Step, decision: Decision) -> str:
         if "verdict" not in step.facts:
             return super().reason(step, decision)

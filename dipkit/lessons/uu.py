@@ -83,6 +83,9 @@ class UUTestLesson(UnivariateLesson):
             f"uniform runs {ruler.between(*verdict.worst.span)}."
         )
 
+    def yardstick(self, step: Step, decision: Decision) -> str:
+        return f"Chance allows {decision.threshold:.3g}."
+
     def reason(self, step: Step, decision: Decision) -> str:
         where = "inside" if decision.evidence <= decision.threshold else "outside"
         return f"That is {where} the band of ±{decision.threshold:.3g} that chance allows"

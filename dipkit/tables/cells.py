@@ -96,6 +96,11 @@ def _decode(contents: bytes, encoding: str | None) -> tuple[str, list[str]]:
     even, odd = contents[:400:2].count(0), contents[1:400:2].count(0)
     if encoding is None and abs(even - odd) > len(contents[:400]) / 4:
         encoding = "utf-16-be" if even > odd else "utf-16-le"
+    if encoding is None:
+        text = contents.decode("utf-8-sig", "replace")
+        damaged = text.count("\ufffd")
+        if 0 < 2 * damaged < len(text) - len(text.encode("ascii", "ignore")) and "\0" not in text:
+            return text, [f"Bytes that are not UTF-8 were read as \ufffd: {damaged:,}."]
     for attempt in [encoding] if encoding else ["utf-8", "cp1252"]:
         try:
             text = contents.decode(attempt).lstrip("\ufeff").rstrip("\0")

@@ -41,7 +41,7 @@ def find_layout(lines: list[Line], header: bool | None) -> Layout:
         balance.update({j: 1 if is_number(c) else -1 for j, c in _filled(line)})
     numeric = sorted(column for column, lead in balance.items() if lead > 0)
     if not numeric:
-        raise ValueError("It has no column of numbers. Remove units such as % or kg from cells.")
+        raise ValueError("It has no column of numbers. Check for units, like %, in the cells.")
 
     def texts(line: Line) -> int:
         return sum(is_text(cell_at(line, column)) for column in numeric)

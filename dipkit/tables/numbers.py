@@ -11,6 +11,8 @@ Cell = float | str
 _MISSING = re.compile(r"(?i)|n\.?/?a\.?|<na>|nan|null|none|missing|[-–—?.]+|#[\w/]+[!?]?")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\x1a"))
 _WRAPPED = re.compile(r"""="(.*)"|'([-+]?[\d.,]+)""")  # how spreadsheets force a cell to be text
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－＋", "0123456789.,-+")
+_OWED = re.compile(r"\((\d[\d., ]*)\)|(\d[\d., ]*)-")  # how accounts write a negative number
 
 
 def _pattern(decimal: str, grouping: str) -> re.Pattern[str]:
@@ -28,10 +30,12 @@ _PLAIN = {
 def tidy(text: str) -> str:
     """A cell without padding and invisible characters."""
     if not text.isascii():
-        text = unicodedata.normalize("NFC", text).translate(_INVISIBLE)
+        text = unicodedata.normalize("NFC", text).translate(_INVISIBLE).translate(_FULL_WIDTH)
     text = " ".join(text.split())
     if wrapped := _WRAPPED.fullmatch(text):
         text = wrapped[1] or wrapped[2] or ""
+    if owed := _OWED.fullmatch(text):
+        text = f"-{owed[1] or owed[2]}"
     return text
 
 

@@ -114,7 +114,7 @@ def recording(trace: Trace, start: Mapping[str, Any]) -> Generator[None, None, s
         }
         packed = _pack(head, [records[step.index] for step in steps])
         if len(packed) <= MAX_RECORDING or len(steps) <= 2:
-            return f'<script type="application/octet-stream" class="dipkit-recording">{packed}</script>'
+            return f'<script type="text/plain" class="dipkit-recording">{packed}</script>'
         in_outline = [step for step in steps if step.depth == 0]
         fitting = max(2, int(0.9 * len(steps) * MAX_RECORDING / len(packed)))
         steps = in_outline if len(in_outline) < len(steps) else _some(steps, fitting)

@@ -34,7 +34,10 @@ def test_students_get_current_versions_without_solutions(tmp_path):
 
 
 @pytest.mark.parametrize("name", SLIPS)
-def test_nbgrader_tells_right_from_blank_and_wrong(name, tmp_path):
+def test_nbgrader_tells_right_from_blank_and_wrong(name, tmp_path, monkeypatch):
+    # nbgrader looks for its own helper programs on the PATH.
+    monkeypatch.setenv("PATH", os.path.dirname(sys.executable), prepend=os.pathsep)
+
     def nbgrader(command):
         env = {**os.environ, "JUPYTER_CONFIG_DIR": str(tmp_path / "config")}
         arguments = [sys.executable, "-m", "nbgrader", command, name]

@@ -1,5 +1,7 @@
 """Naive Bayes with a UDMM for each feature and class."""
 
+from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +14,7 @@ from dipkit.methods.uu.split import Splitter
 from dipkit.steps.checks import check_alpha, check_choice
 from dipkit.steps.estimator import MatrixEstimator
 from dipkit.steps.sample import TIES, prepare
-from dipkit.steps.step import DONE, Journal, Run, Step, drain
+from dipkit.steps.step import DONE, Journal, Run, Step, nested
 
 
 class ClassDensity(NamedTuple):
@@ -105,7 +107,8 @@ class UDMMNaiveBayes(ClassifierMixin, MatrixEstimator):
             # All classes give a repeated value the same width, so that densities compare.
             step = float(np.sort(gaps)[len(gaps) // 2])
             for label in range(len(classes)):
-                density = _class_density(column[labels == label], step, alpha, ties)
+                fitting = _class_density(column[labels == label], step, alpha, ties)
+                density = yield from nested(fitting, partial(_as_inner, now, feature, label))
                 n_components[label, feature] = density.n_components
                 now = now._replace(densities=now.densities.plus((feature, label, density)))
                 yield Step("density", 4, now, {"feature": feature})
@@ -115,9 +118,16 @@ class UDMMNaiveBayes(ClassifierMixin, MatrixEstimator):
         yield Step(DONE, 6, now, {"feature": X.shape[1] - 1})
 
 
-def _class_density(x: Array, step: float, alpha: float, ties: str) -> ClassDensity:
+def _as_inner(now: Fitted, feature: int, label: int, step: Step) -> Step:
+    """One of UniSplit's steps. Only its decisions to split are in the outline."""
+    facts = {"feature": feature, "label": label, "step": step}
+    depth = step.depth + (step.kind != "test")
+    return replace(step, kind="inner", line=4, state=now, facts=facts, depth=min(depth, 1))
+
+
+def _class_density(x: Array, step: float, alpha: float, ties: str) -> Run[ClassDensity]:
     sample = prepare(x, ties)
-    parts = drain(Splitter(sample, alpha).run()).parts
+    parts = (yield from Splitter(sample, alpha).run()).parts
     mixture = fit_mixture(sample, [part.knots or () for part in parts], atom_width=step)
     low, centre, high = sample.values[[len(x) // 4, len(x) // 2, 3 * len(x) // 4]].tolist()
     return ClassDensity(mixture, len(parts), len(x), centre, max(high / 2 - low / 2, step))
