@@ -47,12 +47,13 @@ def quality(data: Path) -> Rows:
 
 
 def uniforce(data: Path) -> Rows:
-    """Five seeds each."""
+    """Thirty seeds, as in the paper, but five for the large EMNIST and for the shapes."""
     papers = {"optdigits": "0.85", "pendigits": "0.78", "emnist_digits_embedded": "0.86"}
     shapes = sorted(f"shapes/{path.name.split('.')[0]}" for path in (data / "shapes").iterdir())
     for name in [*papers, *shapes]:
         X, y = load(data, name)
-        models = [dk.UniForCE(random_state=s, n_jobs=2).fit(minmax_scale(X)) for s in range(5)]
+        seeds = range(30 if name in ("optdigits", "pendigits") else 5)
+        models = [dk.UniForCE(random_state=s, n_jobs=2).fit(minmax_scale(X)) for s in seeds]
         scores = [adjusted_mutual_info_score(y, m.labels_, average_method="max") for m in models]
         yield {
             "data": name,

@@ -52,12 +52,16 @@ def projection_gradient(projection: Array) -> tuple[Dip, Array, Array]:
     share = (x[b] - x[a]) / width
     sign = 1.0 if (c - a) * share > b - a else -1.0
     slope = sign * (c - a) / (2 * len(x)) / width * scale
-    # Looking three values up is far cheaper than an argsort. Equal values keep their order.
-    rows = [
-        (projection == values[i]).nonzero()[0][i - values.searchsorted(values[i])]
-        for i in (a, b, c)
-    ]
-    return dip, np.array(rows), slope * np.array([share - 1, 1, -share])
+    rows = np.array([_row_of_rank(projection, values, rank) for rank in (a, b, c)])
+    return dip, rows, np.array([slope * (share - 1), slope, -slope * share])
+
+
+def _row_of_rank(projection: Array, values: Array, rank: int) -> Any:
+    """Far cheaper than an argsort. Equal values keep their order."""
+    equal = projection == values[rank]
+    if rank == 0 or values[rank - 1] != values[rank]:
+        return equal.argmax()
+    return equal.nonzero()[0][rank - values.searchsorted(values[rank])]
 
 
 def dip_gradient(X: Any, direction: Any) -> DipGradient:

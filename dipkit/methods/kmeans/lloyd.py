@@ -1,9 +1,11 @@
 """k-means runs that can grow by a centre, and global k-means++ on top of them."""
 
 from functools import partial
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
+from joblib import effective_n_jobs
 from scipy.spatial.distance import cdist
 
 from dipkit.core.jit import Array
@@ -12,6 +14,7 @@ from dipkit.steps.parallel import run_all
 
 _TOLERANCE = 1e-4  # of the mean variance, which is 1 in a Frame; as in scikit-learn
 _MAX_ITER = 300
+_EXPLAINED = attrgetter("explained")
 
 
 class KMeansRun(NamedTuple):
@@ -62,12 +65,19 @@ def add_best_centre(
     points: Array, run: KMeansRun, n_candidates: int, rng: np.random.Generator, n_jobs: int | None
 ) -> KMeansRun | None:
     """A round of global k-means++, or None if every point already lies on a centre."""
-    offsets = points - run.centres[run.labels]
+    offsets = run.centres.take(run.labels, axis=0)
+    offsets -= points
     weights = np.einsum("ij,ij->i", offsets, offsets)
     weights[weights < 1e-20] = 0
     if not weights.any():
         return None
     count = min(n_candidates, int(np.count_nonzero(weights)))
     candidates = rng.choice(len(points), count, replace=False, p=weights / weights.sum())
-    runs = run_all((partial(with_centre, points, run, point) for point in candidates), n_jobs)
-    return max(runs, key=lambda grown: grown.explained)
+    # A worker keeps only its best run, so the bounds' memory is reused instead of mapped anew.
+    shares = np.array_split(candidates, min(count, effective_n_jobs(n_jobs)))
+    runs = run_all((partial(_best_with_centre, points, run, share) for share in shares), n_jobs)
+    return max(runs, key=_EXPLAINED)
+
+
+def _best_with_centre(points: Array, run: KMeansRun, candidates: Array) -> KMeansRun:
+    return max((with_centre(points, run, point) for point in candidates), key=_EXPLAINED)

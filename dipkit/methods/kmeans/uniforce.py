@@ -8,10 +8,9 @@ from scipy.cluster.hierarchy import DisjointSet
 from scipy.spatial.distance import cdist
 from sklearn.base import ClusterMixin
 
-from dipkit.core.dip import workspace
+from dipkit.core.dip import dip_sorted, workspace
 from dipkit.core.jit import Array
 from dipkit.methods.dip import table
-from dipkit.methods.dip.statistic import measure
 from dipkit.methods.kmeans.lloyd import add_best_centre, k_means
 from dipkit.methods.partition import nearest
 from dipkit.steps.checks import as_seed, check_alpha, check_count, check_jobs
@@ -38,7 +37,7 @@ def along_pair(now: Forest, a: Array, b: Array, pair: tuple[int, int]) -> Array:
     """The signed distances of the rows `a` and then `b` from the plane between the centres."""
     first, second = now.centres[[*pair]]
     axis = (second - first) / (np.linalg.norm(second - first) or 1)
-    return now.points[np.r_[a, b]] @ axis - (first + second) @ axis / 2
+    return now.points.take(np.concatenate([a, b]), axis=0) @ axis - (first + second) @ axis / 2
 
 
 def vote(values: Array, n_first: int, n_votes: int, rng: np.random.Generator) -> Array:
@@ -47,11 +46,10 @@ def vote(values: Array, n_first: int, n_votes: int, rng: np.random.Generator) ->
     x, in_first = values[order], order < n_first
     size, first_is_larger = min(n_first, len(x) - n_first), 2 * n_first > len(x)
     larger, room = np.flatnonzero(in_first == first_is_larger), workspace(2 * size)
-    dips = np.empty(n_votes)
-    for i in range(n_votes):
-        chosen = in_first != first_is_larger
-        chosen[rng.permutation(larger)[:size]] = True
-        dips[i] = measure(x[chosen], room).statistic
+    drawn = rng.random((n_votes, len(larger))).argpartition(size - 1)[:, :size]
+    chosen = np.tile(in_first != first_is_larger, (n_votes, 1))
+    chosen[np.arange(n_votes)[:, None], larger[drawn]] = True
+    dips = np.array([dip_sorted(x.compress(row), *room) for row in chosen])
     return np.exp(table.log_pvalue(dips, 2 * size))
 
 

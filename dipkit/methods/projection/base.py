@@ -1,5 +1,6 @@
 """What the methods that find directions share."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -29,8 +30,7 @@ class ProjectingEstimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Mat
 
 def unit(vector: Array) -> Array:
     """The vector at length 1, or zeros."""
-    largest = np.abs(vector).max()
-    return vector / largest / np.linalg.norm(vector / largest) if largest else vector
+    return vector / (math.hypot(*vector.tolist()) or 1)  # hypot's squares cannot underflow
 
 
 def upright(direction: Array) -> Array:

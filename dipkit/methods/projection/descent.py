@@ -26,7 +26,8 @@ class Objective:
     """Equation 3.1 of Bauer and others (2023), for these clusters' points."""
 
     def __init__(self, clusters: Sequence[Array]) -> None:
-        self.clusters, self.sizes = clusters, np.array([len(points) for points in clusters])
+        self.sizes = np.array([len(points) for points in clusters])
+        self.clusters = [np.asfortranarray(points) for points in clusters]  # projects faster
         self._log_shares = np.log(self.sizes / self.sizes.sum())
 
     def rate(self, direction: Array) -> tuple[Rated, Array]:
