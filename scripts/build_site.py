@@ -33,6 +33,8 @@ get_ipython().display_formatter.formatters["text/html"].for_type_by_name(
     "ipywidgets.widgets.widget", "Widget", _record
 )
 """
+_NAVIGATION = """<nav><a href="index.html">All tutorials</a>. The widgets here are recordings. To
+draw, overrule, pick a pair or change a parameter, run the notebook.</nav>"""
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; }
 pre { overflow-x: auto; padding: 8px 12px; font-size: 13px; }
@@ -78,7 +80,7 @@ def tutorial_page(path: Path) -> tuple[str, bytes]:
     notebook.cells.insert(0, nbformat.v4.new_code_cell(_RECORD))
     with tempfile.TemporaryDirectory() as folder:
         NotebookClient(notebook, timeout=900, resources={"metadata": {"path": folder}}).execute()
-    parts = ['<nav><a href="index.html">All tutorials</a></nav>']
+    parts = [_NAVIGATION]
     for cell in notebook.cells[1:]:
         if cell.cell_type == "markdown":
             parts.append(MarkdownWithMath(renderer=Renderer(escape=False)).render(cell.source))

@@ -36,5 +36,5 @@ def test_overruled_runs_draw(x, method, seed):
 def test_naive_bayes_draws():
     penguins = dk.datasets.load_penguins(as_frame=True)
     trace = dk.trace(dk.UDMMNaiveBayes(), penguins.data.assign(one=np.ones(342)), penguins.target)
-    assert check_lesson(trace) == {"start", "density", "constant", "done"}
+    assert check_lesson(trace) == {"start", "inner", "density", "constant", "done"}
     assert "bill_length_mm" in trace[1].text
