@@ -14,9 +14,8 @@ from dipkit.steps.trace import Trace
 def told(step: Step, view: View, asking: bool) -> tuple[Scene, str]:
     """A step's scene and words. While a quiz is `asking`, neither gives the verdict away."""
     lesson = lesson_of(step)
-    return lesson.scene(step, replace(view, reveal=not asking)), lesson.question(
-        step
-    ) if asking else step.text
+    text = lesson.question(step) if asking else step.text
+    return lesson.scene(step, replace(view, reveal=not asking)), text
 
 
 def step_frame(step: Step, view: View, asking: bool) -> dict[str, Any]:
