@@ -166,7 +166,8 @@ def _along_line(step: Step, micro: Micro, pair: tuple[int, ...]) -> list[Panel]:
     z, centres = step.state.embedding, micro.centres[[*pair]]
     members = [np.flatnonzero(micro.labels == cluster) for cluster in pair]
     pvalue, rows = tested_rows(z, members, centres)
-    projection = Projection(z[rows] @ (z[centres[0]] - z[centres[1]]), "along the line, in s.d.")
+    line = (z[centres[0]] - z[centres[1]]).astype(float)
+    projection = Projection(z[rows] @ line, "along the line, in s.d.")
     keys = micro.keys[[*pair]].tolist()
     names = {
         c: (color, f"cluster {key}")

@@ -11,6 +11,7 @@ from dipkit.lessons.lesson import SEED, Control, View, count
 from dipkit.lessons.projection import Projection
 from dipkit.methods.deep.pairs import pair_losses
 from dipkit.methods.dip.gradient import projection_gradient
+from dipkit.methods.partition import cluster_means
 from dipkit.scene.marks import Bars, Mark, Matrix, Segments, Span
 from dipkit.scene.scene import Panel, Row
 from dipkit.steps.step import Decision, Step
@@ -138,8 +139,8 @@ class DipEncoderLesson(DeepLesson):
             if len(matches):
                 return int(matches[0])
         rows = self.sample(step)
-        members = np.equal.outer(np.arange(k), step.state.clusters.labels[rows])
-        means = members @ step.state.anchor[rows] / np.maximum(members.sum(axis=1), 1)[:, None]
+        anchor = step.state.anchor[rows].astype(float)
+        means = cluster_means(anchor, step.state.clusters.labels[rows], k)
         return int(np.linalg.norm(np.subtract(*means[shown.pairs.T]), axis=1).argmin())
 
 

@@ -7,8 +7,8 @@ import numpy as np
 from dipkit.core.jit import Array
 from dipkit.lessons.cloud import dots, image_row, limits_of, principal_axes, scatter, some_rows
 from dipkit.lessons.lesson import count
-from dipkit.methods.nr.base import cluster_means
 from dipkit.methods.nr.problem import Model, Space
+from dipkit.methods.partition import cluster_means
 from dipkit.scene.marks import Bars, Images, Mark, Text
 from dipkit.scene.scene import Panel, blank_axis
 from dipkit.steps.subject import Subject

@@ -31,3 +31,9 @@ def edges_at(sample: Sample, cuts: Sequence[int], wanted: Sequence[float]) -> Ar
 def nearest(points: Array, centres: Array) -> Array:
     """Each point's nearest centre."""
     return cdist(points, centres, "sqeuclidean").argmin(axis=1)
+
+
+def cluster_means(points: Array, labels: Array, k: int) -> Array:
+    """Each cluster's mean, or zeros if it is empty."""
+    members = np.equal.outer(np.arange(k), labels)
+    return members @ points / np.maximum(members.sum(axis=1), 1)[:, None]

@@ -13,6 +13,16 @@ from dipkit.core.jit import Array
 _LEAK = 0.01
 
 
+def product(a: Array, b: Array) -> Array:
+    """`a @ b`, for float32.
+
+    For rows of five, OpenBLAS's AVX-512 kernel also adds up unused lanes of stale memory. The
+    result is right, but NumPy would warn of an invalid value whenever that memory holds a NaN.
+    """
+    with np.errstate(invalid="ignore", over="ignore"):
+        return a @ b
+
+
 class Adam:
     """The optimiser of Kingma and Ba (2015), with its usual constants, for one flat array."""
 
@@ -74,7 +84,7 @@ class Autoencoder:
         for start in range(0, len(inputs), 1024):  # all rows at once could take gigabytes
             x = inputs[start : start + 1024]
             for matrix, bias, leak in layers:
-                x = x @ matrix
+                x = product(x, matrix)
                 if x.dtype == np.float32:
                     core.activate(x, bias, leak)
                 else:

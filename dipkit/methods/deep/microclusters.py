@@ -8,6 +8,7 @@ from scipy.spatial.distance import cdist
 
 from dipkit.core.jit import Array
 from dipkit.core.sort import sort
+from dipkit.methods.deep.autoencoder import product
 from dipkit.methods.dip import table
 from dipkit.methods.dip.statistic import measure
 from dipkit.methods.partition import nearest
@@ -47,7 +48,7 @@ def tested_rows(z: Array, members: list[Array], centres: Array) -> tuple[float, 
         distances = cdist(z[centres[[small]]], z[members[large]], "sqeuclidean")[0]
         near = members[large][np.argpartition(distances, lent)[:lent]]
         choices.append(np.concatenate([members[small], near]))
-    dips = [measure(sort((z[rows] @ axis).astype(float))).statistic for rows in choices]
+    dips = [measure(sort(product(z[rows], axis).astype(float))).statistic for rows in choices]
     tests = [
         (table.log_pvalue(dip, len(rows)), rows) for dip, rows in zip(dips, choices, strict=True)
     ]

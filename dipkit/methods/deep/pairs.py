@@ -6,6 +6,7 @@ import numpy as np
 
 from dipkit.core.dip_loss import dip_losses
 from dipkit.core.jit import Array
+from dipkit.methods.deep.autoencoder import product
 from dipkit.methods.unidip.ranges import RangeTester
 
 
@@ -35,7 +36,7 @@ class Votes(NamedTuple):
             if np.isnan(cores).any():  # an empty cluster loses to any other
                 wins[[a, b]] += ~np.isnan(cores[:, :1])
                 continue
-            for_a = (embedding @ axis < thresholds[pair]) == a_is_lower[pair]
+            for_a = (product(embedding, axis) < thresholds[pair]) == a_is_lower[pair]
             wins[a] += for_a
             wins[b] += ~for_a
         return wins.argmax(axis=0)
@@ -55,7 +56,7 @@ def find_cores(embedding: Array, labels: Array, axes: Array, k: int) -> Votes:
     cores, sides = np.full((len(axes), 2, 2), np.nan), np.column_stack(np.triu_indices(k, 1))
     for cluster in np.unique(labels):
         pairs, side = np.nonzero(sides == cluster)
-        projections = np.sort(axes[pairs] @ embedding[labels == cluster].T, axis=1).astype(float)
+        projections = np.sort(product(axes[pairs], embedding[labels == cluster].T)).astype(float)
         size, tester = projections.shape[1], RangeTester(projections.ravel(), alpha=0)
         for row in range(len(pairs)):
             span = row * size, (row + 1) * size

@@ -10,6 +10,7 @@ from dipkit.core.jit import Array
 from dipkit.core.nrkmeans import OUTLIER, Rules
 from dipkit.methods.nr.code_length import diameter_of, precision_of
 from dipkit.methods.nr.problem import Model, Problem, Space, bits_by_part, code_length
+from dipkit.methods.partition import cluster_means
 from dipkit.steps.estimator import MatrixEstimator
 from dipkit.steps.frame import Frame
 
@@ -86,9 +87,3 @@ class SubspaceEstimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Matri
             data.frame.outward(cluster_means(data.points, s.labels, s.k) @ data.basis[:rank])
             for s in clustered
         ]
-
-
-def cluster_means(points: Array, labels: Array, k: int) -> Array:
-    """Each cluster's mean, or zeros if it is empty."""
-    members = np.equal.outer(np.arange(k), labels)
-    return members @ points / np.maximum(members.sum(axis=1), 1)[:, None]

@@ -7,8 +7,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from scipy.spatial.distance import pdist, squareform
 
-from dipkit.methods.nr.base import cluster_means
 from dipkit.methods.nr.problem import Model, Problem, Space, bits_of
+from dipkit.methods.partition import cluster_means
 from dipkit.steps.step import Journal, Run, Step
 
 # A search stops once no more than a thousandth of the labels change. The last few would take most
