@@ -2,13 +2,29 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: lab test lint format site assignments bench
+.PHONY: lab test test-thorough test-lowest lint format site assignments bench
 
 lab: $(VENV)/.has-lab
 	$(BIN)/dipkit lab $(ARGS)
 
+# Two test processes with one thread each: BLAS threads that share a core mostly wait.
+PYTEST = OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadgroup
+
 test: $(VENV)/.has-test
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/python -m dipkit._precompile
+	$(PYTEST) $(ARGS)
+	NUMBA_BOUNDSCHECK=1 $(PYTEST) tests/test_hard_data.py tests/core -k "not draws"
+
+test-thorough: $(VENV)/.has-test
+	$(PYTEST) -m thorough $(ARGS)
+
+# The lowest versions that pyproject.toml declares, with the newest test tools that fit them.
+test-lowest: $(VENV)/.has-test
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv-lowest
+	$(BIN)/uv pip compile --quiet --python $(BIN)/python --resolution lowest-direct --no-deps \
+		--extra lab pyproject.toml --output-file .venv-lowest/lowest.txt
+	$(BIN)/uv pip install --quiet --python .venv-lowest -c .venv-lowest/lowest.txt -e ".[test]"
+	$(subst $(BIN),.venv-lowest/bin,$(PYTEST)) --ignore tests/browser/test_installs.py $(ARGS)
 
 lint: $(VENV)/.has-lint node_modules/.package-lock.json
 	$(BIN)/ruff check .

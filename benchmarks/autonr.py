@@ -13,7 +13,7 @@ from sklearn.decomposition import PCA
 from sklearn.preprocessing import scale
 
 import dipkit as dk
-from benchmarks.tools import Rows, duration, load, peak_memory, timed, versus
+from benchmarks.tools import Rows, duration, load, megabytes, peak_memory, timed, versus
 from dipkit.datasets import make_letters, make_multiview
 
 
@@ -90,5 +90,5 @@ def growth() -> Rows:
         yield {
             "n": f"{n:,}",
             "time": duration(seconds),
-            "memory": peak_memory(model.fit, samples[0]),
+            "memory": megabytes(peak_memory(model.fit, samples[0])),
         }

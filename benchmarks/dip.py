@@ -32,6 +32,15 @@ def speed() -> Rows:
     yield {"data": "geometric mean", "ratio": f"{gmean(ratios):.1f}×"}
 
 
+def columns() -> Rows:
+    """10,000 columns of 1000 rows, beside a loop over diptest."""
+    X = np.random.default_rng(0).normal(size=(1000, 10_000))
+    for threads in (1, 2):
+        ours = partial(dk.dip, axis=0, n_jobs=threads)
+        times = race([X], ours, lambda X: [peer_dip(column) for column in X.T], rounds=9)
+        yield {"threads": threads, **versus(*times, "a loop over diptest")}
+
+
 def bootstrap() -> Rows:
     """n = 1000 with 10,000 resamples."""
     samples = np.random.default_rng(0).normal(size=(2, 1000))

@@ -37,13 +37,18 @@ def timed(function: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
     return function(*arguments), time.perf_counter() - start
 
 
-def peak_memory(function: Callable[..., Any], *arguments: Any) -> str:
-    """The most memory that one call has allocated at a time, as far as Python can trace it."""
+def peak_memory(function: Callable[..., Any], *arguments: Any) -> int:
+    """The most bytes that one call has allocated at a time, as far as Python can trace it."""
     tracemalloc.start()
     function(*arguments)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return f"{peak / 1e6:.3g} MB"
+    return peak
+
+
+def megabytes(size: float) -> str:
+    """Three digits."""
+    return f"{float(f'{size / 1e6:.3g}'):g} MB"
 
 
 def duration(seconds: float) -> str:

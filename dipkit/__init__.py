@@ -8,7 +8,7 @@ from typing import Any
 
 import lazy_loader
 
-from dipkit._loading import collector_paused
+from dipkit._loading import loading
 
 __version__ = "0.1.0"
 
@@ -16,6 +16,6 @@ _load, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
 
 
 def __getattr__(name: str) -> Any:
-    with collector_paused():
+    with loading():
         globals()[name] = _load(name)
     return globals()[name]

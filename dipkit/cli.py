@@ -48,6 +48,11 @@ def _lab(folder: Path, options: Sequence[str]) -> int:
     print(f"The tutorials are in {folder} ({len(copied)} newly copied).", flush=True)
     for path in kept:
         print(f"Kept your {path.name}. Rename or delete it to get a fresh copy.", flush=True)
+    # While the student reads the first page. If it fails, each method compiles on first use.
+    quiet = subprocess.DEVNULL
+    subprocess.Popen(
+        [sys.executable, "-P", "-m", "dipkit._precompile"], stdin=quiet, stdout=quiet, stderr=quiet
+    )
     command = [sys.executable, "-m", "jupyterlab", f"--ServerApp.root_dir={folder}", *options]
     if os.name == "posix":  # JupyterLab takes this process's place, and so gets its signals
         os.execv(sys.executable, command)

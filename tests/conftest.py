@@ -1,8 +1,12 @@
+import contextlib
+import os
+
 import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
 
 import dipkit as dk
+from tests.browser.harness import NoBrowserError, chromium, jupyterlab
 
 settings.register_profile(
     "seeded",
@@ -23,3 +27,19 @@ def rng():
 @pytest.fixture(scope="session")
 def faithful():
     return dk.datasets.load_faithful(as_frame=True).data
+
+
+@pytest.fixture(scope="session")
+def browser():
+    with contextlib.ExitStack() as stack:
+        try:
+            launched = stack.enter_context(chromium())
+        except NoBrowserError as error:
+            (pytest.fail if os.environ.get("DIPKIT_REQUIRE_BROWSER") else pytest.skip)(str(error))
+        yield launched
+
+
+@pytest.fixture(scope="session")
+def lab(browser, tmp_path_factory):
+    with jupyterlab(browser, tmp_path_factory.mktemp("lab")) as lab:
+        yield lab

@@ -82,14 +82,6 @@ BAD_MATRICES = [
 
 
 @st.composite
-def matrices(draw, least=1, most=150):
-    """Columns of any of the shapes, so that scales, ties and tails are mixed."""
-    rng, n = np.random.default_rng(draw(st.integers(0, 2**32))), draw(st.integers(least, most))
-    shapes = draw(st.lists(st.sampled_from(tuple(SHAPES)), min_size=1, max_size=5))
-    return np.column_stack([SHAPES[shape](rng, n) for shape in shapes])
-
-
-@st.composite
 def samples(draw, least=1, most=300, shapes=tuple(SHAPES)):
     rng = np.random.default_rng(draw(st.integers(0, 2**32)))
     return SHAPES[draw(st.sampled_from(shapes))](rng, draw(st.integers(least, most)))
@@ -143,30 +135,51 @@ def check_lesson(trace, most=80, draw=True):
     return set(by_kind)
 
 
-def overruled_at_random(method, X, seed, times=3):
+def overruled_at_random(method, X, seed, times=3, y=None):
     """A trace with up to `times` decisions overruled, one after the other."""
     rng, overrides = np.random.default_rng(seed), {}
-    trace = dk.trace(method, X)
+    trace = dk.trace(method, X, y)
     for _ in range(times):
         later = [s for s in trace[max(overrides, default=-1) + 1 :] if s.decision]
         if later:
             step = later[rng.integers(len(later))]
             overrides[step.index] = not step.decision.answer
-            trace = dk.trace(method, X, overrides=overrides)
+            trace = dk.trace(method, X, y, overrides=overrides)
     return trace
 
 
 HOSTILE_NAMES = ["</script><img src=x onerror=window.hacked=1>", r"$\frac$"]
 
 
+TESTS = ("dip_test", "uu_test")
+ONE_DIMENSIONAL = (*TESTS, "UniDip", "TailoredDip", "UniSplit", "UDMM")
+ESTIMATORS = tuple(name for name in dk.__all__ if name[0].isupper() and name != "Sketchpad")
+METHODS = (*TESTS, *ESTIMATORS)
+
+
+def quick(name, **params):
+    """A public method, with those of these parameters that it has, and few epochs."""
+    method = getattr(dk, name)
+    if name in TESTS:
+        return method
+    params = {"random_state": 0, "epochs": 3, "pretrain_epochs": 10, "n_clusters_init": 6} | params
+    return method(**{k: v for k, v in params.items() if k in method().get_params()})
+
+
+def arguments(name, X):
+    """X as this method takes it, and three classes if it needs some."""
+    X = np.asarray(X)
+    y = np.arange(len(X)) % 3 if name == "UDMMNaiveBayes" else None
+    return X[:, 0] if name in ONE_DIMENSIONAL else X, y
+
+
 def small_run(name):
     """The trace of any public method, on data that it gets through quickly."""
-    method = getattr(dk, name)
-    X, y = _BLOBS, np.arange(120) % 3
-    if not isinstance(method, type):
-        return dk.trace(method, X[:, 0])
-    quick = {"random_state": 0, "epochs": 3, "pretrain_epochs": 10, "n_clusters_init": 6}
-    estimator = method()
-    estimator.set_params(**{k: v for k, v in quick.items() if k in estimator.get_params()})
-    one_dimensional = name in ("UniDip", "TailoredDip", "UniSplit", "UDMM")
-    return dk.trace(estimator, X[:, 0] if one_dimensional else X, y if "Bayes" in name else None)
+    return dk.trace(quick(name), *arguments(name, _BLOBS))
+
+
+def outcome(model):
+    """All of a fitted estimator's public numbers."""
+    names = (name for name in sorted(vars(model)) if name.endswith("_") and name[0] != "_")
+    numbers = np.ndarray | int | float
+    return {name: value for name in names if isinstance(value := getattr(model, name), numbers)}

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import dipkit as dk
-from dipkit.tables.reader import MAX_BYTES, parse_table
+from dipkit.tables.reader import MAX_BYTES, Options, parse_table
 
 CLEAN = "größe,age\n1.62,19\n1.805,21\n-1.5,1200\n1.7,33\n"
 VALUES = [[1.62, 19], [1.805, 21], [-1.5, 1200], [1.7, 33]]
@@ -68,7 +68,9 @@ FORMS = {
 
 
 def parse(contents, **options):
-    return parse_table(contents.encode() if isinstance(contents, str) else contents, "f", **options)
+    return parse_table(
+        contents.encode() if isinstance(contents, str) else contents, "f", Options(**options)
+    )
 
 
 @pytest.mark.parametrize("form", FORMS)

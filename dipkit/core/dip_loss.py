@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dipkit.core.dip import CORNER, STATE_SIZE, dip_sorted
+from dipkit.core.dip import CORNER, dip_sorted
 from dipkit.core.jit import Array, f8, i8, kernel, reads, writes
 
 _SIZE_RATIO = 3  # the larger cluster lends at most this many times the smaller one's points
@@ -25,21 +25,31 @@ def _sort_with(values: Array, rows: Array) -> None:
 
 
 @kernel(
-    reads(f8, 2), reads(i8), reads(i8), reads(f8, 2), writes(f8, 2), writes(f8, 2), writes(f8, 2)
+    *(reads(f8, 2), reads(i8), reads(i8), reads(f8, 2)),
+    *(writes(f8, 2), writes(f8, 2), writes(f8, 2)),
+    *(writes(f8), writes(i8), writes(i8, 2), writes(i8)),
 )
 def dip_losses(
-    z: Array, order: Array, starts: Array, axes: Array, dips: Array, wrt_z: Array, wrt_axes: Array
+    z: Array,
+    order: Array,
+    starts: Array,
+    axes: Array,
+    dips: Array,
+    wrt_z: Array,
+    wrt_axes: Array,
+    values: Array,
+    rows: Array,
+    hulls: Array,
+    state: Array,
 ) -> None:
     """Fill in each pair's three dips, and add their weighted gradients to `wrt_z` and `wrt_axes`.
 
     Cluster c is the rows `order[starts[c]:starts[c + 1]]`, in random order. A pair's dips are the
     first cluster's, the second's and both together, or NaN if either is missing. The gradient is
     that of the mean over pairs of (first² + second²) / 4 + (0.25 - both)² / 2, which is the paper's
-    loss with its weights.
+    loss with its weights. The last four arrays are room for all the rows of `z`.
     """
-    (n, m), k = z.shape, len(starts) - 1
-    values, rows = np.empty(n), np.empty(n, np.int64)
-    hulls, state = np.empty((3, n + 2), np.int64), np.empty(STATE_SIZE, np.int64)
+    m, k = z.shape[1], len(starts) - 1
     pair = -1
     for a in range(k):
         for b in range(a + 1, k):

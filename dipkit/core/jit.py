@@ -7,6 +7,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba import types
+from numba.extending import is_jitted
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
@@ -40,7 +41,9 @@ def kernel(*argument_types: Any, **options: Any) -> Callable[[Function], Functio
         # numba's cache sees edits to this function's file only. Naming the cache entry after
         # the callees' sources makes it see those too.
         function.__qualname__ += "_" + _source_digest(function)
-        settings = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **options}
+        # No kernel allocates, so none needs the reference counting that is slow to compile.
+        lean = {"no_cfunc_wrapper": True, "_nrt": False}
+        settings = {"nogil": True, "error_model": "numpy", **lean, **options}
         try:
             compiled = numba.njit(cache=True, **settings)(function)
         except RuntimeError:  # no writable cache folder: compile in each process
@@ -53,12 +56,16 @@ def kernel(*argument_types: Any, **options: Any) -> Callable[[Function], Functio
     return decorate
 
 
+def inlined(function: Function) -> Function:
+    """A part of one kernel in the same file, compiled only as a part of it."""
+    return cast(Function, numba.njit(inline="always")(function))
+
+
 def _source_digest(function: Any) -> str:
     path = Path(function.__code__.co_filename)
     digest = hashlib.sha256(path.read_bytes() if path.is_file() else b"")
     digest.update(b"checked" if numba.config.BOUNDSCHECK else b"")  # type: ignore[attr-defined]
-    for name in function.__code__.co_names:
-        callee = getattr(function.__globals__.get(name), "py_func", None)
-        if callee is not None:
-            digest.update(callee.__qualname__.encode())
+    for value in function.__globals__.values():  # every kernel in reach, through inlined parts too
+        if is_jitted(value):
+            digest.update(value.py_func.__qualname__.encode())
     return digest.hexdigest()[:8]

@@ -9,10 +9,13 @@ from typing import NamedTuple
 import numpy as np
 from numba import types
 
-from dipkit.core.jit import Array, f8, i4, i8, kernel, reads, record, writes
+from dipkit.core.eigen import eigen_axes, workspace
+from dipkit.core.jit import Array, f8, i4, i8, inlined, kernel, reads, record, writes
 from dipkit.core.mdl import outlier_limit, subspace_bits
 
 OUTLIER, UNSEEN = -1, -2
+ASSIGN, UPDATE, ROTATE = 1, 2, 4
+ALL = ASSIGN | UPDATE | ROTATE
 _BLOCK = 256
 _FAST = {"contract", "reassoc"}
 
@@ -51,6 +54,13 @@ class Fit(NamedTuple):
     scatters: Array  # within clusters
     removed: Array  # the outliers' scatter
     errors: Array
+    # The rest is room to work in, since allocating in a kernel is slow to compile.
+    located: Array
+    block: Array
+    squares: Array
+    vector: Array
+    reals: Array
+    integers: Array
 
 
 DATA = record(Data, reads(f8, 2), reads(f8, 2), reads(f8), reads(f8, 2))
@@ -60,12 +70,14 @@ FIT = record(
     *(writes(f8, 2), writes(i8), writes(i8), writes(f8, 2), writes(f8, 2), writes(i8)),
     *(writes(i4, 2), writes(i4, 2), writes(f8, 2), writes(f8)),
     *(writes(f8, 3), writes(f8, 3), writes(f8)),
+    *(writes(f8, 2), writes(f8, 2), writes(f8, 3), writes(f8), writes(f8), writes(i4)),
 )
 
 
 def new_fit(n: int, axes: Array, owner: Array, sizes: list[int], centres: Array) -> Fit:
     """A run that has assigned nothing yet."""
     spaces, d = len(sizes), len(axes)
+    reals, integers = workspace(d)
     return Fit(
         axes=axes,
         owner=owner,
@@ -80,6 +92,12 @@ def new_fit(n: int, axes: Array, owner: Array, sizes: list[int], centres: Array)
         scatters=np.empty((spaces, d, d)),
         removed=np.zeros((spaces, d, d)),
         errors=np.zeros(spaces),
+        located=np.empty_like(centres),
+        block=np.empty((d + 2, _BLOCK)),
+        squares=np.empty((3, d, d)),
+        vector=np.empty(d),
+        reals=reals,
+        integers=integers,
     )
 
 
@@ -88,6 +106,14 @@ def _dot(a: Array, b: Array) -> float:
     total = 0.0
     for i in range(len(a)):
         total += a[i] * b[i]
+    return total
+
+
+@kernel(reads(f8, 2), reads(f8))
+def _scatter_along(scatter: Array, direction: Array) -> float:
+    total = 0.0
+    for a in range(len(direction)):
+        total += direction[a] * _dot(scatter[a], direction)
     return total
 
 
@@ -101,12 +127,14 @@ def _project(columns: Array, axis: Array, start: int, out: Array) -> None:
             out[i] += weight * row[i]
 
 
-@kernel(DATA, FIT, fastmath=_FAST)
+@inlined
 def _measure(data: Data, fit: Fit) -> None:
     """Each point's nearest centre in each subspace, and its squared distance from it."""
     (n, d), spaces = data.points.shape, len(fit.labels)
     noise = spaces - 1 if fit.first[-1] - fit.first[-2] == 1 else -1
-    located, pull = np.empty((len(fit.centres), d)), np.zeros((1, d))[0]
+    located, pull = fit.located, fit.vector
+    for feature in range(d):
+        pull[feature] = 0.0
     for axis in range(d):
         space = fit.owner[axis]
         for cluster in range(fit.first[space], fit.first[space + 1]):
@@ -114,10 +142,10 @@ def _measure(data: Data, fit: Fit) -> None:
         if space == noise:
             for feature in range(d):
                 pull[feature] += located[-1, axis] * fit.axes[axis, feature]
-    projected, spare = np.empty((d, _BLOCK)), np.empty((2, _BLOCK))
+    projected = fit.block
     for start in range(0, n, _BLOCK):
         size = min(_BLOCK, n - start)
-        rest, distance = spare[0][:size], spare[1][:size]
+        rest, distance = projected[d][:size], projected[d + 1][:size]
         # The noise space has the most axes, so its distances are what the others leave over.
         _project(data.columns, pull, start, rest)
         norms, offset = data.norms[start : start + size], _dot(pull, pull)
@@ -148,10 +176,9 @@ def _measure(data: Data, fit: Fit) -> None:
                     best[i] = new if new < old else old
 
 
-@kernel(DATA, RULES, FIT, fastmath=_FAST)
-def assign(data: Data, rules: Rules, fit: Fit) -> int:
+@inlined
+def _relabel(data: Data, rules: Rules, fit: Fit) -> int:
     """Give each point its label in each subspace; return how many labels changed."""
-    _measure(data, fit)
     (n, d), changed = data.points.shape, 0
     points, sums, counts, removed = data.points, fit.sums, fit.counts, fit.removed
     for space in range(len(fit.labels)):
@@ -187,18 +214,17 @@ def assign(data: Data, rules: Rules, fit: Fit) -> int:
     return changed
 
 
-@kernel(FIT)
+@inlined
 def _sum_errors(fit: Fit) -> None:
     for space in range(len(fit.errors)):
         fit.errors[space] = 0.0
     for axis in range(len(fit.axes)):
-        space, direction = fit.owner[axis], fit.axes[axis]
-        for a in range(len(direction)):
-            fit.errors[space] += direction[a] * _dot(fit.scatters[space, a], direction)
+        space = fit.owner[axis]
+        fit.errors[space] += _scatter_along(fit.scatters[space], fit.axes[axis])
 
 
-@kernel(DATA, FIT)
-def update(data: Data, fit: Fit) -> None:
+@inlined
+def _update(data: Data, fit: Fit) -> None:
     """Move each centre to its points' mean, and find the scatters. An empty cluster stays put."""
     d = len(fit.axes)
     for space in range(len(fit.labels)):
@@ -212,56 +238,52 @@ def update(data: Data, fit: Fit) -> None:
                 centre[a] = total[a] / count
                 for b in range(d):
                     scatter[a, b] -= centre[a] * total[b]
-    _sum_errors(fit)
 
 
-@kernel(RULES, FIT, i8, i8, f8)
-def _bits(rules: Rules, fit: Fit, space: int, m: int, error: float) -> float:
-    n, k, inliers = fit.labels.shape[1], 0, 0
-    for cluster in range(fit.first[space], fit.first[space + 1]):
-        k += fit.counts[cluster] > 0
-        inliers += fit.counts[cluster]
+@kernel(RULES, i8, reads(i8), i8, f8)
+def _bits(rules: Rules, n: int, counts: Array, m: int, error: float) -> float:
+    k = inliers = 0
+    for count in counts:
+        k += count > 0
+        inliers += count
     n_outliers = n - inliers if rules.outliers else -1
     parts = subspace_bits(n, m, max(k, 1), n_outliers, error, rules.reach, rules.precision)
     return parts[0] + parts[1] + parts[2] + parts[3] + parts[4]
 
 
-@kernel(writes(f8, 2), writes(f8, 2))
-def eigen_axes(matrix: Array, basis: Array) -> tuple[Array, Array]:
-    """A symmetric matrix's rising eigenvalues within the span of ``basis``, and their axes."""
-    values, vectors = np.linalg.eigh(np.dot(np.dot(basis, matrix), basis.T))
-    return values, np.dot(vectors.T, basis)
-
-
-@kernel(RULES, FIT, i8, i8)
+@inlined
 def _rotate_pair(rules: Rules, fit: Fit, s: int, t: int) -> None:
     """Turn the axes of subspaces s and t onto the eigenvectors of their scatters' difference."""
-    d, size = len(fit.axes), 0
-    for axis in range(d):
-        size += fit.owner[axis] == s or fit.owner[axis] == t
-    basis, row = np.empty((size, d)), 0
+    d, size, values = len(fit.axes), 0, fit.vector
+    basis, difference, turned = fit.squares[0], fit.squares[1], fit.squares[2]
     for axis in range(d):
         if fit.owner[axis] == s or fit.owner[axis] == t:
             for a in range(d):
-                basis[row, a] = fit.axes[axis, a]
-            row += 1
-    difference = np.empty((d, d))
+                basis[size, a] = fit.axes[axis, a]
+            size += 1
     for a in range(d):
         for b in range(d):
             difference[a, b] = fit.scatters[s, a, b] - fit.scatters[t, a, b]
-    values, turned = eigen_axes(difference, basis)
+    eigen_axes(difference, basis[:size], values, turned, fit.reals, fit.integers)
 
     is_noise = fit.first[t + 1] - fit.first[t] == 1
-    zero, m = 1e-10 * max(-values[0], values[-1]), 1  # a cluster space keeps at least one axis
+    zero, m = (
+        1e-10 * max(-values[0], values[size - 1]),
+        1,
+    )  # a cluster space keeps at least one axis
     while m < size - (not is_noise) and values[m] < -zero:
         m += 1
     if is_noise and rules.by_bits and m > 1:
-        noisy = np.dot(turned, fit.scatters[t])
-        own, rest, best = 0.0, _dot(noisy.ravel(), turned.ravel()), np.inf
+        n, counts, first = fit.labels.shape[1], fit.counts, fit.first
+        noisy, own, rest, best = basis[0], 0.0, 0.0, np.inf
+        for axis in range(size):
+            noisy[axis] = _scatter_along(fit.scatters[t], turned[axis])
+            rest += noisy[axis]
         for axis in range(m):
-            error = _dot(noisy[axis], turned[axis])
+            error = noisy[axis]
             own, rest = own + error + values[axis], rest - error
-            bits = _bits(rules, fit, s, axis + 1, own) + _bits(rules, fit, t, size - axis - 1, rest)
+            bits = _bits(rules, n, counts[first[s] : first[s + 1]], axis + 1, own)
+            bits += _bits(rules, n, counts[first[t] :], size - axis - 1, rest)
             if bits > best:
                 m = axis
                 break
@@ -275,24 +297,29 @@ def _rotate_pair(rules: Rules, fit: Fit, s: int, t: int) -> None:
             row += 1
 
 
-@kernel(RULES, FIT)
-def rotate(rules: Rules, fit: Fit) -> None:
-    """Let each pair of subspaces trade directions, the pairs with the noise space last."""
-    for t in range(len(fit.labels)):
-        for s in range(t):
-            _rotate_pair(rules, fit, s, t)
-    _sum_errors(fit)
+@kernel(DATA, RULES, FIT, i8, i8, i8, fastmath=_FAST)
+def iterate(data: Data, rules: Rules, fit: Fit, stages: int, max_iter: int, tolerance: int) -> int:
+    """Repeat these stages until at most ``tolerance`` labels change; return how many last did.
 
-
-@kernel(DATA, RULES, FIT, i8, i8)
-def iterate(data: Data, rules: Rules, fit: Fit, max_iter: int, tolerance: int) -> int:
-    """Run until at most ``tolerance`` labels change; return the number of iterations."""
-    for iteration in range(1, max_iter + 1):
-        changed = assign(data, rules, fit)
-        if changed == 0:
-            return iteration
-        update(data, fit)
-        rotate(rules, fit)
+    A stepped run asks for one stage at a time. As kernels of their own, the stages would each be
+    compiled twice.
+    """
+    changed = -1
+    for _ in range(max_iter):
+        if stages & ASSIGN:
+            _measure(data, fit)
+            changed = _relabel(data, rules, fit)
+            if changed == 0:
+                break
+        if stages & UPDATE:
+            _update(data, fit)
+        if stages & ROTATE:
+            # Each pair of subspaces trades directions, the pairs with the noise space last.
+            for t in range(len(fit.labels)):
+                for s in range(t):
+                    _rotate_pair(rules, fit, s, t)
+        if stages & (UPDATE | ROTATE):
+            _sum_errors(fit)
         if changed <= tolerance:
-            return iteration
-    return max_iter
+            break
+    return changed

@@ -18,10 +18,15 @@ def sort(x: Array) -> Array:
     n = len(x)
     if n in _SIZES:
         out = np.empty(n)
-        integers = np.empty((3, n + min(n, _FINE)), np.uint32)
-        if _deal(x, out, np.empty(n), integers, np.empty(n // _CROWDED * 2 + 2, np.int64)):
+        if deal(x, out, *workspace(n)):
             return out
     return np.sort(x)
+
+
+def workspace(n: int) -> tuple[Array, Array, Array]:
+    """Room for `deal` to sort n values."""
+    integers = np.empty((3, n + min(n, _FINE)), np.uint32)
+    return np.empty(n), integers, np.empty(n // _CROWDED * 2 + 2, np.int64)
 
 
 @kernel(writes(f8))
@@ -45,7 +50,7 @@ def _settle(x: Array) -> None:
 
 
 @kernel(reads(f8), writes(f8), writes(f8), writes(u4, 2), writes(i8))
-def _deal(x: Array, out: Array, spare: Array, integers: Array, stack: Array) -> bool:
+def deal(x: Array, out: Array, spare: Array, integers: Array, stack: Array) -> bool:
     """Sort ``x`` into ``out``. Gives up on NaN, infinity and values spread over many magnitudes.
 
     Values are dealt into buckets of equal width, and crowded buckets are dealt again. Each loop

@@ -2,6 +2,7 @@
 
 import importlib
 
+from dipkit._loading import loading
 from dipkit.lessons.lesson import Lesson
 from dipkit.steps.subject import Subject
 
@@ -32,5 +33,7 @@ def lesson_for(subject: Subject) -> Lesson:
     for method in getattr(subject.method, "__mro__", [subject.method]):
         if method.__name__ in _LESSONS:
             module, name = _LESSONS[method.__name__].split(".")
-            return getattr(importlib.import_module(f"{__name__}.{module}"), name)(subject)
+            with loading():
+                lesson = getattr(importlib.import_module(f"{__name__}.{module}"), name)
+            return lesson(subject)
     raise TypeError(f"{subject.name} has no lesson to step through. Call its fit instead.")

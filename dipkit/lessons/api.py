@@ -74,8 +74,6 @@ def plot(what: Any) -> "Figure":
     >>> import dipkit as dk
     >>> figure = dk.plot(dk.dip_test([1, 2, 3, 8, 9, 11]))
     """
-    from dipkit.scene.figure import render  # matplotlib is slow to import
-
     if getattr(what, "_subject", None) is not None and not isinstance(what, Trace):
         what = trace_of(what._subject)
     step = what[-1] if isinstance(what, Trace) else what
@@ -84,4 +82,4 @@ def plot(what: Any) -> "Figure":
             f"Cannot plot a {type(what).__name__}. Pass a step, a trace, or the result of testing "
             "one sample. For an estimator, use dk.plot(dk.trace(estimator, X))."
         )
-    return render(lesson_of(step).scene(step), step.text)
+    return lesson_of(step).scene(step).figure(step.text)

@@ -1,6 +1,6 @@
 """A fixed two-dimensional view of the data, and the base class of lessons that use one."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, ClassVar
 
@@ -26,7 +26,7 @@ class Plane:
         self._axes = np.eye(2, d) if d <= 2 else principal_axes(points[self.rows])
         own_units = d <= 2 and 1e-30 < frame.unit < 1e30 and frame.spread > 1e-9
         self._unit = frame.unit if own_units else 1.0
-        self._origin = self._axes @ frame.outward(np.zeros(d)) * own_units
+        self._origin = self._axes @ frame.outward(np.zeros(d)) if own_units else np.zeros(2)
         self.xy = self(points[self.rows])
         self.names = [f"principal component {i}" for i in (1, 2)]
         if d <= 2:
@@ -85,16 +85,15 @@ class NestingLesson(Lesson):
         return lesson.rows(inner, view)
 
     def question(self, step: Step) -> str:
-        if step.kind != "inner":
-            return super().question(step)
-        lesson, inner = self._inner(step)
-        return f"{self.about(step)[0]} {lesson.question(inner)}"
+        return self._told(step, Lesson.question)
 
     def text(self, step: Step) -> str:
+        return self._told(step, Lesson.text)
+
+    def _told(self, step: Step, tell: Callable[[Lesson, Step], str]) -> str:
         if step.kind != "inner":
-            return super().text(step)
-        lesson, inner = self._inner(step)
-        return f"{self.about(step)[0]} {lesson.text(inner)}"
+            return tell(self, step)
+        return f"{self.about(step)[0]} {tell(*self._inner(step))}"
 
     def _inner(self, step: Step) -> tuple[UnivariateLesson, Step]:
         lesson = self.inner_lesson(replace(self.subject, params=self.inner_params))

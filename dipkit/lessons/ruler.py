@@ -65,8 +65,8 @@ class Ruler:
     def number(self, value: float) -> str:
         """A value in data units, with enough digits to tell it from its neighbours on the axis."""
         width = (self.home[1] - self.home[0]) * self.unit / self.sample.scale
-        digits = 4 + math.log10(max(abs(value) / width, 1))
-        return f"{value:.{min(int(digits), 15)}g}" if abs(value) < 1e4 else f"{value:.7g}"
+        digits = 4 + math.log10(max(abs(float(value)) / max(width, math.ulp(0)), 1))
+        return f"{value:.{int(min(digits, 15))}g}" if abs(value) < 1e4 else f"{value:.7g}"
 
     def between(self, start: int, stop: int) -> str:
         """Write an index range as "from 43 to 96", in the data's own values."""

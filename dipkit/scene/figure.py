@@ -2,6 +2,7 @@
 
 import io
 import textwrap
+import threading
 import warnings
 from collections.abc import Sequence
 from functools import singledispatch
@@ -25,6 +26,7 @@ _POINT = 72 / _DPI  # points per pixel
 _WIDTH = 900
 _LEFT, _RIGHT, _BOTTOM, _HEADER_LINE = 62, 16, 42, 16
 _PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}  # users' names are not formulas
+_drawing = threading.Lock()  # the warning filters belong to all threads
 
 
 class SceneFigure(Figure):
@@ -36,7 +38,7 @@ class SceneFigure(Figure):
     def to_bytes(self, format: str) -> bytes:
         """The figure as a file's contents."""
         buffer = io.BytesIO()
-        with warnings.catch_warnings():
+        with _drawing, warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")
             self.savefig(buffer, format=format, dpi=_DPI)
         return buffer.getvalue()

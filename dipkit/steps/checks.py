@@ -1,5 +1,6 @@
 """Input checks whose errors name the cause and the remedy."""
 
+import math
 import numbers
 from collections.abc import Collection
 from typing import Any
@@ -8,6 +9,8 @@ import numpy as np
 
 from dipkit.core.jit import Array
 
+MAX_TRIES = 10_000  # restarts, candidates or votes
+MAX_ITER = 10**9
 _NOT_NUMBERS = {"U": "text", "S": "text", "T": "text", "M": "dates", "m": "durations"}
 
 
@@ -98,12 +101,14 @@ def check_flag(name: str, value: Any) -> bool:
     return bool(value)
 
 
-def check_count(name: str, value: Any, least: int = 1) -> int:
-    """Return `value` if it is a whole number of at least `least`."""
+def check_count(name: str, value: Any, least: int = 1, *, most: float = math.inf) -> int:
+    """Return `value` if it is a whole number from `least` to `most`."""
     if isinstance(value, bool) or not isinstance(value, numbers.Integral):
         raise TypeError(f"{name} must be a whole number; got {value!r}.")
     if int(value) < least:
         raise ValueError(f"{name} must be at least {least}; got {value}.")
+    if int(value) > most:
+        raise ValueError(f"{name} is limited to {most:,}; got {value}. Ask for fewer.")
     return int(value)
 
 

@@ -1,22 +1,40 @@
 """Independent tasks, on threads or on whichever joblib backend the user has configured."""
 
-from collections.abc import Callable, Iterable
+import threading
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
 T = TypeVar("T")
 
+_worker = threading.local()
+
 
 def run_all(tasks: Iterable[Callable[[], T]], n_jobs: int | None) -> list[T]:
     """The tasks' results, in order. Use `functools.partial`, so that tasks can be pickled."""
+    return list(results_of(tasks, n_jobs))
+
+
+def results_of(tasks: Iterable[Callable[[], T]], n_jobs: int | None) -> Iterator[T]:
+    """As `run_all`, but on threads a result that the caller has dropped is freed at once."""
     from joblib import parallel  # slow to import, and most calls never get here
 
     backend, configured = parallel.get_active_backend(prefer="threads")
-    if type(backend) is not parallel.ThreadingBackend:
-        return parallel.Parallel(n_jobs)(parallel.delayed(task)() for task in tasks)
-    # joblib polls its own threads every 10 ms, which is longer than many of these tasks.
-    threads = backend.effective_n_jobs(n_jobs or configured or 1)
-    if threads == 1:
-        return [task() for task in tasks]
-    with ThreadPoolExecutor(threads) as pool:
-        return list(pool.map(lambda task: task(), tasks))
+    if getattr(_worker, "is_busy", False):  # every worker has a task of the outer loop already
+        yield from (task() for task in tasks)
+    elif type(backend) is not parallel.ThreadingBackend:
+        yield from parallel.Parallel(n_jobs)(parallel.delayed(_work)(task) for task in tasks)
+    elif (threads := backend.effective_n_jobs(n_jobs or configured or 1)) == 1:
+        yield from (task() for task in tasks)
+    else:
+        # joblib polls its own threads every 10 ms, which is longer than many of these tasks.
+        with ThreadPoolExecutor(threads) as pool:
+            yield from pool.map(_work, tasks)
+
+
+def _work(task: Callable[[], T]) -> T:
+    _worker.is_busy = True
+    try:
+        return task()
+    finally:
+        _worker.is_busy = False

@@ -3,6 +3,7 @@
 import copy
 import functools
 import inspect
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
@@ -12,6 +13,7 @@ import numpy as np
 from dipkit.steps.checks import as_numbers, require_finite
 from dipkit.steps.step import Run
 
+MAX_VALUES = 20_000_000
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -84,7 +86,7 @@ class Subject:
         if image_shape is None and images is None:
             return self
         pixels = require_finite(
-            as_numbers(self.X if images is None else images, "images"), "images"
+            as_numbers(self.X if images is None else _private_copy(images), "images"), "images"
         )
         shape = tuple(np.ravel(pixels.shape[1:] if image_shape is None else image_shape).tolist())
         fits = pixels.ndim > 1 and np.prod(shape) == pixels[0].size
@@ -116,8 +118,20 @@ class Subject:
         return self.method._run(self.X, **params)
 
 
+def _count_values(data: Any) -> int:
+    """Without converting anything, so that a refusal is quick."""
+    if isinstance(data, list | tuple):
+        return len(data) and len(data) * _count_values(data[0])
+    return math.prod(getattr(data, "shape", ()))
+
+
 def _private_copy(data: Any) -> Any:
     # A trace is lazy, so the user's next cell could change the data under it.
+    if (size := _count_values(data)) > MAX_VALUES:
+        raise ValueError(
+            f"Stepping is limited to {MAX_VALUES:,} values, and these data have {size:,}. Step "
+            "through a sample of the rows. `fit` takes them all."
+        )
     try:
         return copy.deepcopy(data)
     except TypeError:

@@ -4,7 +4,7 @@ import os
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,18 @@ from dipkit.tables.numbers import decimal_mark, value_of
 from dipkit.tables.table import Table, column_numbers
 
 MAX_BYTES = 20 * 2**20
+
+
+class Options(NamedTuple):
+    """As for `read_table`."""
+
+    columns: Any = None
+    missing: str = "drop"
+    header: bool | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
 
 
 def read_table(
@@ -69,25 +81,16 @@ def read_table(
         raise ValueError(f"delimiter must be one character, such as ';', not {delimiter!r}.")
     with Path(path).expanduser().open("rb") as file:
         contents = file.read(MAX_BYTES + 1)
-    options = (header, delimiter, decimal, encoding, sheet)
-    table = parse_table(contents, Path(path).name, columns, missing, *options)
+    options = Options(columns, missing, header, delimiter, decimal, encoding, sheet)
+    table = parse_table(contents, Path(path).name, options)
     if table.notes:
         warnings.warn(f"{Path(path).name}: {' '.join(table.notes)}", stacklevel=2)
     return table
 
 
-def parse_table(
-    contents: bytes,
-    name: str,
-    columns: Any = None,
-    missing: str = "drop",
-    header: bool | None = None,
-    delimiter: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-    sheet: str | None = None,
-) -> Table:
+def parse_table(contents: bytes, name: str, options: Options) -> Table:
     """`read_table`, for a file's contents."""
+    columns, missing, header, delimiter, decimal, encoding, sheet = options
     try:
         if len(contents) > MAX_BYTES:
             raise ValueError(f"It is over {MAX_BYTES // 2**20} MiB. Read it with pandas instead.")

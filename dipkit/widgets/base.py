@@ -8,7 +8,6 @@ from typing import Any
 import anywidget
 import traitlets
 
-from dipkit._loading import collector_paused
 from dipkit.scene.scene import Scene
 from dipkit.widgets import assets
 
@@ -23,6 +22,8 @@ class Served(anywidget.AnyWidget):
     _css = assets.stylesheet()
     _frame = traitlets.Dict().tag(sync=True)
     _reply = traitlets.Dict().tag(sync=True)
+
+    _is_closed = False
 
     def __init__(self, **traits: Any) -> None:
         self._lock = threading.RLock()  # requests may arrive on another thread than cells run on
@@ -42,11 +43,30 @@ class Served(anywidget.AnyWidget):
         """A scene and a caption, for viewers that have no kernel."""
         raise NotImplementedError
 
+    def _release(self) -> None:
+        """Let go of the data."""
+        raise NotImplementedError
+
+    def close(self) -> None:
+        """Remove the widget and free its memory, even if a variable or `Out` still holds it."""
+        if getattr(self, "comm", None) is None:  # closed already, or never opened
+            return
+        with self._lock:
+            super().close()
+            self.layout.close()
+            self._is_closed, self._job, self._frame = True, None, {}
+            self._release()
+
+    def _require_open(self) -> None:
+        if self._is_closed:
+            raise RuntimeError("This widget is closed. Run its cell again for a new one.")
+
     def _show(self) -> None:
         self._frame = self._draw()
 
     def _do(self, **request: Any) -> None:
         """Carry out a request from Python, to its end."""
+        self._require_open()
         with self._lock:
             try:
                 for _ in self._perform(request, ()):
@@ -74,12 +94,19 @@ class Served(anywidget.AnyWidget):
                 reply["error"] = f"That did not work: {str(error) or type(error).__name__}"
             self._reply = reply
 
-    def _png(self) -> bytes:
-        with collector_paused():
-            from dipkit.scene.figure import render  # matplotlib is slow to import
+    def _still(self, format: str = "png") -> bytes:
+        scene, caption = self._picture()
+        return scene.figure(caption).to_bytes(format)
 
-        return render(*self._picture()).to_bytes("png")
+    def _summary(self) -> str:
+        """What is on show, in words."""
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        return f"<{f'Closed {type(self).__name__}' if self._is_closed else self._summary()}>"
 
     def _repr_mimebundle_(self, **kwargs: Any) -> Any:
+        if self._is_closed:
+            return {"text/plain": repr(self)}, {}
         data, metadata = super()._repr_mimebundle_(**kwargs) or ({}, {})
-        return {**data, "text/plain": repr(self), "image/png": self._png()}, metadata
+        return {**data, "text/plain": repr(self), "image/png": self._still()}, metadata

@@ -36,7 +36,9 @@ class Comparison(ipywidgets.GridBox):
     def _repr_mimebundle_(self, **kwargs: Any) -> Any:
         from PIL import Image
 
-        pictures = [Image.open(io.BytesIO(explorer._png())) for explorer in self.explorers]
+        if any(explorer._is_closed for explorer in self.explorers):
+            return super()._repr_mimebundle_(**kwargs)
+        pictures = [Image.open(io.BytesIO(explorer._still())) for explorer in self.explorers]
         width, height = pictures[0].width, max(picture.height for picture in pictures)
         sheet = Image.new(
             "RGB", (width * min(2, len(pictures)), height * -(-len(pictures) // 2)), "white"

@@ -51,7 +51,7 @@ class Explorer(Served):
     def __init__(
         self, trace: Trace, detail: bool = False, quiz: bool = False, title: str = ""
     ) -> None:
-        self._session = Session(trace, check_flag("detail", detail), check_flag("quiz", quiz))
+        self._open_session = Session(trace, check_flag("detail", detail), check_flag("quiz", quiz))
         self._title = title
         super().__init__(detail=detail, quiz=quiz, params=dict(trace._subject.params))
         self.observe(self._follow_traits, ["index", "detail", "quiz", "params"])
@@ -94,9 +94,17 @@ class Explorer(Served):
         """Write the step as .png, .svg or .pdf, or the run as .gif or .html."""
         return self._write(path, Path(path).suffix.lower().removeprefix("."))
 
-    def __repr__(self) -> str:
+    @property
+    def _session(self) -> Session:
+        self._require_open()
+        return self._open_session
+
+    def _release(self) -> None:
+        del self._open_session
+
+    def _summary(self) -> str:
         step = self._session.cursor.step
-        return f"<{lesson_of(step).title}, step {step.index}: {self._frame['text']}>"
+        return f"{lesson_of(step).title}, step {step.index}: {self._frame['text']}"
 
     def _write(self, path: str | os.PathLike[str], format: str) -> Path:
         with self._lock:
@@ -108,7 +116,7 @@ class Explorer(Served):
 
     def _file(self, format: str) -> Generator[None, None, bytes]:
         if format not in ("html", "gif"):
-            return export.still(*self._picture(), format)
+            return self._still(format)
         yield from computing(self.trace)
         if format == "gif":
             return (
@@ -123,7 +131,8 @@ class Explorer(Served):
             "quiz": self.quiz,
             "index": index,
         }
-        return (yield from export.recording(self.trace, start))
+        yield from computing(self._session.own)
+        return (yield from export.recording(self.trace, self._session.own, start))
 
     def _perform(self, request: Mapping[str, Any], buffers: Sequence[Any]) -> Iterator[None]:
         if request["action"] == "choose":
@@ -150,7 +159,7 @@ class Explorer(Served):
         if any(subject.params.get(k, self) is not v for k, v in proposal["value"].items()):
             rerun = trace_of(subject.with_params(**proposal["value"]))
             with self._lock:
-                self._session = Session(rerun, self.detail, self.quiz)
+                self._open_session = Session(rerun, self.detail, self.quiz)
         return dict(self.trace._subject.params)
 
     def _follow_traits(self, change: Any) -> None:

@@ -13,7 +13,6 @@ import numpy as np
 from dipkit.lessons.api import lesson_of
 from dipkit.lessons.lesson import View
 from dipkit.lessons.ruler import thinned
-from dipkit.scene.scene import Scene
 from dipkit.steps.step import DONE, Step
 from dipkit.steps.trace import Trace
 from dipkit.widgets import assets
@@ -52,22 +51,14 @@ def finished(job: Generator[None, None, T]) -> T:
         return stop.value
 
 
-def still(scene: Scene, caption: str, format: str) -> bytes:
-    """One picture."""
-    from dipkit.scene.figure import render  # matplotlib is slow to import
-
-    return render(scene, caption).to_bytes(format)
-
-
 def animation(trace: Trace, view: View, detail: bool, speed: float) -> Generator[None, None, bytes]:
     """A GIF of the run, or of evenly chosen steps of a long one."""
     from PIL import Image
 
-    from dipkit.scene.figure import render
-
     pictures = []
     for step in _some([s for s in trace if detail or s.depth == 0], MAX_ANIMATED_STEPS):
-        png = render(*told(step, view, False), caption_lines=3).to_bytes("png")
+        scene, text = told(step, view, False)
+        png = scene.figure(text, caption_lines=3).to_bytes("png")
         pictures.append(
             Image.open(io.BytesIO(png)).convert("RGB").quantize(128, dither=Image.Dither.NONE)
         )
@@ -94,16 +85,17 @@ def page(body: str, title: str, style: str = "") -> bytes:
     return _PAGE.format(title=html.escape(title), style=style, body=body, script=script).encode()
 
 
-def recording(trace: Trace, start: Mapping[str, Any]) -> Generator[None, None, str]:
+def recording(trace: Trace, own: Trace, start: Mapping[str, Any]) -> Generator[None, None, str]:
     """An element that holds the run. To fit, it sheds the detail, and then some steps.
 
+    `own` is the algorithm's own run, with which a what-if is compared.
     It is base64 throughout, so no text of a user's can end it early or become markup.
     """
     outline = [step for step in trace if step.depth == 0]
     steps = list(trace) if len(trace) <= MAX_RECORDED_STEPS else _some(outline, MAX_RECORDED_STEPS)
     records: dict[int, Any] = {}
     for step in steps:
-        records[step.index] = _record(trace, step)
+        records[step.index] = _record(trace, own, step)
         yield
     while True:
         left_out = f"To stay small, this file has {len(steps):,} of the run's {len(trace):,} steps."
@@ -125,12 +117,12 @@ def _some(steps: Sequence[Step], most: int) -> list[Step]:
     return [steps[i] for i in thinned(np.arange(len(steps)), most)]
 
 
-def _record(trace: Trace, step: Step) -> dict[str, Any]:
+def _record(trace: Trace, own: Trace, step: Step) -> dict[str, Any]:
     shown = _compact(step_frame(step, View(), False))
     asked = _compact(step_frame(step, View(), True)) if step.decision else None
     if asked and asked["rows"] == shown["rows"]:
         del asked["rows"]
-    branch = branch_note(trace, step.kind == DONE)
+    branch = branch_note(trace, own, step.kind == DONE)
     return {"depth": step.depth, "shown": shown | {"branch": branch}, "asked": asked}
 
 

@@ -3,7 +3,8 @@
 from dataclasses import replace
 from typing import Any
 
-from dipkit.lessons.api import lesson_of, trace_of
+from dipkit._loading import loading
+from dipkit.lessons.api import lesson_of
 from dipkit.lessons.lesson import View
 from dipkit.scene.encode import encode
 from dipkit.scene.scene import Scene
@@ -35,7 +36,7 @@ def step_frame(step: Step, view: View, asking: bool) -> dict[str, Any]:
     }
 
 
-def branch_note(trace: Trace, at_end: bool, own: Trace | None = None) -> str:
+def branch_note(trace: Trace, own: Trace, at_end: bool) -> str:
     """That the run is a what-if and, at its end, how it turned out. Empty for the own run."""
     overruled = [
         index
@@ -47,9 +48,10 @@ def branch_note(trace: Trace, at_end: bool, own: Trace | None = None) -> str:
     which = "a decision is" if len(overruled) == 1 else f"{len(overruled)} decisions are"
     if not at_end:
         return f"What if? In this run {which} overruled, and ringed on the timeline."
-    from dipkit.lessons.difference import difference  # brings in scikit-learn's metrics
+    with loading():
+        from dipkit.lessons.difference import difference  # brings in scikit-learn's metrics
 
-    return f"What if? {difference((own or trace_of(trace._subject)).result, trace.result)}"
+    return f"What if? {difference(own.result, trace.result)}"
 
 
 def _is_overruled(step: Step) -> bool:

@@ -28,7 +28,7 @@ class Session:
     def __init__(self, trace: Trace, detail: bool = False, quiz: bool = False) -> None:
         self.quiz, self.view = quiz, View()
         self.cursor = Cursor(trace, detail, self.is_open)
-        self._own = self._branch({}) if trace._overrides else trace
+        self.own = self._branch({}) if trace._overrides else trace
         self._guesses: dict[Any, tuple[bool, bool]] = {}  # a question's guess, and if it was right
 
     @property
@@ -67,15 +67,15 @@ class Session:
             case {"action": "overrule"}:
                 yield from self._overrule()
             case {"action": "restore"}:
-                yield from self._switch(self._own, min([cursor.index, *cursor.trace._overrides]))
+                yield from self._switch(self.own, min([cursor.index, *cursor.trace._overrides]))
             case _:
                 raise ValueError(f"Unknown request {request!r}.")
-        if self.cursor.step.kind == DONE and self.cursor.trace is not self._own:
-            yield from computing(self._own)  # the last step compares the two
+        if self.cursor.step.kind == DONE and self.cursor.trace is not self.own:
+            yield from computing(self.own)  # the last step compares the two
 
     def choices(self) -> dict[str, list[Any]]:
         """Each menu's values, the current one among them."""
-        params, menus = self._own._subject.params, {}
+        params, menus = self.own._subject.params, {}
         for control in lesson_of(self.cursor.step).controls:
             current = params[control.name]
             menus[control.name] = [*control.choices] + [current] * (current not in control.choices)
@@ -83,7 +83,7 @@ class Session:
 
     def frame(self) -> dict[str, Any]:
         """All that the browser shows."""
-        step, params = self.cursor.step, self._own._subject.params
+        step, params = self.cursor.step, self.own._subject.params
         lesson, guess = lesson_of(step), self._guesses.get(self._question(step))
         return step_frame(step, self.view, self.is_open(step)) | {
             "title": lesson.title,
@@ -91,7 +91,7 @@ class Session:
             "live": True,
             "guess": guess[0] if guess and self.quiz else None,
             "score": list(self.score),
-            "branch": branch_note(self.cursor.trace, step.kind == DONE, self._own),
+            "branch": branch_note(self.cursor.trace, self.own, step.kind == DONE),
             "zoom": dict(self.view.zoom),
             "timeline": self.cursor.timeline(),
             "menus": [
@@ -122,7 +122,7 @@ class Session:
         overrides = self._earlier_overrides(step)
         if not step.decision.overruled:
             overrides[step.index] = not step.decision.answer
-        yield from self._switch(self._branch(overrides) if overrides else self._own, step.index)
+        yield from self._switch(self._branch(overrides) if overrides else self.own, step.index)
 
     def _branch(self, overrides: Mapping[int, bool]) -> Trace:
         return Trace(self.cursor.trace._subject, self.cursor.step.narrator, overrides)

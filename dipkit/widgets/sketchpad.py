@@ -12,7 +12,7 @@ from dipkit.lessons.sketch import Sketch
 from dipkit.scene.encode import encode
 from dipkit.scene.scene import Scene
 from dipkit.steps.checks import check_between, check_count
-from dipkit.tables.reader import parse_table
+from dipkit.tables.reader import Options, parse_table
 from dipkit.tables.table import Table
 from dipkit.widgets import assets
 from dipkit.widgets.base import Served
@@ -64,6 +64,7 @@ class Sketchpad(Served):
     @property
     def data(self) -> Any:
         """The points on show."""
+        self._require_open()
         if self._table is None:
             drawn = np.concatenate([np.empty((0, 2)), *self._history[-1][1]])
             return drawn if self.dimensions == 2 else drawn[:, 0]
@@ -78,8 +79,11 @@ class Sketchpad(Served):
         """Start an empty drawing."""
         self._do(action="clear")
 
-    def __repr__(self) -> str:
-        return f"<Sketchpad: {self._frame['text']}>"
+    def _release(self) -> None:
+        self._history, self._table = [], None
+
+    def _summary(self) -> str:
+        return f"Sketchpad: {self._frame['text']}"
 
     @traitlets.validate("dimensions", "angle")
     def _sensible(self, proposal: Any) -> Any:
@@ -108,7 +112,7 @@ class Sketchpad(Served):
             case {"action": "column", "axis": axis, "column": column}:
                 self._chosen[axis] = column
             case {"action": "load", "name": name}:
-                self._table = parse_table(bytes(buffers[0]), name, missing="keep")
+                self._table = parse_table(bytes(buffers[0]), name, Options(missing="keep"))
                 self._file, self._chosen = name, [0, min(1, len(self._table.columns) - 1)]
         yield from ()
 

@@ -51,6 +51,12 @@ def chromium():
         browser.close()
 
 
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
 @contextlib.contextmanager
 def jupyterlab(browser, home, command=(sys.executable, "-m", "jupyterlab"), env=None):
     """Start `command` with its own settings under `home`, and yield a Lab."""
@@ -61,9 +67,7 @@ def jupyterlab(browser, home, command=(sys.executable, "-m", "jupyterlab"), env=
         path = home / "settings" / "@jupyterlab" / f"{name}.jupyterlab-settings"
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(json.dumps(settings))
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+    port = free_port()
     folders = {
         "JUPYTER_CONFIG_DIR": "config",
         "JUPYTER_DATA_DIR": "data",
@@ -75,6 +79,7 @@ def jupyterlab(browser, home, command=(sys.executable, "-m", "jupyterlab"), env=
         *("--no-browser", "--allow-root", "--ip=127.0.0.1", f"--port={port}"),
         f"--IdentityProvider.token={token}",
         "--LabApp.expose_app_in_browser=True",
+        "--JupyterNotebookApp.expose_app_in_browser=True",
         "--LabApp.extension_manager=readonly",
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
     ]
@@ -99,6 +104,8 @@ def jupyterlab(browser, home, command=(sys.executable, "-m", "jupyterlab"), env=
 
 
 class Lab:
+    route = "lab/workspaces/w{}/tree"
+
     def __init__(self, browser, root, url, token):
         self.browser, self.root, self.url, self.token = browser, root, url, token
         self._numbers = itertools.count()
@@ -124,8 +131,8 @@ class Lab:
     def open(self, name, width=1300, height=1100):
         page = self.browser.new_page(viewport={"width": width, "height": height})
         try:
-            workspace = f"w{next(self._numbers)}"
-            page.goto(f"{self.url}/lab/workspaces/{workspace}/tree/{name}?token={self.token}")
+            route = self.route.format(next(self._numbers))
+            page.goto(f"{self.url}/{route}/{name}?token={self.token}")
             yield Notebook(page)
         finally:
             page.close()
@@ -139,7 +146,7 @@ class Notebook:
     def __init__(self, page):
         self.page, self.errors = page, []
         self.wait_for_kernel()
-        page.evaluate("jupyterapp.restored.then(() => jupyterapp.shell.collapseLeft())")
+        page.evaluate("jupyterapp.restored.then(() => jupyterapp.shell.collapseLeft?.())")
         page.on("pageerror", lambda error: self.errors.append(str(error)))
         page.on("console", lambda line: line.type == "error" and self.errors.append(line.text))
 

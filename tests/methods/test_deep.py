@@ -1,26 +1,18 @@
 import pickle
-import warnings
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from sklearn.base import clone
 from sklearn.cluster import KMeans
 from sklearn.datasets import load_digits, make_blobs
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.metrics import normalized_mutual_info_score as nmi
-from sklearn.utils.estimator_checks import parametrize_with_checks
 
 import dipkit as dk
 from dipkit.methods.deep.microclusters import tested_rows as pair_test
 from dipkit.methods.deep.pairs import find_cores
 from tests.support import (
-    AWKWARD_MATRICES,
-    BAD_MATRICES,
     check_lesson,
-    matrices,
-    overruled_at_random,
 )
 
 SMALL = {"hidden_layer_sizes": (16,), "pretrain_epochs": 5, "epochs": 3, "random_state": 0}
@@ -142,31 +134,6 @@ def test_overruling_a_merge_changes_the_number_of_clusters():
 
 
 @both
-@pytest.mark.parametrize("name", AWKWARD_MATRICES)
-def test_awkward_data_work_and_draw(model, name):
-    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
-        trace = dk.trace(model, AWKWARD_MATRICES[name])
-        assert np.isfinite(trace.result.transform(AWKWARD_MATRICES[name])).all()
-    assert "done" in check_lesson(trace, most=8, draw=False)
-
-
-@pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
-@settings(max_examples=25)
-@given(matrices(least=3), st.sampled_from(METHODS), st.integers(0, 99))
-def test_overruled_runs_end_and_draw(X, model, seed):
-    trace = overruled_at_random(model, X, seed)
-    assert set(trace.result.labels_) == set(range(trace.result.n_clusters_))
-    assert "done" in check_lesson(trace, most=8, draw=False)
-
-
-@both
-@pytest.mark.parametrize(("X", "cause"), BAD_MATRICES)
-def test_bad_data(model, X, cause):
-    with pytest.raises((ValueError, TypeError), match=cause):
-        clone(model).fit(X)
-
-
-@both
 @pytest.mark.parametrize(
     "params",
     [
@@ -180,11 +147,3 @@ def test_bad_data(model, X, cause):
 def test_bad_parameters(model, params):
     with pytest.raises((ValueError, TypeError), match=next(iter(params))):
         clone(model).set_params(**params).fit(BLOBS)
-
-
-@pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
-@parametrize_with_checks(
-    [dk.DipEncoder(2, pretrain_epochs=10, epochs=2), dk.DipDECK(3, pretrain_epochs=10, epochs=2)]
-)
-def test_scikit_learns_checks(estimator, check):
-    check(estimator)

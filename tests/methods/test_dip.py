@@ -201,3 +201,14 @@ def test_awkward_data(name, method):
     result = dk.dip_test(AWKWARD[name], method, ties="spread", n_resamples=99, random_state=0)
     assert result.unimodal == (name not in ("tiny", "huge", "largest"))
     assert 0 < result.pvalue <= 1
+
+
+@pytest.mark.parametrize("n", [1, 2, 7, 300])
+def test_many_columns_in_one_call_equal_one_at_a_time(n, rng):
+    X = np.column_stack([shape(rng, n) for _ in range(112) for shape in SHAPES.values()])
+    X[:, :4] *= [0, 1e300, 1e-300, 1e-320]
+    X[0, 4] = np.nan
+    alone = [dk.dip(column, nan_policy="propagate") for column in X.T]
+    np.testing.assert_array_equal(dk.dip(X, axis=0, nan_policy="propagate", n_jobs=2), alone)
+    with pytest.raises(ValueError, match="NaN"):
+        dk.dip(X, axis=0)

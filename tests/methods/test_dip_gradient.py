@@ -48,3 +48,8 @@ def test_the_directions_gradient_ignores_the_datas_scale(scale, rng):
 def test_bad_input(X, direction, cause):
     with pytest.raises(ValueError, match=cause):
         dk.dip_gradient(X, direction)
+
+
+def test_a_gradient_too_large_for_a_float_is_named():
+    with pytest.raises(ValueError, match="Scale X up"):
+        dk.dip_gradient(np.array([[0], [1], [2], [9], [10], [12]]) * 1e-320, [1])

@@ -2,19 +2,12 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from sklearn.base import clone
 from sklearn.datasets import make_blobs
-from sklearn.utils.estimator_checks import parametrize_with_checks
 
 import dipkit as dk
 from tests.support import (
-    AWKWARD_MATRICES,
-    BAD_MATRICES,
     check_lesson,
-    matrices,
-    overruled_at_random,
 )
 
 CLUSTERERS = [
@@ -30,14 +23,6 @@ every = pytest.mark.parametrize("model", METHODS, ids=lambda model: type(model).
 
 def outcome(model):
     return model.labels_ if hasattr(model, "labels_") else model.components_
-
-
-def check_valid(model, X):
-    if hasattr(model, "labels_"):
-        assert set(model.labels_) - {-1} == set(range(model.n_clusters_))
-        np.testing.assert_array_equal(model.predict(X), model.labels_)
-    else:
-        np.testing.assert_allclose(np.linalg.norm(model.components_, axis=1), 1)
 
 
 @every
@@ -66,39 +51,3 @@ def test_overruling_the_first_decision_changes_the_result(model):
 def test_integer_features_are_not_a_cluster_per_value(model):
     X, _ = make_blobs(2000, centers=[(0, 0), (20, 20)], cluster_std=2.5, random_state=0)
     assert clone(model).fit(X.round()).n_clusters_ == 2
-
-
-@every
-@pytest.mark.parametrize("name", AWKWARD_MATRICES)
-def test_awkward_data_work_and_draw(model, name):
-    trace = dk.trace(model, AWKWARD_MATRICES[name])
-    check_valid(trace.result, AWKWARD_MATRICES[name])
-    assert "done" in check_lesson(trace, most=8, draw=False)
-
-
-@every
-@settings(max_examples=20)
-@given(X=matrices(), seed=st.integers(0, 99))
-def test_overruled_runs_end_and_draw(model, X, seed):
-    trace = overruled_at_random(model, X, seed)
-    check_valid(trace.result, X)
-    assert "done" in check_lesson(trace, most=8, draw=False)
-
-
-@every
-@pytest.mark.parametrize(("X", "cause"), BAD_MATRICES)
-def test_bad_data(model, X, cause):
-    with pytest.raises((ValueError, TypeError), match=cause):
-        clone(model).fit(X)
-
-
-@every
-def test_every_parameter_is_checked(model):
-    for name in set(model.get_params()) - {"verbose"}:
-        with pytest.raises((ValueError, TypeError), match=name):
-            clone(model).set_params(**{name: "nonsense"}).fit(AWKWARD_MATRICES["integers"])
-
-
-@parametrize_with_checks(METHODS)
-def test_scikit_learns_checks(estimator, check):
-    check(estimator)

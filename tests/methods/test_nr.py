@@ -11,7 +11,6 @@ from sklearn.datasets import load_wine
 from sklearn.decomposition import PCA
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.preprocessing import scale
-from sklearn.utils.estimator_checks import parametrize_with_checks
 
 import dipkit as dk
 from dipkit.core.mdl import integer_bits, outlier_limit, subspace_bits
@@ -21,11 +20,7 @@ from dipkit.methods.nr.code_length import diameter_of, saved_on_shared_outliers
 from dipkit.methods.nr.problem import code_length
 from dipkit.steps.checks import as_seed
 from tests.support import (
-    AWKWARD_MATRICES,
-    BAD_MATRICES,
     check_lesson,
-    matrices,
-    overruled_at_random,
 )
 
 
@@ -196,26 +191,6 @@ def test_clusters_that_empty_are_named():
         assert dk.NrKMeans([5], random_state=0).fit(np.tile(np.eye(3), (9, 1))).n_clusters_ == [3]
 
 
-@pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
-@pytest.mark.parametrize(
-    "method", [dk.AutoNR(random_state=0), dk.NrKMeans(random_state=0)], ids=repr
-)
-@pytest.mark.parametrize("name", AWKWARD_MATRICES)
-def test_awkward_data_work_and_draw(method, name):
-    trace = dk.trace(method, AWKWARD_MATRICES[name])
-    assert np.isfinite(trace.result.code_length_)
-    assert "done" in check_lesson(trace, most=8, draw=False)
-
-
-@pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
-@settings(max_examples=30)
-@given(matrices(least=3), st.sampled_from([dk.AutoNR, dk.NrKMeans]), st.integers(0, 99))
-def test_overruled_runs_end_and_draw(X, method, seed):
-    trace = overruled_at_random(method(n_init=2, random_state=seed), X, seed)
-    assert trace.result.labels_.shape == (len(X), len(trace.result.n_clusters_))
-    assert "done" in check_lesson(trace, most=8, draw=False)
-
-
 def test_images_appear_in_both_lessons():
     images, _ = dk.datasets.make_letters(300, random_state=0)
     X = PCA(8).fit_transform(images)
@@ -225,12 +200,6 @@ def test_images_appear_in_both_lessons():
         assert any(axes.images for axes in dk.plot(trace).axes)
     with pytest.raises(ValueError, match="images="):
         dk.trace(dk.AutoNR(), X, image_shape=(9, 7, 3))
-
-
-@pytest.mark.parametrize(("X", "cause"), BAD_MATRICES)
-def test_bad_data(X, cause):
-    with pytest.raises((ValueError, TypeError), match=cause):
-        dk.AutoNR().fit(X)
 
 
 @pytest.mark.parametrize(
@@ -246,8 +215,3 @@ def test_bad_data(X, cause):
 def test_bad_cluster_counts(sizes, cause, rng):
     with pytest.raises(ValueError, match=cause):
         dk.NrKMeans(sizes).fit(rng.normal(size=(20, 3)))
-
-
-@parametrize_with_checks([dk.AutoNR(n_init=2), dk.NrKMeans(n_init=2)])
-def test_scikit_learns_checks(estimator, check):
-    check(estimator)

@@ -8,7 +8,6 @@ from scipy import stats
 from sklearn.metrics import normalized_mutual_info_score
 from sklearn.model_selection import cross_val_score
 from sklearn.naive_bayes import GaussianNB
-from sklearn.utils.estimator_checks import parametrize_with_checks
 
 import dipkit as dk
 from tests.support import AWKWARD, overruled_at_random, samples
@@ -128,8 +127,3 @@ def test_a_feature_that_is_constant_in_one_class_counts_by_its_frequency():
     X, y = np.r_[np.zeros(150), np.ones(50)][:, None], np.repeat([0, 1], 100)
     probabilities = dk.UDMMNaiveBayes().fit(X, y).predict_proba([[0], [1]])[:, 0]
     assert probabilities == pytest.approx([2 / 3, 0], abs=0.02)
-
-
-@parametrize_with_checks([dk.UDMMNaiveBayes()])
-def test_scikit_learns_checks(estimator, check):
-    check(estimator)

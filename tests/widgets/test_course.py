@@ -12,9 +12,7 @@ import dipkit as dk
 from dipkit.lessons.lesson import View
 from dipkit.widgets import export
 from dipkit.widgets.frames import step_frame
-from tests.support import HOSTILE_NAMES, small_run
-
-METHODS = [name for name in dk.__all__ if hasattr(getattr(dk, name), "_run")]
+from tests.support import HOSTILE_NAMES, METHODS, small_run
 
 
 @pytest.fixture

@@ -1,4 +1,5 @@
 import re
+import tracemalloc
 
 import ipywidgets
 import pytest
@@ -79,3 +80,27 @@ def test_the_joined_script_has_no_imports_and_no_name_twice(entry):
     assert not re.search(r"^import ", script, re.MULTILINE)
     names = re.findall(r"^(?:const|let|class|function) (\w+)", script, re.MULTILINE)
     assert len(names) == len(set(names)) > 10
+
+
+@pytest.mark.parametrize("make", [dk.explore, lambda method, x: dk.compare([method], x)])
+def test_closing_frees_the_memory_though_the_widget_is_still_held(make, rng):
+    x = rng.normal(size=10**6)
+    make(dk.TailoredDip(), x[:50])._repr_mimebundle_()  # imports are not what is measured
+    tracemalloc.start()
+    widget = make(dk.TailoredDip(), x)
+    held = tracemalloc.get_traced_memory()[0]
+    widget.close()
+    left = tracemalloc.get_traced_memory()[0]
+    tracemalloc.stop()
+    assert held > 2 * x.nbytes
+    assert left < held / 20
+    assert "image/png" not in widget._repr_mimebundle_()
+
+
+def test_a_closed_widget_says_so(widget):
+    for closed, use in ((widget, widget.next), (pad := dk.Sketchpad(), lambda: pad.data)):
+        closed.close()
+        closed.close()
+        assert repr(closed).startswith("<Closed")
+        with pytest.raises(RuntimeError, match="closed"):
+            use()

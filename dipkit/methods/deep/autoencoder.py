@@ -10,6 +10,7 @@ import numpy as np
 from dipkit.core import network as core
 from dipkit.core.jit import Array
 
+MAX_WEIGHTS = 100_000_000  # training holds five copies
 _LEAK = 0.01
 
 
@@ -64,6 +65,11 @@ class Autoencoder:
     def random(cls, sizes: Sequence[int], rng: np.random.Generator) -> "Autoencoder":
         """Weights drawn uniformly within 1 / sqrt(inputs), as in the papers' framework."""
         count = sum(2 * a * b + a + b for a, b in pairwise(sizes))
+        if count > MAX_WEIGHTS:
+            raise ValueError(
+                f"This network would have {count:,} weights, and is limited to {MAX_WEIGHTS:,}. "
+                "Lower hidden_layer_sizes or embedding_size, or reduce the features."
+            )
         weights = rng.uniform(-1, 1, count).astype(np.float32)
         for matrix, bias, _ in _layers(weights, sizes):
             matrix /= math.sqrt(len(matrix))

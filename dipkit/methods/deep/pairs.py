@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dipkit.core.dip import workspace
 from dipkit.core.dip_loss import dip_losses
 from dipkit.core.jit import Array
 from dipkit.methods.deep.autoencoder import product
@@ -70,5 +71,6 @@ def pair_losses(z: Array, labels: Array, axes: Array, k: int) -> tuple[Array, Ar
     starts = np.r_[0, np.cumsum(np.bincount(labels, minlength=k))]
     dips, wrt_z, wrt_axes = np.empty((len(axes), 3)), np.zeros(z.shape), np.zeros(axes.shape)
     order = np.argsort(labels, kind="stable")
-    dip_losses(z.astype(float), order, starts, axes.astype(float), dips, wrt_z, wrt_axes)
+    room = np.empty(len(z)), np.empty(len(z), np.int64), *workspace(len(z))
+    dip_losses(z.astype(float), order, starts, axes.astype(float), dips, wrt_z, wrt_axes, *room)
     return dips, wrt_z, wrt_axes

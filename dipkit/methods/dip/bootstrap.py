@@ -10,6 +10,7 @@ from dipkit.core.dip_null import uniform_dips
 from dipkit.core.jit import Array
 from dipkit.steps.parallel import run_all
 
+MAX_RESAMPLES, MAX_DRAWS = 10**8, 10**11
 _TASK_SIZE = 1 << 18  # values per random stream; fixed, so that n_jobs cannot change the result
 _BATCH_SIZE = 1 << 17  # values drawn at once, to stay in the cache
 
@@ -18,6 +19,12 @@ def null_dips(
     n: int, n_resamples: int, seed: np.random.SeedSequence, n_jobs: int | None = None
 ) -> Array:
     """The sorted dips of `n_resamples` uniform samples of `n` points."""
+    if max(n, n_resamples) > MAX_RESAMPLES or n * n_resamples > MAX_DRAWS:
+        raise ValueError(
+            f"The bootstrap is limited to {MAX_RESAMPLES:,} points or resamples, and to "
+            f"{MAX_DRAWS:,} values in all; got n_resamples={n_resamples:,} of {n:,} points. Lower "
+            "n_resamples, or use method='table'."
+        )
     per_task = max(1, _TASK_SIZE // n)
     tasks = (
         partial(_simulate, n, min(per_task, n_resamples - start), seed.entropy, start)

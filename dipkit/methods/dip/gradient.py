@@ -39,8 +39,11 @@ class DipGradient:
     pvalue_wrt_dip: float
 
 
-def projection_gradient(projection: Array) -> tuple[Dip, Array, Array]:
-    """An unsorted vector's dip, its triangle's positions, and the dip's slope at each of them."""
+def projection_gradient(projection: Array, finest: float = 1e-150) -> tuple[Dip, Array, Array]:
+    """An unsorted vector's dip, its triangle's positions, and the dip's slope at each of them.
+
+    A triangle narrower than `finest` has no slope that a method could compute with, and gets 0.
+    """
     values = sort(np.ascontiguousarray(projection, float))
     scale = safe_scale(values)
     x = values if scale == 1 else values * scale
@@ -51,7 +54,7 @@ def projection_gradient(projection: Array) -> tuple[Dip, Array, Array]:
     width = x[c] - x[a]
     share = (x[b] - x[a]) / width
     sign = 1.0 if (c - a) * share > b - a else -1.0
-    slope = sign * (c - a) / (2 * len(x)) / width * scale
+    slope = sign * (c - a) / (2 * len(x)) / width * scale if width >= finest else 0.0
     rows = np.array([_row_of_rank(projection, values, rank) for rank in (a, b, c)])
     return dip, rows, np.array([slope * (share - 1), slope, -slope * share])
 
@@ -91,14 +94,17 @@ def dip_gradient(X: Any, direction: Any) -> DipGradient:
         projection = X @ direction
     if not np.isfinite(projection).all():
         raise ValueError("X @ direction overflows. Scale X or the direction down.")
-    dip, rows, slopes = projection_gradient(projection)
     wrt_data = np.zeros_like(X)
-    wrt_data[rows] = np.outer(slopes, direction)
+    with np.errstate(over="ignore", invalid="ignore"):
+        dip, rows, slopes = projection_gradient(projection, finest=0.0)
+        wrt_data[rows], wrt_direction = np.outer(slopes, direction), slopes @ X[rows]
+    if not np.isfinite(np.r_[wrt_data[rows].ravel(), wrt_direction]).all():
+        raise ValueError("The gradient overflows, since the points lie so close. Scale X up.")
     log_pvalue, log_slope = sigmoid.log_pvalue_and_slope(dip.statistic, len(X))
     pvalue = float(np.exp(log_pvalue))
     return DipGradient(
         dip=dip.statistic,
-        wrt_direction=slopes @ X[rows],
+        wrt_direction=wrt_direction,
         wrt_data=wrt_data,
         triangle=rows,
         pvalue=max(pvalue, sigmoid.RESOLUTION),

@@ -22,6 +22,7 @@ from dipkit.steps.sample import safe_scale
 
 NAN_POLICIES = ("raise", "omit", "propagate")
 _TASK_SIZE = 1 << 18  # values per parallel task
+_MANY = 1000  # samples; fewer do not repay the compiling of a further kernel
 
 
 class Dip(NamedTuple):
@@ -85,10 +86,16 @@ def dip(
     if axis is None:
         return _dips([one_sample(x)], assume_sorted, nan_policy)[0]
     samples, shape = slices(x, axis)
+    is_many = len(samples) >= _MANY and samples.shape[1] <= _TASK_SIZE and not assume_sorted
+    each = _dips_in_one_call if is_many else _dips
+    tasks = (partial(each, part, assume_sorted, nan_policy) for part in in_tasks(samples))
+    return np.concatenate(run_all(tasks, n_jobs)).reshape(shape)[()]
+
+
+def in_tasks(samples: Array) -> list[Array]:
+    """The rows, in parts that are each worth a parallel task."""
     per_task = max(1, _TASK_SIZE // samples.shape[1])
-    tasks = [samples[start : start + per_task] for start in range(0, len(samples), per_task)]
-    parts = run_all((partial(_dips, task, assume_sorted, nan_policy) for task in tasks), n_jobs)
-    return np.concatenate(parts).reshape(shape)[()]
+    return [samples[start : start + per_task] for start in range(0, len(samples), per_task)]
 
 
 def one_sample(x: Any) -> Array:
@@ -126,6 +133,16 @@ def sorted_sample(x: Array, assume_sorted: bool, nan_policy: str) -> Array | Non
         warnings.warn("A sample holds only NaN, so its result is NaN.", stacklevel=4)
         return None
     return present
+
+
+def _dips_in_one_call(samples: Array, assume_sorted: bool, nan_policy: str) -> Array:
+    """As `_dips`, but without the GIL, so that threads gain."""
+    from dipkit.core.dip_rows import dips_of_rows
+
+    dips = dips_of_rows(np.ascontiguousarray(samples))
+    if (declined := np.isnan(dips)).any():
+        dips[declined] = _dips(samples[declined], assume_sorted, nan_policy)
+    return dips
 
 
 def _dips(samples: Any, assume_sorted: bool, nan_policy: str) -> list[float]:

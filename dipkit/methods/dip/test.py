@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,12 +13,14 @@ from dipkit.methods.dip.rounds import initial_state, rounds
 from dipkit.methods.dip.statistic import (
     NAN_POLICIES,
     Dip,
+    in_tasks,
     measure,
     one_sample,
     slices,
     sorted_sample,
 )
 from dipkit.steps.checks import check_alpha, check_choice, check_flag
+from dipkit.steps.parallel import run_all
 from dipkit.steps.sample import TIES, Sample, prepare
 from dipkit.steps.step import DONE, Decision, Run, Step
 from dipkit.steps.subject import Subject, steppable
@@ -77,7 +80,6 @@ class _Test:
         self.nan_policy = check_choice("nan_policy", params["nan_policy"], NAN_POLICIES)
         self.assume_sorted = check_flag("assume_sorted", params["assume_sorted"])
         self.null = Null(*(params[k] for k in ("method", "n_resamples", "random_state", "n_jobs")))
-        self.rounding: list[str] = []
 
     def sample(self, x: Array) -> Sample | None:
         values = sorted_sample(np.ascontiguousarray(x), self.assume_sorted, self.nan_policy)
@@ -109,19 +111,24 @@ class _Test:
             _subject=Subject(dip_test, self.params, x),
         )
 
-    def __call__(self, x: Array) -> DipTestResult:
+    def __call__(self, x: Array) -> tuple[DipTestResult, str]:
+        """The result and, if rounding changes the verdict, how."""
         sample = self.sample(x)
         if sample is None:
-            return DipTestResult(np.nan, np.nan, False, False, (np.nan,) * 2, _NO_TRIANGLE, 0)
+            return DipTestResult(np.nan, np.nan, False, False, (np.nan,) * 2, _NO_TRIANGLE, 0), ""
         dip = measure(sample.points)
-        pvalue = self.pvalue(dip, sample)
+        pvalue, rounding = self.pvalue(dip, sample), ""
         if (other := self.pvalue_if_spread(sample, pvalue)) is not None:
-            self.rounding.append(
+            rounding = (
                 f"{format_pvalue(pvalue, self.null.resolution)} as given, with "
                 f"{sample.ties.n_distinct} distinct values among {len(sample.values)}, but "
                 f"{format_pvalue(other)} with ties spread over the rounding step"
             )
-        return self.result(sample, dip, pvalue, pvalue >= self.alpha)
+        return self.result(sample, dip, pvalue, pvalue >= self.alpha), rounding
+
+    def each(self, samples: Array) -> list[tuple[DipTestResult, str]]:
+        """Test many samples, without keeping them for `plot`."""
+        return [(replace(found, _subject=None), note) for found, note in map(self, samples)]
 
 
 def _walk_through(x: Any, **params: Any) -> Run[DipTestResult]:
@@ -165,8 +172,10 @@ def dip_test(
     ----------
     x, axis, nan_policy, assume_sorted
         As for `dip`.
-    method, n_resamples, random_state, n_jobs
+    method, n_resamples, random_state
         As for `dip_pvalue`.
+    n_jobs : int, optional
+        Threads for the bootstrap, or else for the samples along `axis`.
     alpha : float
         The significance level behind `unimodal` and the warning about rounding.
     ties : {"keep", "spread"}
@@ -180,13 +189,20 @@ def dip_test(
     DipTestResult(dip = 0.09238, p < 0.0001, modal interval 3.833 to 4.833, n = 272)
     """
     test = _Test({name: value for name, value in locals().items() if name != "x"})
-    samples, shape = ([one_sample(x)], ()) if axis is None else slices(x, axis)
+    samples, shape = (one_sample(x)[None], ()) if axis is None else slices(x, axis)
     test.params["axis"] = None
-    results = [replace(test(row), _subject=None) if shape else test(row) for row in samples]
-    if test.rounding:
-        where = f" for {len(test.rounding)} of {len(results)} samples, such as" if shape else ":"
+    if not shape:
+        outcomes = [test(samples[0])]
+    elif method == "bootstrap":  # the samples share one simulation, which takes the jobs
+        outcomes = test.each(samples)
+    else:
+        parts = run_all((partial(test.each, part) for part in in_tasks(samples)), n_jobs)
+        outcomes = [outcome for part in parts for outcome in part]
+    results, rounding = [result for result, _ in outcomes], [note for _, note in outcomes if note]
+    if rounding:
+        where = f" for {len(rounding)} of {len(results)} samples, such as" if shape else ":"
         warnings.warn(
-            f"Rounding changes the verdict at alpha={alpha:g}{where} {test.rounding[0]}. Pass "
+            f"Rounding changes the verdict at alpha={alpha:g}{where} {rounding[0]}. Pass "
             "ties='spread' if these are rounded measurements.",
             stacklevel=2,
         )

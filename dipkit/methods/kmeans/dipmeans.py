@@ -20,6 +20,7 @@ from dipkit.steps.parallel import run_all
 from dipkit.steps.sample import unround
 from dipkit.steps.step import DONE, Decision, Run, Step
 
+MAX_VIEWERS = 100_000
 _BLOCK = 1 << 17  # distances held at a time
 _SPLIT_TRIALS = 10
 
@@ -175,6 +176,15 @@ class DipMeans(_SplittingKMeans):
         self.random_state = random_state
         self.n_jobs = n_jobs
         self.verbose = verbose
+
+    def _matrix(self, X: Any, *, fitting: bool, least: int = 1) -> Array:
+        X = super()._matrix(X, fitting=fitting, least=least)
+        if fitting and len(X) > MAX_VIEWERS:
+            raise ValueError(
+                f"DipMeans compares all pairs of points, and is limited to {MAX_VIEWERS:,}; X has "
+                f"{len(X):,}. Fit a sample and predict the rest, or use ProjectedDipMeans."
+            )
+        return X
 
     def _threshold(self) -> float:
         check_jobs(self.n_jobs)

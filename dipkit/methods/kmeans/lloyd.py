@@ -5,16 +5,14 @@ from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
-from joblib import effective_n_jobs
 from scipy.spatial.distance import cdist
 
 from dipkit.core.jit import Array
 from dipkit.core.kmeans import LANES, lloyd
-from dipkit.steps.parallel import run_all
+from dipkit.steps.parallel import results_of
 
 _TOLERANCE = 1e-4  # of the mean variance, which is 1 in a Frame; as in scikit-learn
 _MAX_ITER = 300
-_EXPLAINED = attrgetter("explained")
 
 
 class KMeansRun(NamedTuple):
@@ -73,11 +71,5 @@ def add_best_centre(
         return None
     count = min(n_candidates, int(np.count_nonzero(weights)))
     candidates = rng.choice(len(points), count, replace=False, p=weights / weights.sum())
-    # A worker keeps only its best run, so the bounds' memory is reused instead of mapped anew.
-    shares = np.array_split(candidates, min(count, effective_n_jobs(n_jobs)))
-    runs = run_all((partial(_best_with_centre, points, run, share) for share in shares), n_jobs)
-    return max(runs, key=_EXPLAINED)
-
-
-def _best_with_centre(points: Array, run: KMeansRun, candidates: Array) -> KMeansRun:
-    return max((with_centre(points, run, point) for point in candidates), key=_EXPLAINED)
+    runs = results_of((partial(with_centre, points, run, point) for point in candidates), n_jobs)
+    return max(runs, key=attrgetter("explained"))

@@ -13,12 +13,13 @@ from dipkit.core.jit import Array
 from dipkit.methods.dip import table
 from dipkit.methods.kmeans.lloyd import add_best_centre, k_means
 from dipkit.methods.partition import nearest
-from dipkit.steps.checks import as_seed, check_alpha, check_count, check_jobs
+from dipkit.steps.checks import MAX_TRIES, as_seed, check_alpha, check_count, check_jobs
 from dipkit.steps.estimator import MatrixEstimator
 from dipkit.steps.frame import Frame
 from dipkit.steps.sample import unround
 from dipkit.steps.step import DONE, Decision, Journal, Run, Step
 
+MAX_SUBCLUSTERS = 1000  # every pair of them is a candidate edge
 _NEIGHBOURS = 4  # a pair that is not this close is nearly always refused, and is left to the detail
 
 
@@ -122,17 +123,16 @@ class UniForCE(ClusterMixin, MatrixEstimator):
 
     def _steps(self, X: Any, y: Any) -> Run[None]:
         alpha, n_jobs = check_alpha(self.alpha), check_jobs(self.n_jobs)
-        if check_count("n_votes", self.n_votes) % 2 == 0:
+        if check_count("n_votes", self.n_votes, most=MAX_TRIES) % 2 == 0:
             raise ValueError(
                 f"n_votes must be odd, so that there is a majority; got {self.n_votes}."
             )
-        check_count("n_candidates", self.n_candidates)
+        check_count("n_candidates", self.n_candidates, most=MAX_TRIES)
         X, rng = self._matrix(X, fitting=True), np.random.default_rng(as_seed(self.random_state))
         least = min(25, max(len(X) // 10, 2)) if self.min_size is None else self.min_size
         most = min(50, max(len(X) // (2 * check_count("min_size", least)), 1))
-        most = check_count(
-            "n_subclusters", most if self.n_subclusters is None else self.n_subclusters
-        )
+        if self.n_subclusters is not None:
+            most = check_count("n_subclusters", self.n_subclusters, most=MAX_SUBCLUSTERS)
 
         frame = Frame.of(X)
         points, n_spread = unround(frame.inward(X), self.ties, rng)

@@ -10,7 +10,7 @@ import numpy as np
 from dipkit.methods.nr.base import Prepared, SubspaceEstimator, prepare
 from dipkit.methods.nr.problem import Model, Problem, Space, bits_of, code_length
 from dipkit.methods.nr.proposals import Search, is_intact
-from dipkit.steps.checks import as_seed, check_count, check_flag, check_jobs
+from dipkit.steps.checks import MAX_ITER, MAX_TRIES, as_seed, check_count, check_flag, check_jobs
 from dipkit.steps.step import DONE, Decision, Journal, Run, Step
 
 NOISE_SPLIT, SPLIT, MERGE = "noise-space split", "cluster-space split", "cluster-space merge"
@@ -178,12 +178,12 @@ class AutoNR(SubspaceEstimator):
     def _steps(self, X: Any, y: Any) -> Run[None]:
         outliers, max_iter = (
             check_flag("outliers", self.outliers),
-            check_count("max_iter", self.max_iter),
+            check_count("max_iter", self.max_iter, most=MAX_ITER),
         )
         new_search = partial(
             Search,
             seed=as_seed(self.random_state),
-            n_init=check_count("n_init", self.n_init),
+            n_init=check_count("n_init", self.n_init, most=MAX_TRIES),
             max_clusters=check_count("max_clusters", self.max_clusters, 2),
             n_jobs=check_jobs(self.n_jobs),
         )

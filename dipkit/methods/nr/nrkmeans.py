@@ -10,7 +10,15 @@ from sklearn.exceptions import ConvergenceWarning
 from dipkit.core import nrkmeans as core
 from dipkit.methods.nr.base import Prepared, SubspaceEstimator, prepare
 from dipkit.methods.nr.problem import Model, Problem, code_length
-from dipkit.steps.checks import as_seed, check_choice, check_count, check_flag, check_jobs
+from dipkit.steps.checks import (
+    MAX_ITER,
+    MAX_TRIES,
+    as_seed,
+    check_choice,
+    check_count,
+    check_flag,
+    check_jobs,
+)
 from dipkit.steps.step import DONE, Decision, Journal, Run, Step
 
 
@@ -88,8 +96,13 @@ class NrKMeans(SubspaceEstimator):
     def _steps(self, X: Any, y: Any) -> Run[None]:
         sizes, outliers = _checked_sizes(self.n_clusters), check_flag("outliers", self.outliers)
         by_bits = check_choice("noise", self.noise, ("mdl", "sign")) == "mdl"
-        first, *others = as_seed(self.random_state).spawn(check_count("n_init", self.n_init))
-        n_jobs, max_iter = check_jobs(self.n_jobs), check_count("max_iter", self.max_iter)
+        first, *others = as_seed(self.random_state).spawn(
+            check_count("n_init", self.n_init, most=MAX_TRIES)
+        )
+        n_jobs, max_iter = (
+            check_jobs(self.n_jobs),
+            check_count("max_iter", self.max_iter, most=MAX_ITER),
+        )
         X = self._matrix(X, fitting=True, least=max(sizes))
         data, problem = prepare(X, outliers, by_bits, max_iter)
         wanted = [k for k in sizes if k > 1]
@@ -128,14 +141,17 @@ def squared_error(model: Model) -> float:
 
 
 def _iterate(problem: Problem, now: NrState) -> Run[tuple[NrState, int]]:
-    """The loop of `core.iterate`, on the same kernels."""
+    """The loop of `core.iterate`, a stage at a time."""
     data, rules, fit = problem.data, problem.rules, problem.begin(now.model)
+
+    def run(stage: int) -> int:
+        return core.iterate(data, rules, fit, stage, 1, 0)
 
     def after(error: float) -> NrState:
         return NrState(now.data, problem.read(fit, keep_empty=True), now.errors.plus(float(error)))
 
     for iteration in range(1, problem.max_iter + 1):
-        before, changed = now.model, core.assign(data, rules, fit)
+        before, changed = now.model, run(core.ASSIGN)
         now = after(fit.distances.sum(where=fit.labels >= 0))
         facts = {"iteration": iteration, "before": before, "changed": changed}
         if iteration == 1:
@@ -143,14 +159,14 @@ def _iterate(problem: Problem, now: NrState) -> Run[tuple[NrState, int]]:
         elif not (yield Step("assign", 3, now, facts, Decision("Go on?", changed, 0, changed > 0))):
             break
         before = now.model
-        core.update(data, fit)
+        run(core.UPDATE)
         now = after(fit.errors.sum())
         yield Step("update", 4, now, {"before": before})
         before = now.model
-        core.rotate(rules, fit)
+        run(core.ROTATE)
         now = after(fit.errors.sum())
         yield Step("rotate", 5, now, {"before": before})
-    core.update(data, fit)  # changes nothing unless the loop was cut short
+    run(core.UPDATE)  # changes nothing unless the loop was cut short
     return now._replace(model=problem.read(fit)), iteration
 
 

@@ -125,7 +125,7 @@ class Problem:
     def solve(self, start: Sequence[Space]) -> Model:
         """Run Nr-Kmeans from these subspaces."""
         fit = self.begin(start)
-        core.iterate(self.data, self.rules, fit, self.max_iter, self.tolerance)
+        core.iterate(self.data, self.rules, fit, core.ALL, self.max_iter, self.tolerance)
         return self.read(fit)
 
     def restarts(

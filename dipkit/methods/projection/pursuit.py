@@ -12,7 +12,7 @@ from dipkit.methods.dip.closest import closest_unimodal
 from dipkit.methods.dip.gradient import projection_gradient
 from dipkit.methods.dip.statistic import measure
 from dipkit.methods.projection.base import ProjectingEstimator, remainder, unit, upright
-from dipkit.steps.checks import as_seed, check_choice, check_count, check_jobs
+from dipkit.steps.checks import MAX_TRIES, as_seed, check_choice, check_count, check_jobs
 from dipkit.steps.frame import Frame
 from dipkit.steps.parallel import run_all
 from dipkit.steps.sample import unround
@@ -141,8 +141,8 @@ class DipPursuit(ProjectingEstimator):
 
     def _steps(self, X: Any, y: Any) -> Run[None]:
         count, n_init = (
-            check_count("n_components", self.n_components),
-            check_count("n_init", self.n_init),
+            check_count("n_components", self.n_components, most=MAX_TRIES),
+            check_count("n_init", self.n_init, most=MAX_TRIES),
         )
         max_iter, n_jobs = check_count("max_iter", self.max_iter), check_jobs(self.n_jobs)
         orthogonal = (

@@ -102,6 +102,7 @@ def fit_mixture(
     atoms = np.bincount(knots.searchsorted(places[1:]), masses * is_atom, len(knots))
     if atoms.any():
         knots, shares = _widen_atoms(knots, shares, atoms, atom_width)
+        shares = np.maximum.accumulate(shares)  # rounding could leave a weight below 0
     return UniformMixture(knots, shares / shares[-1])
 
 

@@ -102,6 +102,7 @@ export class App {
     this.notice.textContent = trouble;
     this.notice.hidden = !this.notice.textContent;
     this.progress.hidden = !jumping;
+    this.element.classList.toggle("dipkit-gone", this.link.gone);
     this.element.dataset.busy = String(this.link.busy);
     this.progressText.textContent = `Working: ${this.frame.timeline.count} steps so far`;
     if (trouble && !this.link.busy) {
@@ -116,9 +117,9 @@ export class App {
    * @param {unknown} value
    */
   setTrait(name, value) {
-    if (this.model.get(name) === value) return;
+    if (this.model.get(name) === value || (this.link.gone && value !== false)) return;
     this.model.set(name, value);
-    this.model.save_changes();
+    if (!this.link.gone) this.model.save_changes();
   }
 
   /** @param {Request} request */

@@ -4,6 +4,9 @@
 import { html } from "./dom.js";
 
 const PATIENCE = 3000;
+const GONE =
+  "The kernel is gone: it was restarted or shut down, and this run with it. Run the cells again.";
+const BUSY = "The kernel is busy. The widget will catch up as soon as it is free.";
 const NO_ANSWER =
   "The kernel has not answered. It may be busy with a cell. If it was restarted or shut down, run this cell again.";
 
@@ -29,6 +32,15 @@ export class Link {
     this.timer = 0;
     this.receive = this.receive.bind(this);
     this.saveFile = this.saveFile.bind(this);
+    this.lose = this.lose.bind(this);
+    this.gone = false;
+    // Only Jupyter lets a widget see its kernel. Elsewhere, silence is all that can be reported.
+    this.kernel = model.widget_manager?.kernel;
+    this.onStatus = () => {
+      if (/restarting|terminating|dead/.test(this.kernel?.status ?? "")) this.lose();
+    };
+    this.kernel?.statusChanged?.connect(this.onStatus);
+    this.kernel?.disposed?.connect(this.lose);
     model.on("change:_reply", this.receive);
     model.on("msg:custom", this.saveFile);
   }
@@ -47,6 +59,7 @@ export class Link {
    * @param {ArrayBuffer[]} [buffers]
    */
   ask(request, buffers = []) {
+    if (this.gone) return;
     if (this.jumping) this.stop();
     const last = this.waiting ? this.queue.at(-1)?.request : undefined;
     if (last?.action === request.action && ["seek", "angle"].includes(request.action)) {
@@ -63,12 +76,19 @@ export class Link {
     this.queue = this.queue.slice(0, 1).map((entry) => ({ ...entry, stopped: true }));
   }
 
+  /** Nothing will be answered any more. */
+  lose() {
+    clearTimeout(this.timer);
+    Object.assign(this, { gone: true, trouble: GONE, queue: [], awaited: "", jumping: false });
+    this.onChange();
+  }
+
   send() {
     const { request, buffers, ticket } = this.queue[0];
     this.awaited = uniqueName();
     if (request.action === "save") this.download = ticket;
     this.timer = window.setTimeout(() => {
-      this.trouble = NO_ANSWER;
+      this.trouble = this.kernel?.status === "busy" ? BUSY : NO_ANSWER;
       this.onChange();
     }, PATIENCE);
     this.model.send({ ...request, ticket, id: this.awaited }, undefined, buffers);
@@ -100,6 +120,8 @@ export class Link {
 
   close() {
     clearTimeout(this.timer);
+    this.kernel?.statusChanged?.disconnect(this.onStatus);
+    this.kernel?.disposed?.disconnect(this.lose);
     this.model.off("change:_reply", this.receive);
     this.model.off("msg:custom", this.saveFile);
   }

@@ -81,6 +81,9 @@
 /** @typedef {{action: string} & Record<string, unknown>} Request */
 /** @typedef {{id: string, more: boolean, error: string}} Reply */
 
+/** @typedef {Record<"connect" | "disconnect", (listener: () => void) => void>} Signal */
+/** @typedef {{status: string, statusChanged?: Signal, disposed?: Signal}} Kernel */
+
 /**
  * The part of anywidget's model that is used.
  * @typedef {object} Model
@@ -90,6 +93,7 @@
  * @property {(message: object, callbacks?: object, buffers?: ArrayBuffer[]) => void} send
  * @property {(event: string, callback: (...args: any[]) => void) => void} on
  * @property {(event: string, callback: (...args: any[]) => void) => void} off
+ * @property {{kernel?: Kernel | null}} [widget_manager]
  */
 
 export {};

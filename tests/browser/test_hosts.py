@@ -1,0 +1,72 @@
+"""The widget in hosts other than JupyterLab."""
+
+import os
+import socket
+import subprocess
+import sys
+import time
+
+from playwright.sync_api import expect
+
+from tests.browser.harness import Widget, free_port, jupyterlab
+
+CELL = "import dipkit as dk; dk.explore(dk.TailoredDip(), dk.datasets.load_faithful().data[:, 1])"
+MARIMO_APP = f"""import marimo
+app = marimo.App()
+
+@app.cell
+def _():
+    {CELL}
+    return
+"""
+
+
+def check_stepping(widget):
+    widget.press("Next step")
+    expect(widget.status).to_contain_text("p = 0.0169")
+    widget.root.press("ArrowRight")
+    widget.expect_index(2)
+    widget.press("Last step")
+    expect(widget.status).to_contain_text("Found 2 clusters")
+    widget.root.get_by_label("Quiz me").check()
+    widget.root.get_by_label("alpha").select_option("0.01")
+    widget.expect_index(0)
+    widget.press("Next decision")
+    widget.press("No")
+    expect(widget.root).to_contain_text("You said no: right")
+    with widget.root.page.expect_download() as download:
+        widget.press("PNG")
+    assert download.value.path().read_bytes().startswith(b"\x89PNG")
+    assert widget.root.locator(".dipkit-plot path").count() > 3
+    widget.root.page.screenshot(path=f"/tmp/host{len(widget.root.page.url) > 40}.png")
+
+
+def test_notebook_7(browser, tmp_path):
+    with jupyterlab(browser, tmp_path, [sys.executable, "-m", "notebook"]) as server:
+        server.route = "notebooks"
+        with server.notebook(CELL) as notebook:
+            check_stepping(notebook.widget())
+            assert not notebook.errors
+
+
+def test_marimo(browser, tmp_path):
+    (tmp_path / "app.py").write_text(MARIMO_APP)
+    port, errors = free_port(), []
+    options = ["--headless", "--no-token", "--host=127.0.0.1", f"--port={port}"]
+    homes = dict.fromkeys(["XDG_CONFIG_HOME", "XDG_STATE_HOME"], str(tmp_path))
+    env = os.environ | homes | {"MARIMO_SKIP_UPDATE_CHECK": "1"}
+    command = [sys.executable, "-m", "marimo", "run", "app.py", *options]
+    with subprocess.Popen(command, cwd=tmp_path, env=env) as server, browser.new_page() as page:
+        try:
+            for _ in range(240):
+                with socket.socket() as probe:
+                    if probe.connect_ex(("127.0.0.1", port)) == 0:
+                        break
+                time.sleep(0.25)
+            page.on("pageerror", lambda error: errors.append(str(error)))
+            page.goto(f"http://127.0.0.1:{port}")
+            expect(page.locator(".dipkit")).to_be_visible(timeout=120_000)
+            check_stepping(Widget(page.locator(".dipkit")))
+            assert not errors
+        finally:
+            server.kill()

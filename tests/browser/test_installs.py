@@ -1,0 +1,97 @@
+"""dipkit as users install it: each time in a new environment, outside the checkout."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.harness import jupyterlab
+
+ROOT = Path(__file__).parents[2]
+
+
+def run(*command, **options):
+    return subprocess.run([*map(str, command)], check=True, **options)
+
+
+@pytest.fixture
+def source(tmp_path):
+    """The files that a clone would have."""
+    listing = ["git", "ls-files", "-z", "--cached", "--others", "--exclude-standard"]
+    for name in subprocess.check_output(listing, cwd=ROOT, text=True).split("\0"):
+        if (ROOT / name).is_file():
+            (copy := tmp_path / "source" / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(ROOT / name, copy)
+    return tmp_path / "source"
+
+
+@pytest.fixture
+def programs(tmp_path):
+    """A new environment's folder of programs."""
+    run(sys.executable, "-m", "venv", tmp_path / "env")
+    yield tmp_path / "env" / "bin"
+    shutil.rmtree(tmp_path / "env")
+
+
+def activated(programs):
+    return {"PATH": f"{programs}{os.pathsep}{os.environ['PATH']}"}
+
+
+def check_the_tour(lab, programs, path="01-tour.ipynb"):
+    with lab.open(path) as notebook:
+        notebook.command("notebook:run-all-cells")
+        widget = notebook.widget()
+        widget.press("Next step")
+        expect(widget.status).to_contain_text("p = 0.0169")
+        widget.press("Last step")
+        expect(widget.status).to_contain_text("Found 2 clusters")
+        assert notebook.python("print(dk.__file__)").startswith(str(programs.parent))
+        assert not notebook.errors
+
+
+def check_dipkit_lab(browser, programs, home):
+    with jupyterlab(browser, home, [programs / "dipkit", "lab"], activated(programs)) as lab:
+        check_the_tour(lab, programs)
+        handed_out = {path.name for path in (lab.root / "dipkit-tutorials").rglob("*.ipynb")}
+    assert handed_out == {path.name for path in (ROOT / "notebooks").rglob("[0-9]*[a-z].ipynb")}
+
+
+def test_from_a_wheel(browser, source, programs, tmp_path):
+    run(programs / "pip", "wheel", "--quiet", "--no-deps", "--wheel-dir", tmp_path, source)
+    shutil.rmtree(source)
+    (wheel,) = tmp_path.glob("dipkit-*.whl")
+    run(programs / "pip", "install", "--quiet", "--no-compile", f"{wheel}[lab]")
+    check_dipkit_lab(browser, programs, tmp_path)
+    assert not [p for p in programs.parent.rglob("*.ipynb") if "BEGIN SOLUTION" in p.read_text()]
+
+
+@pytest.mark.thorough
+def test_from_a_git_url(browser, source, programs, tmp_path):
+    git = ["git", "-C", source, "-c", "user.name=test", "-c", "user.email=test@localhost"]
+    for arguments in (["init", "-q"], ["add", "."], ["commit", "-qm", "Everything"]):
+        run(*git, *arguments)
+    run(programs / "pip", "install", "--quiet", f"dipkit[lab] @ git+{source.as_uri()}")
+    shutil.rmtree(source)
+    check_dipkit_lab(browser, programs, tmp_path)
+
+
+def test_as_repo2docker_builds_and_starts_it(browser, source, programs, tmp_path):
+    """pip and postBuild run from the repository's root, and `start` wraps the server."""
+    assert (source / "binder/runtime.txt").read_text() == "python-3.11\n"
+    in_the_image = {"cwd": source, "env": os.environ | activated(programs)}
+    run("pip", "install", "--quiet", "-r", "binder/requirements.txt", **in_the_image)
+    run(source / "binder/postBuild", **in_the_image)
+
+    def compiled():
+        return {path: path.stat().st_mtime_ns for path in programs.parent.rglob("*.nb[ci]")}
+
+    built = compiled()
+    assert any(path.name.startswith("nrkmeans.iterate") for path in built)
+    command = [source / "binder/start", "jupyter-lab", f"--ServerApp.root_dir={source}"]
+    with jupyterlab(browser, tmp_path, command, activated(programs)) as lab:
+        check_the_tour(lab, programs, "notebooks/01-tour.ipynb")
+    assert compiled() == built
