@@ -1,6 +1,7 @@
 import contextlib
 import io
 import warnings
+import zipfile
 
 import numpy as np
 import openpyxl
@@ -160,3 +161,42 @@ def test_any_text_gives_a_table_or_a_message(text, header):
         table = parse(text, header=header)
         assert np.isfinite(table.data).all()
         assert table.shape[1] == len(set(table.columns))
+
+
+def with_a_far_row():
+    book = zipfile.ZipFile(io.BytesIO(workbook([["a"], [1.5], [3]])))
+    with zipfile.ZipFile(file := io.BytesIO(), "w") as changed:
+        for name in book.namelist():
+            changed.writestr(name, book.read(name).replace(b'<row r="3"', b'<row r="99999999999"'))
+    return file.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("make", "cause"),
+    [
+        (lambda: "1.5," * 5000 + "1\n" + "1.5\n" * 5000, "Line 1 has 5,001 cells"),
+        (lambda: "\n" * 4_000_000, "empty ones included"),
+        (lambda: "1.5," * 4_000_000, "more than 3,000,000 cells"),
+        (with_a_far_row, "more than 3,000,000 cells"),
+        (lambda: "a\n1\n" + "1" * 200_000, "A cell in line 3 is too long"),
+    ],
+)
+def test_a_small_file_that_would_be_vast_is_refused(make, cause):
+    with pytest.raises(ValueError, match=cause):
+        parse(make())
+
+
+def test_thousands_of_equal_names_are_told_apart():
+    table = parse("a," * 20_000 + "a (2)\n" + "1.5," * 20_000 + "1\n")
+    assert table.columns[:2] == ["a", "a (2)"]
+    assert len(set(table.columns)) == 20_001
+
+
+def test_a_table_without_any_number_is_refused():
+    with pytest.raises(ValueError, match="No numbers are left"):
+        parse(",7\n.26\ta\n", missing="keep", header=True, delimiter=".", decimal=",")
+
+
+def test_row_numbers_that_only_look_so_are_not_dropped_twice():
+    table = parse(")\n1\t2581199\n1,7;3\n", missing="keep", header=True, delimiter="1")
+    assert 99 in table.data

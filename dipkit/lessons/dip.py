@@ -50,8 +50,8 @@ class DipLesson(UnivariateLesson):
         where = ruler.between(step.facts["at"], step.facts["at"] + 1)
         held = "the tallest triangle so far" if step.state.dip.triangle else "one step of the ECDF"
         return (
-            f"The hulls are farthest apart {where}, where the gap is {decision.evidence:.3g}. "
-            f"The height to beat is {held}, {decision.threshold:.3g}."
+            f"The hulls are farthest apart {where}, by a share of {decision.evidence:.3g} of the "
+            f"points. The height to beat is {held}, {decision.threshold:.3g}."
         )
 
     def say_straight(self, step: Step) -> str:

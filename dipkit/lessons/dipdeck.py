@@ -51,8 +51,8 @@ class DipDECKLesson(DeepLesson):
     def say_batch(self, step: Step) -> str:
         return (
             f"Epoch {len(step.state.losses) + 1}, batch {step.facts['batch']}: each point is "
-            "pulled to its own centre, and to the others by their p-values. That loss is "
-            f"{step.facts['loss'][0]:.3f}."
+            "pulled to its own centre, and to the others by their p-values. The loss, "
+            f"{step.facts['loss'][0]:.3f}, falls as likely pairs draw together."
         )
 
     def say_epoch(self, step: Step) -> str:
@@ -82,7 +82,7 @@ class DipDECKLesson(DeepLesson):
 
     def reason(self, step: Step, decision: Decision) -> str:
         verb = "reaches" if decision.own_answer else "is below"
-        return f"That {verb} the threshold of {decision.threshold:g}"
+        return f"That {verb} {decision.threshold:g}, the bar for a merge that cannot be undone"
 
     def rows(self, step: Step, view: View) -> list[Row]:
         now, camera = step.state, self.camera(step)

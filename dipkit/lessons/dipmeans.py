@@ -66,7 +66,8 @@ class DipMeansLesson(PlaneLesson):
         return f"The threshold is {decision.threshold:.1%}."
 
     def reason(self, step: Step, decision: Decision) -> str:
-        return f"That is {'' if decision.own_answer else 'not '}more than {decision.threshold:.1%}"
+        verb = "is more" if decision.own_answer else "is not more"
+        return f"That {verb} than the {decision.threshold:.1%} that are put down to chance"
 
     def looked_at(self, score: Score, points: Array, plane: Plane) -> tuple[Array, Mark]:
         """The values that the worst cluster was judged by, and a mark for where they came from."""

@@ -52,8 +52,8 @@ class DipNSubLesson(NestingLesson, PlaneLesson):
 
     def say_turn(self, step: Step) -> str:
         return (
-            f"Step {step.facts['at']} from {self._origin(step)}: the score is "
-            f"{_score(step.facts['here'].log_score)}. The axis turns against the score's gradient, "
+            f"Step {step.facts['at']} from {self._origin(step)}: the score, a weighted p-value, is "
+            f"{_score(step.facts['here'].log_score)}. The axis turns so as to lower it, "
             "and keeps most of its last turn too."
         )
 
@@ -75,8 +75,8 @@ class DipNSubLesson(NestingLesson, PlaneLesson):
         assert step.decision
         total = count(step.state.labels.max() + 1, "cluster")
         return (
-            f"On the best of these axes, {len(step.facts['multimodal'])} of {total} test as "
-            f"multimodal, holding {step.decision.evidence:.0%} of the points."
+            f"The best of these axes shows more than one mode in {len(step.facts['multimodal'])} "
+            f"of {total}, which makes {step.decision.evidence:.0%} of the points."
         )
 
     def say_cut(self, step: Step) -> str:
@@ -93,7 +93,7 @@ class DipNSubLesson(NestingLesson, PlaneLesson):
 
     def reason(self, step: Step, decision: Decision) -> str:
         verb = "reaches" if decision.own_answer else "falls short of"
-        return f"That {verb} {decision.threshold:.0%}"
+        return f"That {verb} the {decision.threshold:.0%} that make an axis worth keeping"
 
     def rows(self, step: Step, view: View) -> Sequence[Row]:
         if step.kind == "inner":

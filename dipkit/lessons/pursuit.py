@@ -74,8 +74,8 @@ class DipPursuitLesson(PlaneLesson):
         )
 
     def say_done(self, step: Step) -> str:
-        dips = ", ".join(f"{found.dip:.3f}" for found in step.state.found)
-        return f"The search is over, with dips of {dips}. This is the first direction."
+        dips = ", then ".join(f"{found.dip:.3f}" for found in step.state.found)
+        return f"The search is over. It reached a dip of {dips}. This is the first direction."
 
     def yardstick(self, step: Step, decision: Decision) -> str:
         return f"So far it was {decision.threshold:.5f}."

@@ -79,7 +79,7 @@ class UniDipLesson(UnivariateLesson):
         left, right = (self.ruler(step).between(*c.span) for c in step.facts["pair"])
         return (
             f"Are the neighbours {left} and {right} one mode? Test them together, with the larger "
-            f"cut to at most twice the smaller: {self._numbers(step)}."
+            f"cut to twice the smaller so that it cannot hide it: {self._numbers(step)}."
         )
 
     def say_merged(self, step: Step) -> str:

@@ -51,8 +51,9 @@ class UniForCELesson(PlaneLesson):
     def say_subclusters(self, step: Step) -> str:
         gone, least = step.facts["dissolved"], step.facts["least"]
         return (
-            f"{count(len(step.state.centres), 'subcluster')} stay, and {gone} with fewer than "
-            f"{least} points went to their neighbours. Each starts as a tree of its own."
+            f"A subcluster of under {least} points is too small to test, and goes to its "
+            f"neighbours: {gone} did. Each of the {len(step.state.centres)} that are "
+            "left starts as a tree of its own."
         )
 
     def say_edge(self, step: Step) -> str:
@@ -60,7 +61,7 @@ class UniForCELesson(PlaneLesson):
         return (
             f"The nearest pair left has {a:,} and {b:,} points. Look along the line between their "
             f"centres, and dip-test {len(step.facts['pvalues'])} samples with {min(a, b):,} points "
-            "from each."
+            "from each, so that neither hides the other."
         )
 
     def say_joined(self, step: Step) -> str:
@@ -77,7 +78,7 @@ class UniForCELesson(PlaneLesson):
 
     def reason(self, step: Step, decision: Decision) -> str:
         votes = count(int(decision.evidence), "vote")
-        return f"One mode gets {votes} and needs {decision.threshold:g}"
+        return f"One mode gets {votes} and a majority is {decision.threshold:g}"
 
     def rows(self, step: Step, view: View) -> list[Row]:
         now, plane = step.state, self.plane(step)

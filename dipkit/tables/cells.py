@@ -7,14 +7,14 @@ import itertools
 import re
 import warnings
 import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from dipkit.tables.numbers import Cell, is_number, tidy
 
 MAX_CELLS = 3_000_000
 _MAX_UNZIPPED = 200 * 2**20
-_SNIFFED_LINES = 300
+_SNIFFED_LINES, _SNIFFED_LETTERS = 300, 300_000
 _ONE_COLUMN = "\0"
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -22,6 +22,9 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_TOO_MANY = (
+    f"It has more than {MAX_CELLS:,} cells, empty ones included. Keep fewer rows or columns."
+)
 _RESAVE = "Save it as CSV or xlsx."
 
 
@@ -40,20 +43,27 @@ class Grid(NamedTuple):
     notes: list[str]
 
 
-def _lines(rows: Iterable[tuple[int, Iterable[Any]]]) -> list[Line]:
+def _lines(rows: Iterable[tuple[int, Sequence[Any]]]) -> list[Line]:
     lines, seen = [], 0
     for number, row in rows:
+        if (seen := seen + max(len(row), 1)) > MAX_CELLS:
+            raise ValueError(_TOO_MANY)
         cells = [
             float(cell) if type(cell) in (int, float) else tidy("" if cell is None else str(cell))
             for cell in row
         ]
-        if (seen := seen + len(cells)) > MAX_CELLS:
-            raise ValueError(f"It has more than {MAX_CELLS:,} cells. Keep fewer rows or columns.")
         while cells and cells[-1] == "":
             cells.pop()
         if cells:
             lines.append(Line(number, cells))
     return lines
+
+
+def check_size(lines: list[Line]) -> None:
+    """Short lines are read as if filled up, so one long line can make a small file a vast table."""
+    widest = max(lines, key=lambda line: len(line.cells))
+    if len(lines) * len(widest.cells) > MAX_CELLS:
+        raise ValueError(f"{_TOO_MANY} Line {widest.number} has {len(widest.cells):,} cells.")
 
 
 def of_workbook(contents: bytes, sheet: str | None) -> Grid:
@@ -129,7 +139,9 @@ def _split(text: str, delimiter: str, strict: bool = False) -> Iterator[tuple[in
             number = reader.line_num + 1
     except csv.Error:
         if strict:
-            raise ValueError(f"A quotation mark in line {number} is not closed. Mend it.") from None
+            cause = "A quotation mark" if '"' in text else "A cell"
+            fault = "is not closed" if '"' in text else "is too long"
+            raise ValueError(f"{cause} in line {number} {fault}. Mend it.") from None
 
 
 def _swallows_rows(cell: str, delimiter: str) -> bool:
@@ -138,7 +150,7 @@ def _swallows_rows(cell: str, delimiter: str) -> bool:
 
 def _detect_delimiter(text: str, decimal: str | None) -> str:
     """The delimiter that leaves the most digits inside numbers. On a tie, the rarer one in text."""
-    head = "".join(itertools.islice(io.StringIO(text, None), _SNIFFED_LINES))
+    head = "".join(itertools.islice(io.StringIO(text[:_SNIFFED_LETTERS], None), _SNIFFED_LINES))
     splits = {mark: _lines(_split(head, mark)) for mark in ("\t", ";", "|", ",", _ONE_COLUMN, " ")}
 
     def splits_most(mark: str) -> bool:

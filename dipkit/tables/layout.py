@@ -1,6 +1,5 @@
 """Telling a table's header and body from the titles, totals and remarks around them."""
 
-import itertools
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -109,8 +108,11 @@ def _names(head: Line | None, body: list[Line], width: int, numeric: list[int]) 
 def distinct(names: Sequence[str]) -> list[str]:
     """A name for each column, and none twice."""
     result: dict[str, None] = {}
+    tried: Counter[str] = Counter()
     for column, given in enumerate(names, 1):
-        name = given or f"column {column}"
-        options = itertools.chain([name], (f"{name} ({i})" for i in itertools.count(2)))
-        result[next(option for option in options if option not in result)] = None
+        option = name = given or f"column {column}"
+        while option in result:
+            tried[name] += 1
+            option = f"{name} ({tried[name] + 1})"
+        result[option] = None
     return list(result)

@@ -100,6 +100,7 @@ def parse_table(contents: bytes, name: str, options: Options) -> Table:
             grid = cells.of_text(contents, encoding, delimiter, decimal)
         if not grid.lines:
             raise ValueError("It is empty.")
+        cells.check_size(grid.lines)
         layout, notes = find_layout(grid.lines, header), grid.notes
         if layout.dropped:
             lines = [f"{line.number} ({_short(line.cells)})" for line in layout.dropped]
@@ -107,6 +108,8 @@ def parse_table(contents: bytes, name: str, options: Options) -> Table:
         names, chosen = distinct(layout.names), _choose(layout, columns, notes)
         data = _values(layout, chosen, decimal, grid.delimiter, notes)
         complete = ~np.isnan(data).any(axis=1)
+        if np.isnan(data).all():
+            raise ValueError("No numbers are left below its header. Check header= and delimiter=.")
         if missing == "drop" and not complete.all():
             lines = [str(layout.body[i].number) for i in np.flatnonzero(~complete)]
             notes.append(f"Dropped lines with an empty cell: {_some(lines)}.")
@@ -123,7 +126,7 @@ def _choose(layout: Layout, wanted: Any, notes: list[str]) -> list[int]:
     numeric = [column for column in layout.numeric if column < len(names)]
     if wanted is not None:
         return [numeric[i] for i in column_numbers(wanted, [names[j] for j in numeric])]
-    unnamed = any(layout.names) and not layout.names[0]
+    unnamed = any(layout.names) and not layout.names[0] and 0 in numeric
     if unnamed and numeric[1:] and counts_rows([line.cells[0] for line in layout.body]):
         notes.append("Dropped the first column, which numbers the rows.")
         numeric.remove(0)

@@ -1,5 +1,6 @@
 """The kernel's half of static/link.js: requests in, a frame and a reply out."""
 
+import gc
 import threading
 import time
 from collections.abc import Iterator, Mapping, Sequence
@@ -56,6 +57,10 @@ class Served(anywidget.AnyWidget):
             self.layout.close()
             self._is_closed, self._job, self._frame = True, None, {}
             self._release()
+        gc.collect()  # a run is full of cycles, and large arrays do not prompt a collection
+
+    def __del__(self) -> None:
+        """Nothing to do: an open widget is registered, and so outlives all but the process."""
 
     def _require_open(self) -> None:
         if self._is_closed:
@@ -106,7 +111,5 @@ class Served(anywidget.AnyWidget):
         return f"<{f'Closed {type(self).__name__}' if self._is_closed else self._summary()}>"
 
     def _repr_mimebundle_(self, **kwargs: Any) -> Any:
-        if self._is_closed:
-            return {"text/plain": repr(self)}, {}
         data, metadata = super()._repr_mimebundle_(**kwargs) or ({}, {})
         return {**data, "text/plain": repr(self), "image/png": self._still()}, metadata

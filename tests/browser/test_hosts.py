@@ -38,7 +38,6 @@ def check_stepping(widget):
         widget.press("PNG")
     assert download.value.path().read_bytes().startswith(b"\x89PNG")
     assert widget.root.locator(".dipkit-plot path").count() > 3
-    widget.root.page.screenshot(path=f"/tmp/host{len(widget.root.page.url) > 40}.png")
 
 
 def test_notebook_7(browser, tmp_path):

@@ -12,6 +12,7 @@ from playwright.sync_api import expect
 from tests.browser.harness import jupyterlab
 
 ROOT = Path(__file__).parents[2]
+SHIPPED = ("notebooks/*.ipynb", "notebooks/assignments/release/*/*.ipynb")
 
 
 def run(*command, **options):
@@ -55,9 +56,9 @@ def check_the_tour(lab, programs, path="01-tour.ipynb"):
 
 def check_dipkit_lab(browser, programs, home):
     with jupyterlab(browser, home, [programs / "dipkit", "lab"], activated(programs)) as lab:
-        check_the_tour(lab, programs)
         handed_out = {path.name for path in (lab.root / "dipkit-tutorials").rglob("*.ipynb")}
-    assert handed_out == {path.name for path in (ROOT / "notebooks").rglob("[0-9]*[a-z].ipynb")}
+        check_the_tour(lab, programs)
+    assert handed_out == {path.name for pattern in SHIPPED for path in ROOT.glob(pattern)}
 
 
 def test_from_a_wheel(browser, source, programs, tmp_path):

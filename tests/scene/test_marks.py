@@ -1,9 +1,12 @@
+import matplotlib.style
 import numpy as np
+from matplotlib.colors import to_hex
 from matplotlib.image import imread
 
 from dipkit.scene.encode import encode
 from dipkit.scene.figure import render
 from dipkit.scene.marks import Images, Matrix, Points, Segments, Tree
+from dipkit.scene.palette import CLUSTERS
 from dipkit.scene.scene import Axis, Panel, Row, Scene
 
 AXIS = Axis("", (-1, 2))
@@ -41,3 +44,8 @@ def test_matplotlib_draws_images_and_arrows(tmp_path):
     render(scene).savefig(tmp_path / "scene.png")
     rows, columns = np.nonzero((imread(tmp_path / "scene.png")[..., :3] == [1, 0, 0]).all(axis=2))
     assert abs(np.ptp(rows) - np.ptp(columns)) <= 2 < np.ptp(rows)
+
+
+def test_the_tutorials_style_has_the_widgets_cluster_colours():
+    with matplotlib.style.context("dipkit.tutorial"):
+        assert [to_hex(f"C{i}") for i in range(len(CLUSTERS))] == [light for light, _ in CLUSTERS]

@@ -94,7 +94,6 @@ def test_closing_frees_the_memory_though_the_widget_is_still_held(make, rng):
     tracemalloc.stop()
     assert held > 2 * x.nbytes
     assert left < held / 20
-    assert "image/png" not in widget._repr_mimebundle_()
 
 
 def test_a_closed_widget_says_so(widget):
