@@ -14,7 +14,7 @@ TUTORIALS = sorted((Path(__file__).parents[1] / "notebooks").glob("*.ipynb"))
 _STEP_TO_THE_END = """
 import gc
 from dipkit.widgets.explorer import Explorer
-for widget in [item for item in gc.get_objects() if type(item) is Explorer]:
+for widget in [item for item in gc.get_objects() if issubclass(type(item), Explorer)]:
     widget.index = -1
 print(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
 """

@@ -64,6 +64,7 @@ def inlined(function: Function) -> Function:
 def _source_digest(function: Any) -> str:
     path = Path(function.__code__.co_filename)
     digest = hashlib.sha256(path.read_bytes() if path.is_file() else b"")
+    digest.update(numba.__version__.encode())  # two environments may share one checkout
     digest.update(b"checked" if numba.config.BOUNDSCHECK else b"")  # type: ignore[attr-defined]
     for value in function.__globals__.values():  # every kernel in reach, through inlined parts too
         if is_jitted(value):

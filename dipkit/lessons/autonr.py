@@ -43,7 +43,7 @@ class AutoNRLesson(Lesson):
     def say_start(self, step: Step) -> str:
         n, d = step.state.data.points.shape
         return (
-            f"Begin with no clustering: all {count(d, 'axis', 'axes')} are noise. Writing down the "
+            f"Begin with no clustering: only noise, on {count(d, 'axis', 'axes')}. Writing the "
             f"{count(n, 'point')} that way takes {code_length(step.state.model):,.0f} bits. Any "
             "structure has to pay for itself by making that shorter."
         )

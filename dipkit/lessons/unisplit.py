@@ -91,9 +91,9 @@ class UniSplitLesson(UUTestLesson):
     def say_done(self, step: Step) -> str:
         spans = [part.span for part in step.state.parts]
         ties = "" if step.state.sample.starts is None else " Equal values share a label."
+        model = "Weighted by their sizes, their densities form" if spans[1:] else "Its density is"
         return (
-            f"Found {self.listing(step, spans)}. Weighted by their sizes, their densities form "
-            f"the unimodal mixture model (UDMM).{ties}"
+            f"Found {self.listing(step, spans)}. {model} the unimodal mixture model (UDMM).{ties}"
         )
 
     def yardstick(self, step: Step, decision: Decision) -> str:
