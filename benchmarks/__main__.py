@@ -5,16 +5,20 @@ import importlib
 import re
 from pathlib import Path
 
-PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
+PAGES = [Path(__file__).parents[1] / "docs" / name for name in ("benchmarks.md", "papers.md")]
 
 
 def main() -> None:
     """Run sections, print their tables, and optionally put them into the docs."""
-    sections = re.findall(r"<!-- (\w+\.\w+) -->", PAGE.read_text(encoding="utf-8"))
+    sections = {
+        name: page
+        for page in PAGES
+        for name in re.findall(r"<!-- (\w+\.\w+) -->", page.read_text(encoding="utf-8"))
+    }
     parser = argparse.ArgumentParser(prog="python -m benchmarks")
     parser.add_argument("names", nargs="*", help=f"prefixes of: {', '.join(sections)}")
     parser.add_argument("--data", type=Path, help="the folder of public data sets")
-    parser.add_argument("--write", action="store_true", help=f"update the tables in {PAGE.name}")
+    parser.add_argument("--write", action="store_true", help="update the tables in docs/")
     options = parser.parse_args()
     chosen = [name for name in sections if name.startswith(tuple(options.names or [""]))]
     if not chosen:
@@ -29,9 +33,10 @@ def main() -> None:
         table = markdown(list(section(options.data) if needs_data else section()))
         print(f"\n{name}\n{table}", flush=True)
         if options.write:
-            before, marker, rest = PAGE.read_text(encoding="utf-8").partition(f"<!-- {name} -->\n")
+            page = sections[name]
+            before, marker, rest = page.read_text(encoding="utf-8").partition(f"<!-- {name} -->\n")
             after = rest[rest.index("<!-- end -->") :]
-            PAGE.write_text(f"{before}{marker}{table}\n{after}", encoding="utf-8")
+            page.write_text(f"{before}{marker}{table}\n{after}", encoding="utf-8")
 
 
 def markdown(rows: list[dict[str, object]]) -> str:

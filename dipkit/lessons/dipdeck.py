@@ -7,13 +7,13 @@ import numpy as np
 
 from dipkit.lessons.cloud import count_axis, curve, dots, image_row, note_panel
 from dipkit.lessons.deep import DeepLesson, matrix_axes
-from dipkit.lessons.lesson import SEED, Control, View, count
+from dipkit.lessons.lesson import SEED, Bar, Control, View, count
 from dipkit.lessons.projection import Projection
 from dipkit.methods.deep.microclusters import Micro, tested_rows
 from dipkit.methods.dip.pvalue import format_pvalue
 from dipkit.scene.marks import Bars, Line, Mark, Matrix, Text
 from dipkit.scene.scene import Axis, Panel, Row, blank_axis
-from dipkit.steps.step import Decision, Step
+from dipkit.steps.step import Step
 
 _PARTS = (("pull to centres", "mark"), ("rebuilding", "ink"))
 _MOST_CELLS = 40
@@ -38,6 +38,9 @@ class DipDECKLesson(DeepLesson):
         Control("n_clusters_init", (15, 25, 35)),
         Control("merge_threshold", (0.5, 0.7, 0.9, 0.99)),
         SEED,
+    )
+    bar: ClassVar[Bar | None] = Bar(
+        "reaches", "is below", "{:g}, the bar for a merge that cannot be undone"
     )
     outcomes: ClassVar = dict.fromkeys(("epoch", "merge"), ("they merge", "they stay apart"))
 
@@ -76,13 +79,6 @@ class DipDECKLesson(DeepLesson):
             return "Everything has merged into one cluster: no valley was deep enough to stay."
         quiet = count(step.facts["quiet"], "epoch")
         return f"No pair has merged for {quiet}, so the answer is {k} clusters."
-
-    def yardstick(self, step: Step, decision: Decision) -> str:
-        return f"The threshold is {decision.threshold:g}."
-
-    def reason(self, step: Step, decision: Decision) -> str:
-        verb = "reaches" if decision.own_answer else "is below"
-        return f"That {verb} {decision.threshold:g}, the bar for a merge that cannot be undone"
 
     def rows(self, step: Step, view: View) -> list[Row]:
         now, camera = step.state, self.camera(step)

@@ -6,14 +6,14 @@ import numpy as np
 
 from dipkit.core.jit import Array
 from dipkit.lessons.cloud import dots, note_panel, scatter
-from dipkit.lessons.lesson import ALPHA, SEED, View, count
+from dipkit.lessons.lesson import ALPHA, SEED, Bar, View, count
 from dipkit.lessons.plane import Plane, PlaneLesson
 from dipkit.lessons.projection import Projection
 from dipkit.methods.dip.pvalue import format_pvalue
 from dipkit.methods.kmeans.dipmeans import Score
 from dipkit.scene.marks import Mark, Segments
 from dipkit.scene.scene import Row
-from dipkit.steps.step import Decision, Step
+from dipkit.steps.step import Step
 
 _LOOP = (
     "  is the worst cluster multimodal?",
@@ -32,6 +32,9 @@ class DipMeansLesson(PlaneLesson):
         *_LOOP,
     )
     controls = (ALPHA, SEED)
+    bar: ClassVar[Bar | None] = Bar(
+        "is more than", "is not more than", "the {:.1%} that are put down to chance"
+    )
     outcomes: ClassVar = {"test": ("the cluster is split", "no cluster is split")}
     evidence_title = "The strongest viewer's distances"
 
@@ -61,13 +64,6 @@ class DipMeansLesson(PlaneLesson):
             else ""
         )
         return f"The splitting ends with {count(k, 'cluster')}.{limit}"
-
-    def yardstick(self, step: Step, decision: Decision) -> str:
-        return f"The threshold is {decision.threshold:.1%}."
-
-    def reason(self, step: Step, decision: Decision) -> str:
-        verb = "is more" if decision.own_answer else "is not more"
-        return f"That {verb} than the {decision.threshold:.1%} that are put down to chance"
 
     def looked_at(self, score: Score, points: Array, plane: Plane) -> tuple[Array, Mark]:
         """The values that the worst cluster was judged by, and a mark for where they came from."""
@@ -115,6 +111,7 @@ class DipMeansLesson(PlaneLesson):
 
 class ProjectedDipMeansLesson(DipMeansLesson):
     title = "Projected dip-means"
+    bar = None
     code = (
         "start with one cluster",
         "in each cluster, dip-test every feature",
@@ -135,12 +132,6 @@ class ProjectedDipMeansLesson(DipMeansLesson):
             f"In {self._worst(step)}, the largest dip is {score.score:.3g}, along {along}, with "
             f"{format_pvalue(score.evidence)}."
         )
-
-    def yardstick(self, step: Step, decision: Decision) -> str:
-        return PlaneLesson.yardstick(self, step, decision)
-
-    def reason(self, step: Step, decision: Decision) -> str:
-        return PlaneLesson.reason(self, step, decision)
 
     def looked_at(self, score: Score, points: Array, plane: Plane) -> tuple[Array, Mark]:
         values = points @ score.witness

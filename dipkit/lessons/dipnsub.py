@@ -8,7 +8,7 @@ from typing import ClassVar
 import numpy as np
 
 from dipkit.lessons.cloud import count_axis, curve, limits_of, note_panel, scatter
-from dipkit.lessons.lesson import ALPHA, Control, View, count
+from dipkit.lessons.lesson import ALPHA, Bar, Control, View, count
 from dipkit.lessons.plane import NestingLesson, PlaneLesson
 from dipkit.lessons.projection import Projection
 from dipkit.lessons.ruler import padded
@@ -17,7 +17,7 @@ from dipkit.lessons.unidip import TailoredDipLesson
 from dipkit.methods.dip.pvalue import format_pvalue
 from dipkit.scene.marks import Points
 from dipkit.scene.scene import Axis, Panel, Row
-from dipkit.steps.step import Decision, Step
+from dipkit.steps.step import Step
 
 _NAMED = 6
 
@@ -39,6 +39,9 @@ class DipNSubLesson(NestingLesson, PlaneLesson):
         "the kept axes and cuts are the result",
     )
     controls = (ALPHA, Control("threshold", (0.05, 0.15, 0.3, 0.5)))
+    bar: ClassVar[Bar | None] = Bar(
+        "reaches", "falls short of", "the {:.0%} that make an axis worth keeping"
+    )
     outcomes: ClassVar = {"axis": ("the axis is kept", "the search ends")}
     inner_lesson = TailoredDipLesson
     inner_params: ClassVar = {"pvalue_method": "function"}
@@ -87,13 +90,6 @@ class DipNSubLesson(NestingLesson, PlaneLesson):
         now = step.state
         axes = count(len(now.axes), "axis", "axes")
         return f"The result is {count(now.labels.max() + 1, 'cluster')}, which show on {axes}."
-
-    def yardstick(self, step: Step, decision: Decision) -> str:
-        return f"The threshold is {decision.threshold:.0%}."
-
-    def reason(self, step: Step, decision: Decision) -> str:
-        verb = "reaches" if decision.own_answer else "falls short of"
-        return f"That {verb} the {decision.threshold:.0%} that make an axis worth keeping"
 
     def rows(self, step: Step, view: View) -> Sequence[Row]:
         if step.kind == "inner":

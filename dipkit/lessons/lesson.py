@@ -29,6 +29,18 @@ class Control:
     choices: Sequence[Any]
 
 
+@dataclass(frozen=True)
+class Bar:
+    """What a decision's evidence must clear: the verb if it does, if not, and the bar's name.
+
+    The name is a format string for the threshold.
+    """
+
+    cleared: str
+    missed: str
+    name: str
+
+
 ALPHA = Control("alpha", (0.001, 0.01, 0.05, 0.1, 0.2))
 SEED = Control("random_state", range(5))
 TIES = Control("ties", ("spread", "keep"))
@@ -46,6 +58,8 @@ class Lesson:
     controls: ClassVar[Sequence[Control]] = ()
     #: For each kind of decision, what follows from yes and from no.
     outcomes: ClassVar[Mapping[str, tuple[str, str]]] = {}
+    #: What decisions compare their evidence with, if that is not a p-value with alpha.
+    bar: ClassVar[Bar | None] = None
 
     def __init__(self, subject: Subject) -> None:
         self.subject = subject
@@ -56,6 +70,9 @@ class Lesson:
 
     def reason(self, step: Step, decision: Decision) -> str:
         """How the evidence compares with the threshold. By default, a p-value with alpha."""
+        if bar := self.bar:
+            verb = bar.cleared if decision.own_answer else bar.missed
+            return f"That {verb} {bar.name.format(decision.threshold)}"
         below = decision.evidence < decision.threshold
         return f"That is {'below' if below else 'not below'} α = {decision.threshold:g}"
 
@@ -65,6 +82,8 @@ class Lesson:
 
     def yardstick(self, step: Step, decision: Decision) -> str:
         """What a quiz adds to the evidence in place of `reason`, so that one can decide."""
+        if self.bar:
+            return f"Compare that with {self.bar.name.format(decision.threshold)}."
         return f"The level is α = {decision.threshold:g}."
 
     def question(self, step: Step) -> str:

@@ -6,14 +6,14 @@ from typing import ClassVar
 import numpy as np
 
 from dipkit.lessons.cloud import dots, principal_axes
-from dipkit.lessons.lesson import SEED, Control, View
+from dipkit.lessons.lesson import SEED, Bar, Control, View
 from dipkit.lessons.plane import PlaneLesson
 from dipkit.lessons.projection import Projection
 from dipkit.lessons.turning import dip_around, view_along, weights
 from dipkit.methods.dip.gradient import projection_gradient
 from dipkit.methods.projection.base import remainder, unit
 from dipkit.scene.scene import Row
-from dipkit.steps.step import Decision, Step
+from dipkit.steps.step import Step
 
 
 class DipPursuitLesson(PlaneLesson):
@@ -33,6 +33,7 @@ class DipPursuitLesson(PlaneLesson):
         Control("n_init", (1, 3, 10)),
         SEED,
     )
+    bar: ClassVar[Bar | None] = Bar("beats", "does not beat", "the {:.5f} so far")
     outcomes: ClassVar = {
         "climb": ("the axis turns", "this climb is over"),
         "restart": ("it is the best so far", "it is dropped"),
@@ -76,14 +77,6 @@ class DipPursuitLesson(PlaneLesson):
     def say_done(self, step: Step) -> str:
         dips = ", then ".join(f"{found.dip:.3f}" for found in step.state.found)
         return f"The search is over. It reached a dip of {dips}. This is the first direction."
-
-    def yardstick(self, step: Step, decision: Decision) -> str:
-        return f"So far it was {decision.threshold:.5f}."
-
-    def reason(self, step: Step, decision: Decision) -> str:
-        return (
-            f"That {'beats' if decision.own_answer else 'does not beat'} {decision.threshold:.5f}"
-        )
 
     def rows(self, step: Step, view: View) -> list[Row]:
         points, plane, facts = step.state.points, self.plane(step), step.facts
