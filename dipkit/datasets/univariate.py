@@ -18,7 +18,7 @@ _FAMILIES: dict[str, Callable[..., Array]] = {
 }
 N, U, TR, ST, GAMMA, HALF = _FAMILIES
 
-# Chasani and Likas, Tables 1 and 3: family, parameters, size. Cauchy is Student's t with df 1.
+# Chasani and Likas (2024), Tables 1 and 3: family, parameters, size. Cauchy is Student's t with df 1.
 # fmt: off
 _MIXTURES: dict[str, list[tuple[Any, ...]]] = {
     "D1": [(N, 0, 1, 500), (N, 6, 1, 800)],
@@ -60,7 +60,7 @@ def shuffled(parts: Sequence[Array], labels: Any, rng: np.random.Generator) -> t
 def make_mixture(
     name: str, *, n_samples: int | None = None, random_state: Any = None
 ) -> tuple[Array, Array]:
-    """A sample of distribution "D1" to "D22" of Chasani and Likas, and each value's component.
+    """A sample of distribution "D1" to "D22" of Chasani and Likas (2024), with its components.
 
     `n_samples` scales the paper's sizes to that total.
 

@@ -57,7 +57,7 @@ def vote(values: Array, n_first: int, n_votes: int, rng: np.random.Generator) ->
 class UniForCE(ClusterMixin, MatrixEstimator):
     """Find clusters of any shape, and their number, as a forest of unimodal pairs.
 
-    After Vardakas and others.
+    After Vardakas and others (2023).
 
     Parameters
     ----------

@@ -48,7 +48,7 @@ class Fitted(NamedTuple):
 
 
 class UDMMNaiveBayes(ClassifierMixin, MatrixEstimator):
-    """Naive Bayes whose densities may have any shape and several modes (Chasani and Likas).
+    """Naive Bayes whose densities may have any shape and several modes (Chasani and Likas 2024).
 
     Parameters
     ----------

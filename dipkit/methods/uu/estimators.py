@@ -17,7 +17,7 @@ from dipkit.steps.step import DONE, Run, Step
 
 
 class UniSplit(ClusterMixin, UnivariateEstimator):
-    """Split one feature at the valleys of its density (Chasani and Likas). No point is noise.
+    """Split one feature at the valleys of its density (Chasani and Likas 2024). No point is noise.
 
     Parameters
     ----------

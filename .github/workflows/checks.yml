@@ -1,0 +1,36 @@
+name: Checks
+
+on:
+  push:
+    branches: [main]
+  pull_request:
+  workflow_dispatch:
+
+permissions:
+  contents: read
+
+jobs:
+  checks:
+    name: ${{ matrix.name }}
+    runs-on: ubuntu-latest
+    timeout-minutes: 60
+    strategy:
+      fail-fast: false
+      matrix:
+        include:
+          - { name: Linters and tests, command: bash .ci/run }
+          - { name: Lowest versions, command: make test-lowest }
+          - { name: Thorough tests, command: make test-thorough }
+    env:
+      # The runner has Chrome. Ubuntu's chromium is a snap, which cannot read /tmp.
+      DIPKIT_CHROMIUM: google-chrome
+      DIPKIT_REQUIRE_BROWSER: "1"
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - uses: actions/setup-node@v4
+        with:
+          node-version: "20"
+      - run: ${{ matrix.command }}
