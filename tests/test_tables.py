@@ -197,6 +197,6 @@ def test_a_table_without_any_number_is_refused():
         parse(",7\n.26\ta\n", missing="keep", header=True, delimiter=".", decimal=",")
 
 
-def test_row_numbers_that_only_look_so_are_not_dropped_twice():
-    table = parse(")\n1\t2581199\n1,7;3\n", missing="keep", header=True, delimiter="1")
-    assert 99 in table.data
+def test_an_unnamed_first_column_that_is_not_data_gets_a_clear_message():
+    with pytest.raises(ValueError, match="No numbers are left"):
+        parse(")\n1\t2581199\n1,7;3\n", missing="keep", header=True, delimiter="1")

@@ -18,7 +18,7 @@ _FAMILIES: dict[str, Callable[..., Array]] = {
 }
 N, U, TR, ST, GAMMA, HALF = _FAMILIES
 
-# Chasani and Likas (2024), Tables 1 and 3: family, parameters, size. Cauchy is Student's t with df 1.
+# Chasani and Likas (2024), Tables 1 and 3: family, parameters, size. Cauchy is t with df 1.
 # fmt: off
 _MIXTURES: dict[str, list[tuple[Any, ...]]] = {
     "D1": [(N, 0, 1, 500), (N, 6, 1, 800)],

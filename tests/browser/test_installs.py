@@ -75,7 +75,8 @@ def test_from_a_git_url(browser, source, programs, tmp_path):
     git = ["git", "-C", source, "-c", "user.name=test", "-c", "user.email=test@localhost"]
     for arguments in (["init", "-q"], ["add", "."], ["commit", "-qm", "Everything"]):
         run(*git, *arguments)
-    run(programs / "pip", "install", "--quiet", f"dipkit[lab] @ git+{source.as_uri()}")
+    url = f"git+file://localhost{source}"  # older pips refuse a URL without a host
+    run(programs / "pip", "install", "--quiet", f"dipkit[lab] @ {url}")
     shutil.rmtree(source)
     check_dipkit_lab(browser, programs, tmp_path)
 
