@@ -35,7 +35,7 @@ def programs(tmp_path):
     """A new environment's folder of programs."""
     run(sys.executable, "-m", "venv", tmp_path / "env")
     yield tmp_path / "env" / "bin"
-    shutil.rmtree(tmp_path / "env")
+    shutil.rmtree(tmp_path / "env", ignore_errors=True)  # `dipkit lab` may still be compiling
 
 
 def activated(programs):
