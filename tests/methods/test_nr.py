@@ -215,3 +215,13 @@ def test_images_appear_in_both_lessons():
 def test_bad_cluster_counts(sizes, cause, rng):
     with pytest.raises(ValueError, match=cause):
         dk.NrKMeans(sizes).fit(rng.normal(size=(20, 3)))
+
+
+def test_a_wrong_merge_is_split_again():
+    X, _ = dk.datasets.make_multiview(1500, (3, 2), random_state=0)
+    own = dk.trace(dk.AutoNR(random_state=0), X)
+    at = next(s.index for s in own if s.decision and s.facts["operation"] == "cluster-space merge")
+    forced = dk.trace(dk.AutoNR(random_state=0), X, overrides={at: True, at + 1: True})
+    accepted = [step.facts["operation"] for step in forced[at:] if step.kind == "accept"]
+    assert accepted[:2] == ["cluster-space merge", "cluster-space split"]
+    assert sorted(forced.result.n_clusters_) == [2, 3]

@@ -55,8 +55,11 @@ class _Greedy:
         while True:
             while (yield from self._first_accepted(self._splits())):
                 pass
+            merged = False
             while (yield from self._first_accepted(self._merges())):
-                pass
+                merged = True
+            if merged:  # the joined space may split in a better way than it was split before
+                continue
             shrinkable = [(SHRINK, (space,)) for space in self.now.model if space.k > 2]
             if not (yield from self._first_accepted(shrinkable)):
                 return
