@@ -86,7 +86,7 @@ class Subject:
         if image_shape is None and images is None:
             return self
         pixels = require_finite(
-            as_numbers(self.X if images is None else _private_copy(images), "images"), "images"
+            as_numbers(self.X if images is None else _within_limit(images), "images"), "images"
         )
         shape = tuple(np.ravel(pixels.shape[1:] if image_shape is None else image_shape).tolist())
         fits = pixels.ndim > 1 and np.prod(shape) == pixels[0].size
@@ -125,15 +125,19 @@ def _count_values(data: Any) -> int:
     return math.prod(getattr(data, "shape", ()))
 
 
-def _private_copy(data: Any) -> Any:
-    # A trace is lazy, so the user's next cell could change the data under it.
+def _within_limit(data: Any) -> Any:
     if (size := _count_values(data)) > MAX_VALUES:
         raise ValueError(
             f"Stepping is limited to {MAX_VALUES:,} values, and these data have {size:,}. Step "
             "through a sample of the rows. `fit` takes them all."
         )
+    return data
+
+
+def _private_copy(data: Any) -> Any:
+    # A trace is lazy, so the user's next cell could change the data under it.
     try:
-        return copy.deepcopy(data)
+        return copy.deepcopy(_within_limit(data))
     except TypeError:
         raise TypeError(
             f"Cannot use a {type(data).__name__} as data. Pass a list, an array or a DataFrame."
