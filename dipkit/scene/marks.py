@@ -36,9 +36,14 @@ class Mark:
 
     def coordinates(self) -> dict[str, Any]:
         """The fields of type Values, as float vectors of one length."""
-        names = [name for name in _COORDINATES if hasattr(self, name)]
-        arrays = (np.atleast_1d(np.asarray(getattr(self, name), float)) for name in names)
-        return dict(zip(names, np.broadcast_arrays(*arrays), strict=True))
+        fields = vars(self)
+        arrays = {
+            name: np.array(fields[name], float, copy=None, ndmin=1)
+            for name in _COORDINATES
+            if name in fields
+        }
+        length = np.broadcast(*arrays.values()).size
+        return {name: v if len(v) == length else np.full(length, v) for name, v in arrays.items()}
 
 
 _COORDINATES = ("x", "y", "x0", "x1", "y0", "y1", "shade")

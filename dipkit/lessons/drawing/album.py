@@ -1,5 +1,6 @@
 """The images of the points, where the user has given some."""
 
+import functools
 from collections.abc import Sequence
 
 import numpy as np
@@ -20,6 +21,8 @@ class Album:
         self.pictures, self._rows = pictures, some_rows(len(pictures), _AVERAGED)
         self._sample = pictures[self._rows].reshape(len(self._rows), -1)
         self._shades = float(self._sample.min()), float(self._sample.max())
+        # Most clusterings stand for many steps, and in several tabs of each.
+        self._means_of = functools.lru_cache(64)(self._average)
 
     def pixels(self, images: Array) -> Array:
         """Images, flat or shaped, ready to draw."""
@@ -27,8 +30,12 @@ class Album:
 
     def means(self, labels: Array, k: int) -> Array:
         """Each cluster's mean image, ready to draw."""
+        return self._means_of(labels[self._rows].astype(np.intp).tobytes(), k)
+
+    def _average(self, labels: bytes, k: int) -> Array:
         with np.errstate(over="ignore", invalid="ignore"):
-            return self.pixels(np.nan_to_num(cluster_means(self._sample, labels[self._rows], k)))
+            means = cluster_means(self._sample, np.frombuffer(labels, np.intp), k)
+            return self.pixels(np.nan_to_num(means))
 
 
 def icons(

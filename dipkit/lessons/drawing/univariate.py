@@ -18,6 +18,7 @@ class UnivariateLesson(Lesson[R]):
     # Both are set by a lesson that shows this one inside its own.
     axis_name, data_name = "", "All the data"
     _ruler: Ruler | None = None
+    _recorded: tuple[Ruler, object, list[Row]] | None = None  # the tab, for a ruler and a zoom
 
     def sample(self, record: R) -> Sample:
         """The sample that a step is about."""
@@ -32,14 +33,17 @@ class UnivariateLesson(Lesson[R]):
 
     def scene(self, step: Step[R], view: View | None = None) -> Scene:
         """Where other points are tested than were recorded, the first step and a tab show both."""
-        scene, view = super().scene(step, view), view or View()
-        ruler = self.ruler(step.record)
+        view, ruler = view or View(), self.ruler(step.record)
         if not (view.reveal and ruler.sample.ties._changes_the_data):
-            return scene
+            return super().scene(step, view)
         if step.index == 0:
-            return Scene(recorded.with_ecdfs(ruler, view), scene.more)
-        tab = [Row([panel], 215) for panel in recorded.side_by_side(ruler, view)]
-        return Scene(scene.rows, {**scene.more, recorded.TAB: tab})
+            more = Scene([], self.more(step.record, view)).zoomed(view.zoom).more
+            return Scene(recorded.with_ecdfs(ruler, view), more)
+        if self._recorded is None or self._recorded[:2] != (ruler, view.zoom):
+            tab = [Row([panel], 215) for panel in recorded.side_by_side(ruler, view)]
+            self._recorded = ruler, view.zoom, tab
+        scene = super().scene(step, view)
+        return Scene(scene.rows, {**scene.more, recorded.TAB: self._recorded[2]})
 
     def sorting(self, record: R) -> str:
         """The first step's words."""

@@ -1,7 +1,7 @@
 // The explorer: its parts put together, with playing and the keyboard.
 
 /** @import { Frame, Model, Request, Zoom } from "./types.js" */
-import { button, html, widgetRoot } from "./dom.js";
+import { button, html, setText, widgetRoot } from "./dom.js";
 import { Glossary } from "./glossary.js";
 import { Guess } from "./guess.js";
 import { Link } from "./link.js";
@@ -99,7 +99,7 @@ export class App {
 
   show() {
     const { frame } = this;
-    this.title.textContent = frame.title;
+    setText(this.title, frame.title);
     this.element.setAttribute("aria-label", `${frame.title}, step by step`);
     const focused = document.activeElement;
     const hadFocus = this.element.contains(focused);
@@ -119,7 +119,9 @@ export class App {
       frame.zoom,
     );
     this.story.show(frame);
-    this.scene.show(frame.tabs);
+    this.scene.prepare(frame.tabs);
+    this.story.holdStill(frame);
+    this.scene.draw();
     if (hadFocus && (!focused?.isConnected || focused.closest("[hidden]"))) {
       this.element.focus({ preventScroll: true });
     }

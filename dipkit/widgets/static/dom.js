@@ -3,17 +3,25 @@
 /** @typedef {Record<string, string | number | boolean | undefined>} Attributes */
 
 /**
+ * @param {Element} element
+ * @param {Attributes} attributes
+ */
+export function setAttributes(element, attributes) {
+  for (const [name, value] of Object.entries(attributes)) {
+    if (value !== undefined && value !== false) {
+      element.setAttribute(name, value === true ? "" : String(value));
+    }
+  }
+}
+
+/**
  * @template {Element} E
  * @param {E} element
  * @param {Attributes} attributes
  * @param {(Node | string)[]} children
  */
 function fill(element, attributes, children) {
-  for (const [name, value] of Object.entries(attributes)) {
-    if (value !== undefined && value !== false) {
-      element.setAttribute(name, value === true ? "" : String(value));
-    }
-  }
+  setAttributes(element, attributes);
   element.append(...children);
   return element;
 }
@@ -63,6 +71,14 @@ export function setAvailable(element, available) {
  */
 export function keepHeight(element) {
   if (element.offsetHeight) element.style.minHeight = `${element.offsetHeight}px`;
+}
+
+/**
+ * @param {Element} element
+ * @param {string} text
+ */
+export function setText(element, text) {
+  if (element.textContent !== text) element.textContent = text;
 }
 
 /** @param {string} name A key of the palette. */

@@ -13,10 +13,11 @@ const ADDRESSES = new Map();
  * @returns {DecodedMark}
  */
 export function decodeMark(mark) {
-  const entries = Object.entries(mark.buffers).map(([name, view]) => [
-    name,
-    Array.from({ length: view.byteLength / 8 }, (_, i) => view.getFloat64(8 * i, true)),
-  ]);
+  const entries = Object.entries(mark.buffers).map(([name, view]) => {
+    const values = [];
+    for (let at = 0; at < view.byteLength; at += 8) values.push(view.getFloat64(at, true));
+    return [name, values];
+  });
   return { ...mark, at: Object.fromEntries(entries) };
 }
 
@@ -196,7 +197,10 @@ function isRule({ kind, at }) {
  */
 export function drawMark(mark, x, y) {
   const opacity = isRule(mark) ? Math.max(mark.opacity, 0.6) : mark.opacity;
-  const style = { style: `color: ${paint(mark.color)}`, fill: "currentColor", opacity };
+  // A group's opacity costs a layer of its own, which a mark that is one path does not need.
+  const isOnePath = ["line", "points", "segments"].includes(mark.kind);
+  const fading = isOnePath ? { "fill-opacity": opacity, "stroke-opacity": opacity } : { opacity };
+  const style = { style: `color: ${paint(mark.color)}`, fill: "currentColor", ...fading };
   return svg("g", { class: `dipkit-${mark.kind}`, ...style }, ...PAINTERS[mark.kind](mark, x, y));
 }
 

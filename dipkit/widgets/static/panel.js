@@ -4,9 +4,10 @@
 /** @import { Glossary } from "./glossary.js" */
 /** @import { Guess } from "./guess.js" */
 import { bottomMargin, drawAxes, leftMargin, Scale } from "./axes.js";
-import { html, svg } from "./dom.js";
+import { html, setAttributes, svg } from "./dom.js";
 import { describeItem, itemAt } from "./hover.js";
 import { decodeMark, drawMark, drawSwatch } from "./marks.js";
+import { changeDetector, haveSameContents, updateChildren } from "./reuse.js";
 
 /**
  * @typedef {object} PanelContext
@@ -24,6 +25,13 @@ export class PanelView {
     this.context = context;
     this.zoom = 1;
     this.overlay = svg("g", { class: "dipkit-overlay" });
+    this.axes = svg("g");
+    // An inner svg clips its contents without a document-wide id.
+    this.clipped = svg("svg");
+    this.border = svg("rect", { class: "dipkit-border" });
+    /** @type {WeakMap<DecodedMark, SVGElement>} The marks as drawn at the present scales. */
+    this.drawn = new WeakMap();
+    this.changed = { legend: changeDetector(), scales: changeDetector(), axes: changeDetector() };
     this.header = html("figcaption");
     this.plot = svg("svg", { role: "img" });
     this.brush = html("div", { class: "dipkit-brush", hidden: true });
@@ -52,12 +60,25 @@ export class PanelView {
    * @param {Panel} panel
    */
   prepare(panel) {
+    /** @type {unknown[]} */
+    const unclaimed = [...(this.panel?.marks ?? [])];
+    this.marks = panel.marks.map((mark) => {
+      const before = unclaimed.findIndex((other) => haveSameContents(mark, other));
+      if (before < 0) return decodeMark(mark);
+      unclaimed[before] = null;
+      return this.marks[before];
+    });
     this.panel = panel;
-    this.marks = panel.marks.map(decodeMark);
     const isAsked = Boolean(this.context.guess?.claims(this));
     this.area.classList.toggle("dipkit-zoomable", Boolean(panel.x.link));
     this.area.classList.toggle("dipkit-asked", isAsked);
     this.area.classList.remove("dipkit-pickable");
+    this.tip.hidden = true;
+    this.showLegend(panel);
+  }
+
+  /** @param {Panel} panel */
+  showLegend(panel) {
     /** @type {Map<string, DecodedMark[]>} Up to three colours for each label. */
     const named = new Map();
     for (const mark of this.marks.filter((mark) => mark.label)) {
@@ -69,17 +90,23 @@ export class PanelView {
     const marked = (/** @type {string} */ text) => this.context.glossary.marked(text, explained);
     const pickable = this.picks().length > 0;
     const invitation = pickable ? ` (click a ${this.pickable()[0].picking})` : "";
+    const entries = [...named].map(([label, marks]) => ({
+      label,
+      swatches: marks.map(drawSwatch),
+    }));
+    const looks = entries.map(({ label, swatches }) => [
+      label,
+      ...swatches.map((s) => s.outerHTML),
+    ]);
+    if (!this.changed.legend(panel.title, invitation, looks)) return;
     this.header.replaceChildren(
       html("b", {}, ...marked(panel.title), html("i", {}, invitation)),
-      ...[...named].map(([label, marks]) =>
-        html("span", {}, ...marks.map(drawSwatch), ...marked(label)),
-      ),
+      ...entries.map(({ label, swatches }) => html("span", {}, ...swatches, ...marked(label))),
     );
     const hint = pickable ? ". Up and down arrows choose an item" : "";
     this.plot.setAttribute("aria-label", `${[panel.title, ...named.keys()].join(", ")}${hint}`);
     if (pickable) this.plot.setAttribute("tabindex", "0");
     else this.plot.removeAttribute("tabindex");
-    this.tip.hidden = true;
   }
 
   /**
@@ -108,15 +135,25 @@ export class PanelView {
       const factor = Math.min(Math.abs(this.x.factor), Math.abs(this.y.factor));
       [this.x, this.y] = [this.x.widened(factor), this.y.widened(factor)];
     }
-    // An inner svg clips its contents without a document-wide id.
-    const box = { x: left, y: top, width: right - left, height: bottom - top };
-    const clipped = svg("svg", { ...box, viewBox: Object.values(box).join(" ") });
-    clipped.append(...this.marks.map((mark) => drawMark(mark, this.x, this.y)));
-    if (panel.equal && panel.x.ticks?.length === 0) {
-      clipped.prepend(svg("rect", { ...box, class: "dipkit-border" }));
+    const scales = [this.x, this.y, width, height];
+    if (this.changed.scales(scales)) {
+      const box = { x: left, y: top, width: right - left, height: bottom - top };
+      setAttributes(this.clipped, { ...box, viewBox: Object.values(box).join(" ") });
+      setAttributes(this.border, box);
+      this.plot.setAttribute("viewBox", `0 0 ${width} ${height}`);
+      this.drawn = new WeakMap();
     }
-    this.plot.setAttribute("viewBox", `0 0 ${width} ${height}`);
-    this.plot.replaceChildren(drawAxes(panel.x, panel.y, this.x, this.y), clipped, this.overlay);
+    const lettering = [panel.x, panel.y].map((axis) => [axis.label, axis.ticks]);
+    if (this.changed.axes(scales, lettering))
+      this.axes = drawAxes(panel.x, panel.y, this.x, this.y);
+    const groups = this.marks.map((mark) => {
+      const group = this.drawn.get(mark) ?? drawMark(mark, this.x, this.y);
+      this.drawn.set(mark, group);
+      return group;
+    });
+    const isFramed = panel.equal && panel.x.ticks?.length === 0;
+    updateChildren(this.clipped, isFramed ? [this.border, ...groups] : groups);
+    updateChildren(this.plot, [this.axes, this.clipped, this.overlay]);
     this.drawOverlay();
   }
 

@@ -40,12 +40,20 @@ export class SceneView {
 
   /** @param {Tab[]} tabs */
   show(tabs) {
+    this.prepare(tabs);
+    this.draw();
+  }
+
+  /**
+   * All of `show` that needs no measuring.
+   * @param {Tab[]} tabs
+   */
+  prepare(tabs) {
     this.tabs = tabs;
     this.showTabs();
     const { rows } = this.current;
     this.arrange(rows);
     for (const [i, panel] of panelsOf(rows).entries()) this.views[i].prepare(panel);
-    this.draw();
   }
 
   showTabs() {

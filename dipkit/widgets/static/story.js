@@ -3,7 +3,7 @@
 /** @import { Frame, Request } from "./types.js" */
 /** @import { Glossary } from "./glossary.js" */
 /** @import { QuizBar } from "./quiz.js" */
-import { button, html, keepHeight } from "./dom.js";
+import { button, html, keepHeight, setText } from "./dom.js";
 
 export class Story {
   /**
@@ -48,10 +48,17 @@ export class Story {
       this.text.replaceChildren(...this.glossary.marked(frame.text));
     }
     this.showDecision(frame);
-    this.branchText.textContent = frame.branch;
+    setText(this.branchText, frame.branch);
     this.branch.hidden = !frame.branch;
     this.restore.hidden = !frame.live;
     this.showCode(frame);
+  }
+
+  /**
+   * This measures, so it comes after all other changes to the page.
+   * @param {Frame} frame
+   */
+  holdStill(frame) {
     if (this.narration.clientWidth !== this.width) this.narration.style.minHeight = "";
     this.width = this.narration.clientWidth;
     if (!frame.missed) keepHeight(this.narration);
@@ -61,15 +68,15 @@ export class Story {
   showCode({ code, line }) {
     if (!this.lines.children.length) {
       this.lines.append(
-        ...code.map((source) => {
+        ...code.map((source, i) => {
           const style = `padding-left: ${1 + source.search(/\S/) / 2}em`;
-          return html("li", {}, html("div", { style }, ...this.glossary.marked(source.trim())));
+          const words = html("div", { style }, ...this.glossary.marked(source.trim()));
+          return html("li", { "data-line": i + 1 }, words);
         }),
       );
     }
     for (const [i, item] of [...this.lines.children].entries()) {
       item.ariaCurrent = i + 1 === line ? "step" : null;
-      item.setAttribute("data-line", String(i + 1));
     }
   }
 
@@ -80,6 +87,6 @@ export class Story {
       ? `${decision.question} ${decision.answer ? "▲ Yes" : "▽ No"}`
       : "";
     this.overrule.hidden = !decision || !live;
-    this.overrule.textContent = decision?.overruled ? "Undo overruling" : "Overrule";
+    setText(this.overrule, decision?.overruled ? "Undo overruling" : "Overrule");
   }
 }

@@ -2,6 +2,7 @@
 
 /** @import { Request, Timeline } from "./types.js" */
 import { button, html, setAvailable, svg } from "./dom.js";
+import { changeDetector } from "./reuse.js";
 
 const ICONS = {
   first: "M2 2h2v12H2zM14 2v12L5 8z",
@@ -82,6 +83,7 @@ export class Transport {
       html("div", { class: "dipkit-position" }, this.counter, key),
     );
     this.atEnd = false;
+    this.ticksChanged = changeDetector();
   }
 
   /**
@@ -99,6 +101,7 @@ export class Transport {
     this.slider.max = String(room - 1);
     if (!this.slider.matches(":active")) this.slider.value = String(position);
     this.slider.setAttribute("aria-valuetext", this.counter.textContent);
+    if (!this.ticksChanged(ticks, room)) return;
     this.ticks.classList.toggle("dipkit-crowded", room > 60);
     this.ticks.replaceChildren(
       ...ticks.map(([at, answer, overruled]) => {
