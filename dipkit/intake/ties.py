@@ -9,6 +9,7 @@ from dipkit.core.jit import Array
 from dipkit.intake import grids, spreading
 from dipkit.intake.heaps import Grid, heaped_grids, is_rough
 from dipkit.intake.imputed import imputed_level, measured_count
+from dipkit.intake.shares import blur_for_shares
 
 _LEAST_HEAP = 4  # with no value repeated this often, there is nothing to look into
 
@@ -43,6 +44,7 @@ class Ties:
     _widths: tuple[float, ...] = field(default=(), compare=False)  # of the blurs, if not `steps`
     _are_few: bool = field(default=False, compare=False)  # too few to speak of rounding
     _measured: float = field(default=0.0, compare=False)  # the share of `imputed` that stays
+    _are_shares: bool = field(default=False, compare=False)
 
     def __str__(self) -> str:
         left_out = ""
@@ -107,6 +109,11 @@ class Ties:
                 f"{only}, as if {of}rounded to steps of {steps}. Each tie would look like a mode, "
                 "so tied values are spread evenly over their step."
             )
+        if self._are_shares:
+            return (
+                "The values are heaped at simple fractions, as rounded shares of small groups are. "
+                f"Each heap would look like a mode, so all values are blurred by {steps}."
+            )
         if not self._grids:
             return f"The resolution is given as {steps}, so each value is spread over that width."
         return (
@@ -141,6 +148,8 @@ def examine(levels: Array, counts: Array, unit: float = 1.0) -> Ties:
 
 def _on_this_scale(levels: Array, counts: Array, step: float, is_rich: bool) -> Ties:
     n_levels = len(levels)
+    if is_rich and n_levels > grids.SOME and (width := blur_for_shares(levels, counts)):
+        return Ties("blurred", n_levels, (width,), _widths=(width, width / 2), _are_shares=True)
     if is_rich and n_levels > 3 and (found := _of_heaps(levels, counts, step)):
         return found
     is_even = n_levels > 2 and grids.fills(levels, step)

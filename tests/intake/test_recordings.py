@@ -44,6 +44,8 @@ ONE_MODE = {
     ),
     "shares": lambda rng: shares(rng, (5, 30)),
     "shares of very few": lambda rng: shares(rng, (2, 11)),
+    "shares, to two decimals": lambda rng: shares(rng, (5, 30)).round(2),
+    "shares of up to 60, in percent": lambda rng: np.round(100 * shares(rng, (10, 60))),
     "log Poisson": lambda rng: np.log1p(rng.poisson(3, 2000)),
     "log Poisson, mostly 0": lambda rng: np.log1p(rng.poisson(0.2, 500)),
     "log negative binomial": lambda rng: np.log1p(rng.negative_binomial(2, 2 / 7, 5000)),
@@ -111,6 +113,13 @@ def test_the_count_is_right_on_the_whole_family():
         for x, n_modes in [recorded(recording, law, n, seed=0)]
     ]
     assert np.mean(right, axis=0).min() >= 0.95
+
+
+def test_rounded_shares_are_told_from_every_other_recording():
+    for recording in RECORDINGS:
+        samples = [recorded(recording, law, n, 2)[0] for law in LAWS for n in (1000, 20_000)]
+        found = {"simple fractions" in str(prepare(x[x <= 100]).ties) for x in samples}
+        assert found == {recording == "shares as whole percentages"}, recording
 
 
 @pytest.mark.parametrize("step", [0.1, 1, 5])
