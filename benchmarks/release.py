@@ -15,17 +15,22 @@ from benchmarks.tools import Rows, versus
 RELEASE = "0a172f2"
 _ROOT = Path(__file__).parents[1]
 _ROUNDS = 9
-# Reads a case's number, and answers with the seconds per fit over about a third of a second.
-_WORKER = """
-import sys, time
+_TESTS = [(name, n) for name in ("dip_test", "uu_test") for n in (100, 10_000)]
+# Reads a case's number, and answers with the seconds per call over about a third of a second.
+_WORKER = f"""
+import functools, sys, time
+import numpy as np
+import dipkit as dk
 from benchmarks.estimators import cases
-every = [(model, make(n)) for model, make, n in cases()]
+every = [functools.partial(model.fit, *make(n)) for model, make, n in cases()]
+for name, n in {_TESTS}:
+    every.append(functools.partial(getattr(dk, name), np.random.default_rng(0).normal(size=n)))
 for line in sys.stdin:
-    (model, data), fits, start = every[int(line)], 0, time.perf_counter()
+    call, calls, start = every[int(line)], 0, time.perf_counter()
     while time.perf_counter() - start < 0.3:
-        model.fit(*data)
-        fits += 1
-    print((time.perf_counter() - start) / fits, flush=True)
+        call()
+        calls += 1
+    print((time.perf_counter() - start) / calls, flush=True)
 """
 
 
@@ -48,8 +53,9 @@ def fit() -> Rows:
         with tarfile.open(fileobj=io.BytesIO(archive)) as files:
             files.extractall(folder, filter="data")
         with _worker(_ROOT) as today, _worker(folder) as released:
-            for case, (model, _, _) in enumerate(cases()):
+            names = [type(model).__name__ for model, _, _ in cases()]
+            for case, name in enumerate(names + [f"{name}, n = {n:,}" for name, n in _TESTS]):
                 turns = [[_seconds(w, case) for w in (today, released)] for _ in range(_ROUNDS + 1)]
                 ours, theirs = np.median(turns[1:], axis=0)
                 row = versus(ours, theirs, "the release") | {"ratio": f"{theirs / ours:.2f}×"}
-                yield {"estimator": type(model).__name__, **row}
+                yield {"method": name, **row}

@@ -69,6 +69,11 @@ def to_floats(data: Any, name: str) -> Array:
     return np.where(data.mask, np.nan, array) if np.ma.isMaskedArray(data) else array
 
 
+def column_names(data: Any) -> Any:
+    """A frame's column names, or None. Arrow's `columns` are the columns themselves."""
+    return getattr(data, "column_names", getattr(data, "columns", None))
+
+
 def is_missing(item: Any) -> bool:
     """Whether an item is None, NaN, NaT, `pandas.NA`, masked, or a null of Arrow's."""
     if isinstance(item, float | np.floating | np.datetime64 | np.timedelta64):

@@ -67,6 +67,8 @@ def unrounded(
         column = X[:, feature].copy()
         sample = prepare(column, ties, resolution)
         found.append(sample.ties)
+        if sample.ties.action not in ("spread", "blurred") and sample.ties.imputed is None:
+            continue
         measured = np.delete(np.arange(len(X)), filled := imputed_rows(column, sample.ties))
         if sample.ties.action in ("spread", "blurred"):
             shuffled = rng.permutation(measured)

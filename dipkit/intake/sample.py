@@ -5,6 +5,7 @@ data were recorded, they are undone before any test. Where the values are discre
 would melt real modes together, so they stay.
 """
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +14,7 @@ from dipkit.core.jit import Array
 from dipkit.core.sort import sort
 from dipkit.intake import spreading
 from dipkit.intake.checks import check_choice
+from dipkit.intake.counts import repeated
 from dipkit.intake.grids import SCALES
 from dipkit.intake.ties import Ties, examine
 
@@ -62,15 +64,32 @@ def prepare(
     resolution: float | None = None,
     *,
     is_sorted: bool = False,
+    counts: Array | None = None,
 ) -> Sample:
     """Sort a finite contiguous vector, and undo its recording unless `ties` is "keep".
 
     `ties` may be what was found in a whole feature, of which `x` is a part. A `resolution`
-    overrides it, and 0 keeps the values as they are.
+    overrides it, and 0 keeps the values as they are. With `counts`, each value occurs so often.
     """
+    recorded = values = repeated(x, counts) if counts is not None else x if is_sorted else sort(x)
+    points, scale, starts, found = _examined(values, ties, resolution)
+    if found.imputed is not None and 0 < len(filled := imputed_rows(values, found)) < len(values):
+        values, points = np.delete(values, filled), np.delete(points, filled)
+        starts = _run_starts(points)
+    return Sample(values, _undone(points, starts, scale, found), scale, found, starts, recorded)
+
+
+def judge(x: Array, ties: str, resolution: float | None) -> Ties:
+    """What `prepare` would find in `x`."""
+    return _examined(sort(x), ties, resolution)[-1]
+
+
+def _examined(
+    values: Array, ties: str | Ties, resolution: float | None
+) -> tuple[Array, float, Array | None, Ties]:
+    """Sorted values at a safe scale, that scale, where their runs start, and the finding."""
     if not isinstance(ties, Ties):
         check_choice("ties", ties, TIES)
-    recorded = values = x if is_sorted else sort(x)
     scale = safe_scale(values)
     points = values if scale == 1.0 else values * scale
     is_untied = isinstance(ties, Ties) and ties.action == "none" and ties.imputed is None
@@ -82,15 +101,17 @@ def prepare(
     elif isinstance(ties, Ties):
         found = ties
     elif starts is None:
-        return Sample(values, points, scale, Ties("none", n_distinct), None, values)
+        found = _no_ties(n_distinct)
     elif ties == "keep" or resolution == 0:
         found = Ties("kept", n_distinct)
     else:
         found = examine(points[starts[:-1]], np.diff(starts), 1 / scale)
-    if found.imputed is not None and 0 < len(filled := imputed_rows(values, found)) < len(values):
-        values, points = np.delete(values, filled), np.delete(points, filled)
-        starts = _run_starts(points)
-    return Sample(values, _undone(points, starts, scale, found), scale, found, starts, recorded)
+    return points, scale, starts, found
+
+
+@functools.lru_cache(16)  # building one takes as long as the dip of a hundred points
+def _no_ties(n: int) -> Ties:
+    return Ties("none", n)
 
 
 def imputed_rows(x: Array, ties: Ties) -> Array:
@@ -129,8 +150,9 @@ def _run_starts(x: Array) -> Array | None:
     """Where runs of equal values begin. 72.4 - 70.1 and 3.4 - 1.1 count as equal."""
     n = len(x)
     gaps = x[1:] - x[:-1]
-    close = np.flatnonzero(gaps <= 1e-9 * (x[n - 1 - n // 20] - x[n // 20]))
-    close = close[gaps[close] <= 1e-11 * np.abs(x[close])]
+    (close,) = (gaps <= 1e-9 * (x[n - 1 - n // 20] - x[n // 20])).nonzero()
+    if len(close):
+        close = close[gaps[close] <= 1e-11 * np.abs(x[close])]
     if len(close) == 0:
         return None
     is_start = np.ones(n + 1, bool)

@@ -10,10 +10,10 @@ from sklearn.utils.validation import check_is_fitted, column_or_1d, validate_dat
 
 from dipkit.core.jit import Array
 from dipkit.intake.checks import as_matrix, as_vector, check_choice, require_finite, require_labels
-from dipkit.intake.counts import as_counts, look_like_counts, repeated
+from dipkit.intake.counts import as_counts, look_like_counts
 from dipkit.intake.features import check_resolutions, unrounded, warn_of_doubts
 from dipkit.intake.notices import warn
-from dipkit.intake.sample import TIES, Sample, prepare
+from dipkit.intake.sample import TIES, Sample, judge, prepare
 from dipkit.intake.ties import Ties
 from dipkit.steps.step import Run, Step, drain, nested
 
@@ -96,7 +96,7 @@ class TiesMixin:
     def _judge_features(self, X: Array) -> None:
         """For a method that tests parts of a feature, which are too small to judge alone."""
         ties, steps = check_choice("ties", self.ties, TIES), self._resolutions(X.shape[1])
-        self._note_ties([prepare(x.copy(), ties, s).ties for x, s in zip(X.T, steps, strict=True)])
+        self._note_ties([judge(x.copy(), ties, s) for x, s in zip(X.T, steps, strict=True)])
 
     def _unrounded(self, X: Array, rng: np.random.Generator) -> Array:
         ties = check_choice("ties", self.ties, TIES)
@@ -120,12 +120,10 @@ class UnivariateEstimator(TiesMixin, SteppedEstimator):
         x = self._column(X, fitting=True)
         (resolution,) = self._resolutions(1)
         if counts is not None:
-            values = repeated(x, as_counts(counts, x.shape, "sample_weight"))
-            sample = prepare(values, self.ties, resolution, is_sorted=True)
-        else:
-            if look_like_counts(x, y):
-                warn("y is ignored. If it holds counts of the values, pass it as sample_weight=.")
-            sample = prepare(x, self.ties, resolution)
+            counts = as_counts(counts, x.shape, "sample_weight")
+        elif look_like_counts(x, y):
+            warn("y is ignored. If it holds counts of the values, pass it as sample_weight=.")
+        sample = prepare(x, self.ties, resolution, counts=counts)
         if sample.ties is not self.ties:  # else this is a step of a method that has said so
             self._note_ties([sample.ties])
         self.ties_ = sample.ties

@@ -137,3 +137,9 @@ def test_the_widget_has_the_recorded_histogram(method):
         (bars,) = (mark for mark in panels["As recorded"].marks if isinstance(mark, Segments))
         np.testing.assert_array_equal([bars.x0, bars.y1], np.unique(x, return_counts=True))
         assert "As tested" in panels
+
+
+@pytest.mark.parametrize("test", [dk.uu_test, lambda x, **p: dk.trace(dk.dip_test, x, **p).result])
+def test_an_arrow_table_has_column_names_too(test):
+    table = pytest.importorskip("pyarrow").table({"height": np.arange(50.0)})
+    assert test(table, resolution={"height": 2}).ties.steps == (2,)

@@ -9,6 +9,7 @@ import numpy as np
 
 from dipkit.core.jit import Array
 from dipkit.intake.checks import check_alpha, check_choice, check_flag
+from dipkit.intake.containers import column_names
 from dipkit.intake.counts import as_counts, repeated
 from dipkit.intake.features import check_resolutions, warn_of_doubts
 from dipkit.intake.sample import TIES, Sample, prepare
@@ -154,7 +155,7 @@ def _walk_through(x: Any, counts: Any = None, **params: Any) -> Run[DipTestResul
     test = _Test(params)
     if params["axis"] is not None:
         raise ValueError("A walk-through follows one sample. Choose a column and drop axis.")
-    (resolution,) = check_resolutions(params.get("resolution"), 1, getattr(x, "columns", None))
+    (resolution,) = check_resolutions(params.get("resolution"), 1, column_names(x))
     x = one_sample(x)
     sample = test.sample(x, resolution, None if counts is None else as_counts(counts, x.shape))
     if sample is None:
@@ -220,7 +221,7 @@ def dip_test(
     test = _Test({name: value for name, value in locals().items() if name not in ("x", "counts")})
     samples, shape = (one_sample(x)[None], ()) if axis is None else slices(x, axis)
     test.params["axis"] = None
-    columns = getattr(x, "column_names", getattr(x, "columns", None)) if axis in (None, 0) else None
+    columns = column_names(x) if axis in (None, 0) else None
     resolutions = check_resolutions(resolution, len(samples), columns)
     rows: Any = [None] * len(samples)
     if counts is not None:

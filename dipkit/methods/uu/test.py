@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from dipkit.intake.checks import as_vector, check_alpha, require_finite
-from dipkit.intake.counts import as_counts, repeated
+from dipkit.intake.containers import column_names
+from dipkit.intake.counts import as_counts
 from dipkit.intake.features import check_resolutions, warn_of_doubts
 from dipkit.intake.sample import prepare
 from dipkit.intake.ties import Ties
@@ -41,13 +42,9 @@ def _run(
     x: Any, alpha: float, ties: str, resolution: Any = None, counts: Any = None
 ) -> Run[UUTestResult]:
     alpha = check_alpha(alpha)
-    x, (step,) = (
-        require_finite(as_vector(x)),
-        check_resolutions(resolution, 1, getattr(x, "columns", None)),
-    )
-    if counts is not None:
-        x = repeated(x, as_counts(counts, x.shape))
-    sample = prepare(x, ties, step, is_sorted=counts is not None)
+    names, x = column_names(x), require_finite(as_vector(x))
+    (step,) = check_resolutions(resolution, 1, names)
+    sample = prepare(x, ties, step, counts=None if counts is None else as_counts(counts, x.shape))
     warn_of_doubts([sample.ties])
     state, n = Partition(sample), len(sample.points)
     yield Step(Started(state))
