@@ -6,14 +6,19 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba import types
 from numba.extending import is_jitted
 from numpy.typing import NDArray
+
+from dipkit.core.cache import KernelCache
 
 Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 f4, f8, i4, i8 = types.float32, types.float64, types.int32, types.int64
+
+_OWN_SOURCE = Path(__file__).read_bytes() if Path(__file__).is_file() else b""
 
 
 def reads(dtype: Any, ndim: int = 1) -> Any:
@@ -38,19 +43,18 @@ def kernel(*argument_types: Any, **options: Any) -> Callable[[Function], Functio
     """
 
     def decorate(function: Function) -> Function:
-        # numba's cache sees edits to this function's file only. Naming the cache entry after
-        # the callees' sources makes it see those too.
+        if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+            # Compiled code divides by zero and overflows without a word.
+            return cast(Function, np.errstate(all="ignore")(function))
+        # The cache knows a kernel by its name, so that changes with its and its callees' code.
         function.__qualname__ += "_" + _source_digest(function)
         # No kernel allocates, so none needs the reference counting that is slow to compile.
         lean = {"no_cfunc_wrapper": True, "_nrt": False}
         settings = {"nogil": True, "error_model": "numpy", **lean, **options}
-        try:
-            compiled = numba.njit(cache=True, **settings)(function)
-        except RuntimeError:  # no writable cache folder: compile in each process
-            compiled = numba.njit(**settings)(function)
-        if not numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
-            compiled.compile(argument_types)
-            compiled.disable_compile()
+        compiled = numba.njit(**settings)(function)
+        compiled._cache = KernelCache(function)
+        compiled.compile(argument_types)
+        compiled.disable_compile()
         return cast(Function, compiled)
 
     return decorate
@@ -64,7 +68,7 @@ def inlined(function: Function) -> Function:
 def _source_digest(function: Any) -> str:
     path = Path(function.__code__.co_filename)
     digest = hashlib.sha256(path.read_bytes() if path.is_file() else b"")
-    digest.update(numba.__version__.encode())  # two environments may share one checkout
+    digest.update(_OWN_SOURCE)
     digest.update(b"checked" if numba.config.BOUNDSCHECK else b"")  # type: ignore[attr-defined]
     for value in function.__globals__.values():  # every kernel in reach, through inlined parts too
         if is_jitted(value):
