@@ -1,6 +1,7 @@
 """The `dipkit` command."""
 
 import argparse
+import contextlib
 import importlib.util
 import os
 import subprocess
@@ -60,7 +61,15 @@ def _lab(folder: Path, options: Sequence[str]) -> int:
     command = [sys.executable, "-m", "jupyterlab", f"--ServerApp.root_dir={folder}", *options]
     if os.name == "posix":  # JupyterLab takes this process's place, and so gets its signals
         os.execv(sys.executable, command)
-    return subprocess.call(command)
+    return _wait_for(command)
+
+
+def _wait_for(command: Sequence[str]) -> int:
+    """Run a program that gets Ctrl-C from the console too, and leave it to that one to stop."""
+    with subprocess.Popen(command) as program:
+        while True:
+            with contextlib.suppress(KeyboardInterrupt):
+                return program.wait()
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -1,3 +1,7 @@
+import os
+import signal
+import sys
+
 import pytest
 
 from dipkit import cli
@@ -23,3 +27,13 @@ def test_an_options_value_is_not_taken_for_the_folder(capsys):
     with pytest.raises(SystemExit):
         cli.main(["lab", "--port", "9000"])
     assert "--name=value" in capsys.readouterr().err
+
+
+@pytest.mark.skipif(os.name != "posix", reason="it sends a POSIX signal")
+def test_ctrl_c_leaves_jupyterlab_time_to_stop_by_itself():
+    interrupt = f"import os, time; time.sleep(0.3); os.kill({os.getpid()}, {signal.SIGINT:d})"
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        assert cli._wait_for([sys.executable, "-c", f"{interrupt}; time.sleep(1); exit(7)"]) == 7
+    finally:
+        signal.signal(signal.SIGINT, before)
