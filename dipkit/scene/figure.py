@@ -1,5 +1,6 @@
 """The matplotlib renderer. It never touches pyplot, so it works on any thread."""
 
+import contextlib
 import io
 import textwrap
 import threading
@@ -9,6 +10,7 @@ from functools import singledispatch
 from typing import Any
 
 import numpy as np
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import LineCollection, PolyCollection
@@ -32,7 +34,15 @@ _HEADER = 3 * _HEADER_LINE + 4
 _ROOMIER = 60  # than in the widget, per panel, since a figure need not fit on a screen
 _PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}  # users' names are not formulas
 _HALO = withStroke(linewidth=2.5, foreground="white")
-_drawing = threading.Lock()  # the warning filters belong to all threads
+_drawing = threading.Lock()  # matplotlib's settings and the warning filters belong to all threads
+
+
+@contextlib.contextmanager
+def _plainly() -> Iterator[None]:
+    """Draw without LaTeX, which the user may have asked for and may not have."""
+    with _drawing, rc_context({"text.usetex": False}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
 
 
 class SceneFigure(Figure):
@@ -44,12 +54,12 @@ class SceneFigure(Figure):
     def to_bytes(self, format: str) -> bytes:
         """The figure as a file's contents."""
         buffer = io.BytesIO()
-        with _drawing, warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing")
+        with _plainly():
             self.savefig(buffer, format=format, dpi=_DPI)
         return buffer.getvalue()
 
 
+@_plainly()
 def render(scene: Scene, caption: str = "", caption_lines: int = 0) -> SceneFigure:
     """Draw all of a scene under a caption, for which at least `caption_lines` lines are left.
 

@@ -3,6 +3,7 @@ import numpy as np
 from matplotlib.colors import to_hex
 from matplotlib.image import imread
 
+import dipkit as dk
 from dipkit.scene.encode import encode, encoded_panels
 from dipkit.scene.figure import render
 from dipkit.scene.marks import Images, Matrix, Points, Segments
@@ -50,3 +51,10 @@ def test_matplotlib_draws_images_and_arrows(tmp_path):
 def test_the_tutorials_style_has_the_widgets_cluster_colours():
     with matplotlib.style.context("dipkit.tutorial"):
         assert [to_hex(f"C{i}") for i in range(len(CLUSTERS))] == [light for light, _ in CLUSTERS]
+
+
+def test_pictures_need_no_latex_even_if_the_user_asks_for_it(monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    with matplotlib.rc_context({"text.usetex": True}):
+        assert dk.plot(dk.dip_test(np.arange(50.0) ** 2 * 1e7)).to_bytes("png")
+        assert matplotlib.rcParams["text.usetex"]
