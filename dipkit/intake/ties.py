@@ -112,7 +112,7 @@ class Ties:
         if self._are_shares:
             return (
                 "The values are heaped at simple fractions, as rounded shares of small groups are. "
-                f"Each heap would look like a mode, so all values are blurred by {steps}."
+                f"Each heap would look like a mode, so values are blurred over a width of {steps}."
             )
         if not self._grids:
             return f"The resolution is given as {steps}, so each value is spread over that width."

@@ -121,7 +121,7 @@ def _table_of(written: Grid, delimiter: str, options: Options, notes: list[str])
         raise ValueError(_no_numbers([*units.mixed.values()]))
     if len(layout.dropped):
         lines = [f"{grid.lines[i]} ({_short(written.row(i))})" for i in layout.dropped[:_SHOWN]]
-        notes.append(f"Dropped lines that are not data: {_some(lines, len(layout.dropped))}.")
+        notes.append(f"Dropped as not data: {_lines(lines, len(layout.dropped))}.")
     names, body = distinct(layout.names), layout.body
     marks, unclear = decimal_marks(written, units, layout, options.decimal, delimiter)
     numeric = [j for j in layout.numeric if j < len(names) and j not in unclear]
@@ -151,7 +151,7 @@ def _table_of(written: Grid, delimiter: str, options: Options, notes: list[str])
     if np.isnan(data).all():
         raise ValueError("No numbers are left below its header. Check header= and delimiter=.")
     if options.missing == "drop" and (gaps := np.isnan(data).any(axis=1)).any():
-        notes.append(f"Dropped lines with an empty cell: {_some(grid.lines[body[gaps]])}.")
+        notes.append(f"Dropped for an empty cell: {_lines(grid.lines[body[gaps]], gaps.sum())}.")
         data, body = data[~gaps], body[~gaps]
     if not data.size:
         raise ValueError("No row is complete. Choose fewer columns, or pass missing='keep'.")
@@ -191,6 +191,10 @@ def _stripped(units: Units, chosen: list[int], names: list[str]) -> list[str]:
 def _short(row: Sequence[Any]) -> str:
     text = " ".join(map(str, row)).strip()
     return repr(text if len(text) <= 30 else text[:29] + "…")
+
+
+def _lines(lines: Any, total: int) -> str:
+    return f"line{'s' * int(total > 1)} {_some(lines, total)}"
 
 
 def _some(items: Any, total: int = 0) -> str:

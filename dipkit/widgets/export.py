@@ -112,7 +112,7 @@ def recording(trace: Trace, own: Trace, start: Mapping[str, Any]) -> Generator[N
         records[step.index] = _record(trace, own, step, asked)
         yield
     while True:
-        left_out = f"To stay small, this file has {len(steps):,} of the run's {len(trace):,} steps."
+        left_out = f"To stay small, this copy has {len(steps):,} of the run's {len(trace):,} steps."
         head = {
             **start,
             "code": list(lesson_of(trace[0]).code),

@@ -91,5 +91,8 @@ def the_data(points: Array, ties: Sequence[Ties]) -> str:
     if rounded := sum(found.action in ("spread", "blurred") for found in ties):
         words += f" Ties in {count(rounded, 'feature')} come from rounding, and are spread out."
     if imputed := sum(found.imputed is not None for found in ties):
-        words += f" Filled-in values in {count(imputed, 'feature')} give way to similar points'."
+        words += (
+            f" In {count(imputed, 'feature')}, a value looks filled in for missing ones, so its "
+            "points borrow values from similar points."
+        )
     return words

@@ -1,16 +1,17 @@
 """A sample as it was recorded, beside what is tested in its place."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from dipkit.intake.checks import as_matrix
 from dipkit.intake.sample import imputed_rows, prepare
 from dipkit.intake.ties import Ties
-from dipkit.lessons.drawing.ruler import COLUMNS, Ruler
+from dipkit.lessons.drawing.ruler import COLUMNS, Ruler, axis_of_counts
 from dipkit.lessons.lesson import View
 from dipkit.scene.marks import Line, Mark, Segments
-from dipkit.scene.scene import Axis, Panel, Row, Scene
+from dipkit.scene.scene import Panel, Row, Scene
 from dipkit.steps.subject import Subject
 
 TAB = "As recorded"
@@ -35,7 +36,7 @@ def side_by_side(ruler: Ruler, view: View) -> list[Panel]:
         tips = [f"{ruler.name}: {v:.6g}\ncount: {c:,}" for v, c in zip(at, counts, strict=True)]
         marks.append(Segments(at, 0, at, counts, width, color=color, label=label, tips=tips))
         tallest = max(tallest, counts.max(initial=0))
-    y = Axis("count", (0, 1.12 * tallest))
+    y = axis_of_counts(tallest)
     return [
         Panel("As recorded: a bar for each value", ruler.axis(view), y, marks),
         ruler.histogram("As tested", view, rest=""),
@@ -47,6 +48,7 @@ def with_ecdfs(ruler: Ruler, view: View) -> list[Row]:
     stairs = ruler.of(ruler.place(ruler.sample.recorded)).staircase(*ruler.limits(view))
     recorded = Line(stairs.x, stairs.y, width=3, color="noise", label="as recorded")
     ecdf = ruler.ecdf("ECDF: steep where points are dense", view, under=[recorded])
+    ecdf = ecdf.but(marks=[recorded, replace(ecdf.marks[-1], label="as tested")])
     return [Row(side_by_side(ruler, view), 215), Row([ecdf], 215)]
 
 

@@ -44,6 +44,12 @@ def thinned(indices: Array, most: int = COLUMNS) -> Array:
     return indices[np.linspace(0, len(indices) - 1, most).astype(int)]
 
 
+def axis_of_counts(tallest: float) -> Axis:
+    """A histogram's upright axis, with no tick between two whole numbers."""
+    ticks = {float(at): str(at) for at in range(int(tallest) + 1)} if tallest < 6 else None
+    return Axis("count", (0, 1.12 * tallest), ticks)
+
+
 class Ruler:
     """A sample on an axis named `name`. `x` holds its tested points, in the axis's units."""
 
@@ -155,7 +161,7 @@ class Ruler:
             bottom, top = stacked[at], stacked[at] + counts[at]
             bars.append(Bars(edges[at], edges[at + 1], bottom, top, color=color, label=label))
             stacked[at] = top
-        y = Axis("count", (0, max(stacked.max(), 1) * 1.12))
+        y = axis_of_counts(max(stacked.max(), 1))
         return Panel(title, self.axis(view, focus), y, [*under, *bars, *over])
 
     def ecdf(

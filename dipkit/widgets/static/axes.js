@@ -3,6 +3,8 @@
 /** @import { Axis, Limits } from "./types.js" */
 import { svg } from "./dom.js";
 
+export const RIGHT_MARGIN = 8;
+
 export class Scale {
   /**
    * @param {Limits} limits In data units.
@@ -109,9 +111,11 @@ export function drawAxes(xAxis, yAxis, x, y) {
   const longest = Math.max(...x.limits.map((value) => x.format(value).length));
   for (const [value, text] of ticksOf(xAxis, x, Math.max(45, 8 * longest))) {
     const at = x.toPixel(value);
+    // A number that the panel's edge cut short would read as another.
+    const middle = Math.min(at, right + RIGHT_MARGIN - 3.3 * text.length);
     group.append(
       svg("path", { d: `M${at} ${bottom}v4` }),
-      svg("text", { x: at, y: bottom + 14, "text-anchor": "middle" }, text),
+      svg("text", { x: middle, y: bottom + 14, "text-anchor": "middle" }, text),
     );
   }
   for (const [value, text] of ticksOf(yAxis, y, 24)) {

@@ -3,7 +3,7 @@
 /** @import { DecodedMark, Limits, Panel, Zoom } from "./types.js" */
 /** @import { Glossary } from "./glossary.js" */
 /** @import { Guess } from "./guess.js" */
-import { bottomMargin, drawAxes, leftMargin, Scale } from "./axes.js";
+import { bottomMargin, drawAxes, leftMargin, RIGHT_MARGIN, Scale } from "./axes.js";
 import { html, setAttributes, svg } from "./dom.js";
 import { describeItem, itemAt } from "./hover.js";
 import { decodeMark, drawMark, drawSwatch } from "./marks.js";
@@ -127,7 +127,7 @@ export class PanelView {
     const { panel } = this;
     if (!panel) return;
     const left = leftMargin(panel.y);
-    const [right, top, bottom] = [width - 8, 4, height - bottomMargin(panel.x)];
+    const [right, top, bottom] = [width - RIGHT_MARGIN, 4, height - bottomMargin(panel.x)];
     if (right - left < 10 || bottom - top < 10) return this.plot.replaceChildren();
     this.x = new Scale(panel.x.limits, [left, right]);
     this.y = new Scale(panel.y.limits, [bottom, top]);

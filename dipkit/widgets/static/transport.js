@@ -48,6 +48,20 @@ function roomFor(count) {
   return 40 * 2 ** Math.max(0, Math.ceil(Math.log2((count + 1) / 40)));
 }
 
+/**
+ * Without the ticks that would melt into the one before. Questions and overrulings all stay.
+ * @param {Timeline["ticks"]} ticks
+ * @param {number} room
+ */
+function spacedOut(ticks, room) {
+  const last = new Map();
+  return ticks.filter(([at, answer, overruled]) => {
+    if (answer !== null && !overruled && at - last.get(answer) < room / 100) return false;
+    last.set(answer, at);
+    return true;
+  });
+}
+
 export class Transport {
   /**
    * @param {(request: Request) => void} go
@@ -104,7 +118,7 @@ export class Transport {
     if (!this.ticksChanged(ticks, room)) return;
     this.ticks.classList.toggle("dipkit-crowded", room > 60);
     this.ticks.replaceChildren(
-      ...ticks.map(([at, answer, overruled]) => {
+      ...spacedOut(ticks, room).map(([at, answer, overruled]) => {
         const sign = answerSign(answer);
         sign.style.left = `${(100 * at) / Math.max(room - 1, 1)}%`;
         sign.classList.toggle("dipkit-overruled", overruled);
