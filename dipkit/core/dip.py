@@ -4,6 +4,8 @@ Distances are counted in points: the dip is the modal triangle's height over ``2
 state is one integer array, so that the walk-through and the fast path run the same functions.
 """
 
+import threading
+
 import numpy as np
 from numba import uint64
 
@@ -17,12 +19,27 @@ STATE_SIZE = CORNER + 3
 # The rows of the workspace.
 GCM, LCM, SCRATCH = range(3)
 
+FEW = 128  # values that dip_small.py takes
+
 _BLOCK = 16
+_SMALL = 4096
+_threads = threading.local()
 
 
 def workspace(n: int) -> tuple[Array, Array]:
     """The hull rows and the state array for samples of up to ``n`` points."""
     return np.empty((3, n + 2), np.int64), np.empty(STATE_SIZE, np.int64)
+
+
+def borrowed_workspace(n: int) -> tuple[Array, Array]:
+    """Room that this thread's next call may overwrite. New room outlasts a small dip."""
+    if n > _SMALL:
+        return workspace(n)
+    try:
+        return _threads.workspace
+    except AttributeError:
+        _threads.workspace = workspace(_SMALL)
+        return _threads.workspace
 
 
 @kernel(reads(f8), writes(i8, 2), writes(i8))

@@ -71,12 +71,17 @@ def hull(x: Array, first: int, last: int, side: float, out: Array, at: int, work
             count += 1
         # Dropping dents without branching leaves the chain below few branches to mispredict.
         for _ in range(_PASSES):
-            a, b, kept = first, work[0], 0
+            if count < 4:
+                break
+            b, kept = work[0], 0
+            middle = side * x[uint64(b)]
+            run, rise = middle - side * x[uint64(first)], float(b - first)
             for candidate in range(1, count):
                 i = work[uint64(candidate)]
+                next_run, next_rise = side * x[uint64(i)] - middle, float(i - b)
                 work[uint64(kept)] = b
-                kept += side * _bend(x, a, b, i) > 0
-                a, b = b, i
+                kept += run * next_rise > next_run * rise
+                b, middle, run, rise = i, side * x[uint64(i)], next_run, next_rise
             work[uint64(kept)] = b
             count = kept + 1
         end = at + 1

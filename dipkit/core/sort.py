@@ -1,109 +1,49 @@
-"""A distribution sort for float64: sorting is most of the work of a dip."""
+"""Sorting float64, which is most of the work of a dip.
+
+NumPy's sort is hard to beat on most processors. On some it is five times as slow, and there a
+distribution sort takes its place.
+"""
+
+import functools
+import timeit
+from collections.abc import Callable
 
 import numpy as np
-from numba import int32, int64, types, uint64
 
-from dipkit.core.jit import Array, f8, i8, kernel, reads, writes
+from dipkit.core.jit import Array
 
-_FINE = 1 << 15  # ranges up to this size fit the cache, and get two buckets per value
-_COARSE = 512
-_CROWDED = 24
-_BUDGET = 4  # passes over the data before a comparison sort is the better bet
 _SIZES = range(256, 1 << 31)  # below, setting up costs more than it saves; above, keys overflow
-u4 = types.uint32
+_SLOW = 4.5  # times as long as a running sum: a vectorised sort takes 2, and a plain one 9
 
 
 def sort(x: Array) -> Array:
-    """A sorted copy of a contiguous float64 vector, with NaN last."""
-    n = len(x)
-    if n in _SIZES:
-        out = np.empty(n)
-        if deal(x, out, *workspace(n)):
-            return out
-    return np.sort(x)
+    """A sorted contiguous copy of a float64 vector, with NaN last."""
+    if len(x) in _SIZES and (own_sort := _own_sort()):
+        return own_sort(x)
+    values = x.copy()
+    values.sort()
+    return values
 
 
-def workspace(n: int) -> tuple[Array, Array, Array]:
-    """Room for `deal` to sort n values."""
-    integers = np.empty((3, n + min(n, _FINE)), np.uint32)
-    return np.empty(n), integers, np.empty(n // _CROWDED * 2 + 2, np.int64)
+def sort_rows(X: Array) -> Array:
+    """As `sort`, for each row of a matrix."""
+    values = X.copy()
+    if X.shape[1] in _SIZES and (own_sort := _own_sort()):
+        return np.array([*map(own_sort, values)])
+    values.sort()
+    return values
 
 
-@kernel(writes(f8))
-def _settle(x: Array) -> None:
-    """Insertion sort. With three values in registers, a move of up to three costs no branch."""
-    a = b = c = previous = -np.inf
-    for i in range(len(x) + 3):
-        value = x[uint64(i)] if i < len(x) else np.inf
-        value, c = (value if value < c else c), (c if c > value else value)
-        value, b = (value if value < b else b), (b if b > value else value)
-        value, a = (value if value < a else a), (a if a > value else value)
-        if i >= 3:
-            j = i - 3
-            if value < previous:
-                while j > 0 and x[uint64(j - 1)] > value:
-                    x[uint64(j)] = x[uint64(j - 1)]
-                    j -= 1
-            else:
-                previous = value
-            x[uint64(j)] = value
+@functools.cache
+def _own_sort() -> Callable[[Array], Array] | None:
+    """Ours, if NumPy's is slow here. Finding out takes a millisecond, and changes no result."""
+    samples = np.sin(np.arange(4 * 4096.0) ** 2).reshape(4, -1)
+    sorting, summing = (
+        min(timeit.timeit(functools.partial(way, x), number=1) for x in samples)
+        for way in (np.sort, np.cumsum)
+    )
+    if sorting < _SLOW * summing:
+        return None
+    from dipkit.core.deal import sort_by_dealing  # compiled only if it is used
 
-
-@kernel(reads(f8), writes(f8), writes(f8), writes(u4, 2), writes(i8))
-def deal(x: Array, out: Array, spare: Array, integers: Array, stack: Array) -> bool:
-    """Sort ``x`` into ``out``. Gives up on NaN, infinity and values spread over many magnitudes.
-
-    Values are dealt into buckets of equal width, and crowded buckets are dealt again. Each loop
-    does one thing, so that no store's address waits for a long computation.
-    """
-    keys, ranks, counts = integers[0], integers[1], integers[2]
-    poisoned = False
-    for i in range(len(x)):
-        poisoned |= x[i] != x[i]
-    if poisoned:
-        return False
-    stack[0], stack[1] = 0, len(x)
-    top, budget = 2, _BUDGET * len(x)
-    source = x
-    while top > 0:
-        top -= 2
-        start, size = stack[top], stack[top + 1]
-        target = out[start : start + size]
-        if budget < _BUDGET * len(x):
-            for i in range(size):
-                spare[i] = target[i]
-            source = spare
-        budget -= size
-        low = high = source[0]
-        for i in range(size):
-            low = low if low < source[i] else source[i]
-            high = high if high > source[i] else source[i]
-        if low == high and size < len(x):
-            continue
-        buckets = 2 * size if size <= _FINE else _COARSE
-        scale = (buckets - 1) / (high - low)
-        if budget < 0 or not 0.0 < scale < np.inf:
-            return False
-        for i in range(buckets):
-            counts[i] = 0
-        for i in range(size):
-            keys[i] = int32((source[i] - low) * scale)
-        for i in range(size):
-            key = keys[i]
-            rank = counts[key]
-            counts[key] = rank + 1
-            ranks[i] = rank
-        position = 0
-        for i in range(buckets):
-            count = int64(counts[i])
-            if count > _CROWDED:
-                stack[top], stack[top + 1] = start + position, count
-                top += 2
-            counts[i] = position
-            position += count
-        for i in range(size):
-            keys[i] = counts[keys[i]] + ranks[i]
-        for i in range(size):
-            target[keys[i]] = source[i]
-    _settle(out)
-    return True
+    return sort_by_dealing

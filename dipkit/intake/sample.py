@@ -6,11 +6,12 @@ would melt real modes together, so they stay.
 """
 
 import functools
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from dipkit.core.jit import Array
+from dipkit.core.runs import run_starts
 from dipkit.core.sort import sort
 from dipkit.intake import spreading
 from dipkit.intake.checks import check_choice
@@ -22,8 +23,7 @@ TIES = ("spread", "keep")
 HUGE, SHRINK = 1e280, 2.0**-100  # beyond HUGE, a length times a count could overflow
 
 
-@dataclass(frozen=True, slots=True)
-class Sample:
+class Sample(NamedTuple):
     """`values` are the data, sorted. `points` are what to test: spread, and times `scale`.
 
     `scale` is 1 unless the values are close to overflow. `starts` holds the index at which each
@@ -55,7 +55,7 @@ class Sample:
 
 def safe_scale(values: Array) -> float:
     """The power of two by which sorted `values` are safe to compute with."""
-    return SHRINK if values[0] < -HUGE or values[-1] > HUGE else 1.0
+    return SHRINK if values.item(0) < -HUGE or values.item(-1) > HUGE else 1.0
 
 
 def prepare(
@@ -75,7 +75,7 @@ def prepare(
     points, scale, starts, found = _examined(values, ties, resolution)
     if found.imputed is not None and 0 < len(filled := imputed_rows(values, found)) < len(values):
         values, points = np.delete(values, filled), np.delete(points, filled)
-        starts = _run_starts(points)
+        starts = run_starts(points)
     return Sample(values, _undone(points, starts, scale, found), scale, found, starts, recorded)
 
 
@@ -93,25 +93,24 @@ def _examined(
     scale = safe_scale(values)
     points = values if scale == 1.0 else values * scale
     is_untied = isinstance(ties, Ties) and ties.action == "none" and ties.imputed is None
-    starts = None if is_untied else _run_starts(points)
+    starts = None if is_untied else run_starts(points)
     n_distinct = len(values) if starts is None else len(starts) - 1
     if resolution:
         is_too_wide = 0 < 2 * (points[-1] - points[0]) < resolution * scale
         found = Ties("blurred", n_distinct, (resolution,), doubtful=bool(is_too_wide))
     elif isinstance(ties, Ties):
         found = ties
-    elif starts is None:
-        found = _no_ties(n_distinct)
-    elif ties == "keep" or resolution == 0:
-        found = Ties("kept", n_distinct)
+    elif starts is None or ties == "keep" or resolution == 0:
+        found = as_given(n_distinct, len(values))
     else:
         found = examine(points[starts[:-1]], np.diff(starts), 1 / scale)
     return points, scale, starts, found
 
 
-@functools.lru_cache(16)  # building one takes as long as the dip of a hundred points
-def _no_ties(n: int) -> Ties:
-    return Ties("none", n)
+@functools.lru_cache(256)  # building one takes as long as the dip of a hundred points
+def as_given(n_distinct: int, n: int) -> Ties:
+    """The finding for values that are tested as they are."""
+    return Ties("none" if n_distinct == n else "kept", n_distinct)
 
 
 def imputed_rows(x: Array, ties: Ties) -> Array:
@@ -144,17 +143,3 @@ def _undone(points: Array, starts: Array | None, unit: float, ties: Ties) -> Arr
         return points
     finest = min(np.diff(levels).min(initial=np.inf), *widths)
     return spreading.rescaled(points, levels[0], finest, SCALES[ties.scale])
-
-
-def _run_starts(x: Array) -> Array | None:
-    """Where runs of equal values begin. 72.4 - 70.1 and 3.4 - 1.1 count as equal."""
-    n = len(x)
-    gaps = x[1:] - x[:-1]
-    (close,) = (gaps <= 1e-9 * (x[n - 1 - n // 20] - x[n // 20])).nonzero()
-    if len(close):
-        close = close[gaps[close] <= 1e-11 * np.abs(x[close])]
-    if len(close) == 0:
-        return None
-    is_start = np.ones(n + 1, bool)
-    is_start[close + 1] = False
-    return np.flatnonzero(is_start)

@@ -3,7 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from dipkit.core.sort import sort
+import dipkit.core.sort
+from dipkit.core.deal import sort_by_dealing as sort
 from tests.support import SHAPES, samples
 
 
@@ -23,3 +24,12 @@ def test_large_samples(shape, rng):
 def test_values_over_many_magnitudes(spread, rng):
     x = rng.lognormal(0, spread, 50_000)
     np.testing.assert_array_equal(sort(x), np.sort(x))
+
+
+@pytest.mark.parametrize("chosen", [None, sort])
+def test_either_sort_serves_vectors_and_rows(chosen, monkeypatch, rng):
+    monkeypatch.setattr(dipkit.core.sort, "_own_sort", lambda: chosen)
+    X = np.column_stack([shape(rng, 300) for shape in SHAPES.values()])
+    X[0, 0] = np.nan
+    np.testing.assert_array_equal(dipkit.core.sort.sort_rows(X.T), np.sort(X.T))
+    np.testing.assert_array_equal(dipkit.core.sort.sort(X[:, 1]), np.sort(X[:, 1]))

@@ -203,7 +203,7 @@ def test_awkward_data(name, method):
     assert 0 < result.pvalue <= 1
 
 
-@pytest.mark.parametrize("n", [1, 2, 7, 300])
+@pytest.mark.parametrize("n", [1, 2, 7, 300, 1100])
 def test_many_columns_in_one_call_equal_one_at_a_time(n, rng):
     X = np.column_stack([shape(rng, n) for _ in range(112) for shape in SHAPES.values()])
     X[:, :4] *= [0, 1e300, 1e-300, 1e-320]
@@ -212,3 +212,35 @@ def test_many_columns_in_one_call_equal_one_at_a_time(n, rng):
     np.testing.assert_array_equal(dk.dip(X, axis=0, nan_policy="propagate", n_jobs=2), alone)
     with pytest.raises(ValueError, match="NaN"):
         dk.dip(X, axis=0)
+
+
+@pytest.mark.filterwarnings("ignore:The answer depends")
+@pytest.mark.parametrize("ties", ["keep", "spread"])
+@pytest.mark.parametrize("method", ["table", "function"])
+@pytest.mark.parametrize("n", [1, 5, 300])
+def test_screening_columns_equals_testing_each(n, method, ties, rng):
+    X = np.column_stack([shape(rng, n) for _ in range(2) for shape in SHAPES.values()])
+    X[:, :2] *= [0, 1e300]
+    X[0, 2] = np.nan
+    options = {"method": method, "ties": ties, "nan_policy": "propagate"}
+    together, alone = dk.dip_test(X, axis=0, **options), [dk.dip_test(x, **options) for x in X.T]
+    for name, column in vars(together).items():
+        if name == "ties":
+            assert list(column) == [result.ties for result in alone]
+        elif name != "_subject":
+            np.testing.assert_allclose(
+                column, [getattr(r, name) for r in alone], 1e-12, 0, True, name
+            )
+
+
+@given(samples(most=140), st.sampled_from([1, 3, -1]))
+def test_the_shortcut_for_arrays_gives_what_a_list_does(x, stride):
+    assert dk.dip(x[::stride]) == dk.dip(x[::stride].tolist())
+
+
+@pytest.mark.parametrize("n", [5, 500])
+@pytest.mark.parametrize(("value", "cause"), [(np.nan, "NaN"), (-np.inf, "infinity")])
+def test_the_shortcut_misses_no_bad_value(n, value, cause):
+    for function in (dk.dip, dk.dip_test):
+        with pytest.raises(ValueError, match=cause):
+            function(np.insert(np.arange(n - 1.0), 2, value))

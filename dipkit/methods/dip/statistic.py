@@ -1,7 +1,7 @@
 """The dip of one sample, or of every slice along an axis."""
 
 import warnings
-from functools import partial
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,12 +18,12 @@ from dipkit.intake.checks import (
     require_finite,
 )
 from dipkit.intake.counts import as_counts, repeated
-from dipkit.intake.sample import safe_scale
+from dipkit.intake.sample import HUGE, safe_scale
+from dipkit.methods.dip.batch import in_tasks, measure_rows
 from dipkit.steps.parallel import run_all
 
+_FLOAT = np.dtype(float)
 NAN_POLICIES = ("raise", "omit", "propagate")
-_TASK_SIZE = 1 << 18  # values per parallel task
-_MANY = 1000  # samples; fewer do not repay the compiling of a further kernel
 
 
 class Dip(NamedTuple):
@@ -37,7 +37,7 @@ class Dip(NamedTuple):
 
 def measure(points: Array, workspace: tuple[Array, Array] | None = None) -> Dip:
     """The dip of sorted, finite, safely scaled points. Checks nothing."""
-    rows, state = workspace or core.workspace(len(points))
+    rows, state = workspace or core.borrowed_workspace(len(points))
     return read_state(core.dip_sorted(points, rows, state), state)
 
 
@@ -85,6 +85,9 @@ def dip(
     >>> dk.dip([0, 0, 0, 1, 1, 1])
     0.25
     """
+    is_usual = axis is None and counts is None and n_jobs is None and assume_sorted is False
+    if is_usual and nan_policy == "raise" and type(x) is np.ndarray and (found := _plain_dip(x)):
+        return found
     check_choice("nan_policy", nan_policy, NAN_POLICIES)
     check_flag("assume_sorted", assume_sorted)
     check_jobs(n_jobs)
@@ -97,16 +100,15 @@ def dip(
     if axis is None:
         return _dips([one_sample(x)], assume_sorted, nan_policy)[0]
     samples, shape = slices(x, axis)
-    is_many = len(samples) >= _MANY and samples.shape[1] <= _TASK_SIZE and not assume_sorted
-    each = _dips_in_one_call if is_many else _dips
+    each = _dips if assume_sorted else partial(_dips_at_once, samples.size)
     tasks = (partial(each, samples[at], assume_sorted, nan_policy) for at in in_tasks(samples))
     return np.concatenate(run_all(tasks, n_jobs)).reshape(shape)[()]
 
 
-def in_tasks(samples: Array) -> list[slice]:
-    """The rows, in parts that are each worth a parallel task."""
-    per_task = max(1, _TASK_SIZE // samples.shape[1])
-    return [slice(start, start + per_task) for start in range(0, len(samples), per_task)]
+def plainly_sorted(x: Array) -> Array | None:
+    """A vector's values in order, or None if one is NaN, infinite or huge."""
+    values = sort(x)
+    return values if values.item(0) > -HUGE and values.item(-1) < HUGE else None
 
 
 def one_sample(x: Any) -> Array:
@@ -134,10 +136,6 @@ def counts_for(counts: Any, samples: Array, shape: tuple[int, ...], axis: int | 
     return as_counts(counts, samples.shape)
 
 
-def _dip_of_table(x: Array, counts: Array, nan_policy: str) -> float:
-    return _dips([repeated(x, counts)], True, nan_policy)[0]
-
-
 def sorted_sample(x: Array, assume_sorted: bool, nan_policy: str) -> Array | None:
     """A contiguous vector's finite values in order, or None if its result is to be NaN."""
     values = x if assume_sorted else sort(x)
@@ -159,18 +157,39 @@ def sorted_sample(x: Array, assume_sorted: bool, nan_policy: str) -> Array | Non
     return present
 
 
-def _dips_in_one_call(samples: Array, assume_sorted: bool, nan_policy: str) -> Array:
-    """As `_dips`, but without the GIL, so that threads gain."""
-    from dipkit.core.dip_rows import dips_of_rows
+def _plain_dip(x: Array) -> float:
+    """The dip of a vector of ordinary floats, or 0 if `x` needs any checking or converting."""
+    if x.dtype is not _FLOAT or x.ndim != 1 or not (n := len(x)):
+        return 0.0
+    if n <= core.FEW:
+        small = _small_kernel()
+        return small.small_dip(x, small.ROOM.rows)
+    if (values := plainly_sorted(x)) is None:
+        return 0.0
+    rows, state = core.borrowed_workspace(n)
+    return core.dip_sorted(values, rows, state)
 
-    dips = dips_of_rows(np.ascontiguousarray(samples))
-    if (declined := np.isnan(dips)).any():
-        dips[declined] = _dips(samples[declined], assume_sorted, nan_policy)
+
+@cache
+def _small_kernel() -> Any:
+    from dipkit.core import dip_small  # compiled only if it is used
+
+    return dip_small
+
+
+def _dip_of_table(x: Array, counts: Array, nan_policy: str) -> float:
+    return _dips([repeated(x, counts)], True, nan_policy)[0]
+
+
+def _dips_at_once(n_values: int, samples: Array, assume_sorted: bool, nan_policy: str) -> Array:
+    _, ordinary, dips, _ = measure_rows(samples, n_values)
+    if not ordinary.all():
+        dips[~ordinary] = _dips(samples[~ordinary], assume_sorted, nan_policy)
     return dips
 
 
 def _dips(samples: Any, assume_sorted: bool, nan_policy: str) -> list[float]:
-    rows, state = core.workspace(len(samples[0]))
+    rows, state = core.borrowed_workspace(len(samples[0]))
     dips = []
     for sample in samples:
         values = sorted_sample(np.ascontiguousarray(sample), assume_sorted, nan_policy)

@@ -53,7 +53,7 @@ def log_pvalue(dip: Any, n: int) -> Any:
     """log p of one dip or an array of dips, extrapolated below RESOLUTION so that it ranks."""
     # Small samples often have the least possible dip, which is then no evidence at all.
     informative = (dip > 0.5 / n * (1 + 1e-9)) & (n >= 4)
-    return np.interp(dip * dip, _squared_quantiles(n), _table().log_pvalues) * informative
+    return np.interp(dip * dip * informative, _squared_quantiles(n), _table().log_pvalues)
 
 
 def critical_dip(pvalue: Any, n: int) -> Any:

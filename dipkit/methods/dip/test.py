@@ -1,19 +1,22 @@
 """The dip test of unimodality (Hartigan and Hartigan 1985)."""
 
 import warnings
-from dataclasses import dataclass, field, replace
-from functools import partial
+from dataclasses import dataclass, field
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 
+from dipkit.core.dip import CORNER, HIGH, LOW
 from dipkit.core.jit import Array
+from dipkit.core.runs import count_runs
 from dipkit.intake.checks import check_alpha, check_choice, check_flag
 from dipkit.intake.containers import column_names
 from dipkit.intake.counts import as_counts, repeated
 from dipkit.intake.features import check_resolutions, warn_of_doubts
-from dipkit.intake.sample import TIES, Sample, prepare
+from dipkit.intake.sample import TIES, Sample, as_given, prepare
 from dipkit.intake.ties import Ties
+from dipkit.methods.dip.batch import in_tasks, measure_rows
 from dipkit.methods.dip.pvalue import Null, format_pvalue
 from dipkit.methods.dip.records import Compared, DipFound, Finished, Started
 from dipkit.methods.dip.rounds import initial_state, rounds
@@ -21,9 +24,9 @@ from dipkit.methods.dip.statistic import (
     NAN_POLICIES,
     Dip,
     counts_for,
-    in_tasks,
     measure,
     one_sample,
+    plainly_sorted,
     slices,
     sorted_sample,
 )
@@ -33,6 +36,7 @@ from dipkit.steps.subject import Subject, steppable
 
 _NO_TRIANGLE = (np.nan,) * 3
 _NO_DATA = Ties("none", 0)
+_Columns = dict[str, Array]
 
 
 @dataclass(frozen=True, repr=False)
@@ -80,6 +84,9 @@ class DipTestResult:
         )
 
 
+_FIELDS = [name for name in DipTestResult.__dataclass_fields__ if name != "_subject"]
+
+
 class _Test:
     """The checked settings of one call, and the parts of the test that need no stepping."""
 
@@ -94,7 +101,7 @@ class _Test:
     def sample(self, x: Array, resolution: float | None, counts: Array | None) -> Sample | None:
         if counts is not None:
             values = sorted_sample(repeated(x, counts), True, self.nan_policy)
-        else:
+        elif self.assume_sorted or (values := plainly_sorted(x)) is None:
             x = x.copy() if self.assume_sorted else np.ascontiguousarray(x)
             values = sorted_sample(x, self.assume_sorted, self.nan_policy)
         return None if values is None else prepare(values, self.ties, resolution, is_sorted=True)
@@ -114,16 +121,17 @@ class _Test:
 
     def result(self, sample: Sample, dip: Dip, pvalue: float, unimodal: bool) -> DipTestResult:
         x, floor = sample.values, self.null.resolution
+        low, high, corners = dip.low, dip.high, dip.triangle
         return DipTestResult(
-            statistic=dip.statistic,
-            pvalue=max(pvalue, floor),
-            pvalue_is_bound=pvalue <= floor,
-            unimodal=unimodal,
-            modal_interval=(float(x[dip.low]), float(x[dip.high])),
-            modal_triangle=tuple(x[[*dip.triangle]].tolist()) if dip.triangle else _NO_TRIANGLE,
-            n=len(x),
-            _subject=Subject(dip_test, self.params, sample.recorded),
-            ties=sample.ties,
+            dip.statistic,
+            max(pvalue, floor),
+            pvalue <= floor,
+            unimodal,
+            (x.item(low), x.item(high)),
+            tuple(map(x.item, corners)) if corners else _NO_TRIANGLE,
+            len(x),
+            Subject(dip_test, self.params, sample.recorded),
+            sample.ties,
         )
 
     def __call__(
@@ -143,12 +151,42 @@ class _Test:
             )
         return self.result(sample, dip, pvalue, pvalue >= self.alpha), rounding
 
-    def each(
-        self, samples: Array, resolutions: Any, counts: Any
-    ) -> list[tuple[DipTestResult, str]]:
-        """Test many samples, without keeping them for `plot`."""
-        outcomes = map(self, samples, resolutions, counts)
-        return [(replace(found, _subject=None), note) for found, note in outcomes]
+    def each(self, samples: Array, resolutions: Any, counts: Any) -> tuple[_Columns, list[str]]:
+        """Each field's values for many samples, and how rounding changes verdicts."""
+        results, notes = zip(*map(self, samples, resolutions, counts), strict=True)
+        columns = {name: np.array([getattr(found, name) for found in results]) for name in _FIELDS}
+        return columns, [note for note in notes if note]
+
+    def each_as_given(self, samples: Array, n_values: int) -> tuple[_Columns, list[str]]:
+        """As `each`, but at once for all the samples that need no special care."""
+        values, ordinary, dips, states = measure_rows(samples, n_values)
+        n, floor = values.shape[1], self.null.resolution
+        pvalues, distinct = self.null.estimate(dips, n), [*map(count_runs, values)]
+        corners = states[:, CORNER:]
+        columns = {
+            "statistic": dips,
+            "pvalue": np.maximum(pvalues, floor),
+            "pvalue_is_bound": pvalues <= floor,
+            "unimodal": pvalues >= self.alpha,
+            "modal_interval": np.take_along_axis(values, states[:, [LOW, HIGH]], 1),
+            "modal_triangle": np.where(corners < 0, np.nan, np.take_along_axis(values, corners, 1)),
+            "n": np.full(len(values), n),
+            "ties": np.fromiter((as_given(count, n) for count in distinct), object),
+        }
+        may_be_rounding = np.less(distinct, n) & ~(columns["unimodal"] & (self.ties == "keep"))
+        if not (special := ~ordinary | may_be_rounding).any():
+            return columns, []
+        theirs, notes = self.each(samples[special], *[[None] * special.sum()] * 2)
+        for name, column in columns.items():
+            column[special] = theirs[name]
+        return columns, notes
+
+
+@lru_cache(64, typed=True)  # checking the settings takes longer than a small test
+def _usual_test(method: str, alpha: float, ties: str, nan_policy: str) -> _Test:
+    return _Test(
+        _DEFAULTS | {"method": method, "alpha": alpha, "ties": ties, "nan_policy": nan_policy}
+    )
 
 
 def _walk_through(x: Any, counts: Any = None, **params: Any) -> Run[DipTestResult]:
@@ -218,38 +256,52 @@ def dip_test(
     >>> dk.dip_test(dk.datasets.load_faithful().data[:, 0])
     DipTestResult(dip = 0.09238, p < 0.0001, modal interval 3.833 to 4.833, n = 272)
     """
-    test = _Test({name: value for name, value in locals().items() if name not in ("x", "counts")})
+    is_one = axis is None and resolution is None and counts is None and assume_sorted is False
+    is_exact = random_state is None and n_jobs is None and n_resamples is _DEFAULTS["n_resamples"]
+    are_plain = type(alpha) is float and type(method) is type(ties) is type(nan_policy) is str
+    if is_one and is_exact and are_plain and method != "bootstrap":
+        result, note = _usual_test(method, alpha, ties, nan_policy)(one_sample(x), None, None)
+        if note or (result.ties or _NO_DATA).doubtful:
+            _warn(alpha, [note] * bool(note), [result.ties])
+        return result
+    given = locals()
+    test = _Test({name: given[name] for name in _DEFAULTS} | {"axis": None})
     samples, shape = (one_sample(x)[None], ()) if axis is None else slices(x, axis)
-    test.params["axis"] = None
-    columns = column_names(x) if axis in (None, 0) else None
-    resolutions = check_resolutions(resolution, len(samples), columns)
+    names = column_names(x) if axis in (None, 0) else None
+    resolutions = check_resolutions(resolution, len(samples), names)
     rows: Any = [None] * len(samples)
     if counts is not None:
         rows = counts_for(counts, samples, np.shape(x), axis)
     if not shape:
         test.params["resolution"] = resolutions[0]
-        outcomes = [test(samples[0], resolutions[0], rows[0])]
-    elif method == "bootstrap":  # the samples share one simulation, which takes the jobs
-        outcomes = test.each(samples, resolutions, rows)
+        result, note = test(samples[0], resolutions[0], rows[0])
+        _warn(alpha, [note] * bool(note), [result.ties])
+        return result
+    if method == "bootstrap":  # the samples share one simulation, which takes the jobs
+        parts = [test.each(samples, resolutions, rows)]
+    elif resolution is None and counts is None and not assume_sorted:
+        each = partial(test.each_as_given, n_values=samples.size)
+        parts = run_all((partial(each, samples[at]) for at in in_tasks(samples)), n_jobs)
     else:
-        tasks = (
-            partial(test.each, samples[at], resolutions[at], rows[at]) for at in in_tasks(samples)
-        )
-        parts = run_all(tasks, n_jobs)
-        outcomes = [outcome for part in parts for outcome in part]
-    results, rounding = [result for result, _ in outcomes], [note for _, note in outcomes if note]
-    if rounding:
-        where = f" for {len(rounding)} of {len(results)} samples, such as" if shape else ":"
-        warnings.warn(
-            f"Rounding changes the verdict at alpha={alpha:g}{where} {rounding[0]}. Pass "
-            "ties='spread' or resolution= if these are rounded measurements.",
-            stacklevel=2,
-        )
-    elif ties == "spread" or resolution is not None:
-        warn_of_doubts([result.ties or _NO_DATA for result in results], columns, "sample")
-    if not shape:
-        return results[0]
-    names = [name for name in vars(results[0]) if name != "_subject"]
-    fields = {name: np.array([getattr(result, name) for result in results]) for name in names}
-    stacked: dict[str, Any] = {k: v.reshape(shape + v.shape[1:]) for k, v in fields.items()}
+        tasks = ((samples[at], resolutions[at], rows[at]) for at in in_tasks(samples))
+        parts = run_all((partial(test.each, *task) for task in tasks), n_jobs)
+    columns = {name: np.concatenate([part[name] for part, _ in parts]) for name in _FIELDS}
+    _warn(alpha, [note for _, notes in parts for note in notes], columns["ties"], names)
+    stacked: dict[str, Any] = {k: v.reshape(shape + v.shape[1:]) for k, v in columns.items()}
     return DipTestResult(**stacked)
+
+
+_DEFAULTS = {"method": "table", **(dip_test.__kwdefaults__ or {})}
+del _DEFAULTS["counts"]
+
+
+def _warn(alpha: float, rounding: list[str], found: Any, names: Any = None) -> None:
+    """Say where rounding changes a verdict, or else where the ties leave it in doubt."""
+    if not rounding:
+        return warn_of_doubts([ties or _NO_DATA for ties in found], names, "sample")
+    where = f" for {len(rounding)} of {len(found)} samples, such as" if len(found) > 1 else ":"
+    warnings.warn(
+        f"Rounding changes the verdict at alpha={alpha:g}{where} {rounding[0]}. Pass "
+        "ties='spread' or resolution= if these are rounded measurements.",
+        stacklevel=3,
+    )

@@ -1,0 +1,43 @@
+"""Runs of equal values in a sorted vector. 72.4 - 70.1 and 3.4 - 1.1 count as equal."""
+
+import numpy as np
+from numba import uint64
+
+from dipkit.core.jit import Array, f8, i8, inlined, kernel, reads, writes
+
+_NO_ROOM = np.empty(0, np.int64)
+
+
+def count_runs(x: Array) -> int:
+    """The number of distinct values."""
+    return _runs(x, _NO_ROOM)
+
+
+def run_starts(x: Array) -> Array | None:
+    """The index at which each run begins, then n. None if no value repeats."""
+    if (count := count_runs(x)) == len(x):
+        return None
+    starts = np.empty(count + 1, np.int64)
+    _runs(x, starts)
+    return starts
+
+
+@inlined
+def _differ(value: float, following: float, blur: float) -> bool:
+    return following - value > min(blur, 1e-11 * abs(value))
+
+
+@kernel(reads(f8), writes(i8))
+def _runs(x: Array, starts: Array) -> int:
+    n, count = len(x), 1
+    blur = 1e-9 * (x[n - 1 - n // 20] - x[n // 20])
+    if len(starts) == 0:  # with nothing to write, the loop is vectorised
+        for i in range(n - 1):
+            count += _differ(x[uint64(i)], x[uint64(i + 1)], blur)
+        return count
+    starts[0] = 0
+    for i in range(n - 1):
+        starts[uint64(count)] = i + 1
+        count += _differ(x[uint64(i)], x[uint64(i + 1)], blur)
+    starts[count] = n
+    return count
