@@ -1,6 +1,7 @@
 """The kernel's half of static/link.js: requests in, a frame and a reply out."""
 
 import gc
+import secrets
 import threading
 import time
 from collections.abc import Iterator, Mapping, Sequence
@@ -13,6 +14,7 @@ from dipkit.lessons.api import figure_of
 from dipkit.scene.scene import Scene
 from dipkit.widgets import assets
 from dipkit.widgets.packing import frame_to_json
+from dipkit.widgets.still import display_with_still
 
 # Long work is done in slices of this many seconds, each asked for by the browser. So it can be
 # stopped, and the kernel is free in between, without a thread.
@@ -25,13 +27,14 @@ class Served(anywidget.AnyWidget):
     _css = assets.stylesheet()
     _frame = traitlets.Dict().tag(sync=True, to_json=frame_to_json)
     _reply = traitlets.Dict().tag(sync=True)
+    _still_name = traitlets.Unicode().tag(sync=True)
 
     _is_closed = False
 
     def __init__(self, **traits: Any) -> None:
         self._lock = threading.RLock()  # requests may arrive on another thread than cells run on
         self._job: tuple[Any, Iterator[None]] | None = None
-        super().__init__(_frame=self._draw(), **traits)
+        super().__init__(_frame=self._draw(), _still_name=secrets.token_hex(6), **traits)
         self.on_msg(self._on_request)
 
     def _perform(self, request: Mapping[str, Any], buffers: Sequence[Any]) -> Iterator[None]:
@@ -118,6 +121,11 @@ class Served(anywidget.AnyWidget):
     def __repr__(self) -> str:
         return f"<{f'Closed {type(self).__name__}' if self._is_closed else self._summary()}>"
 
+    def _ipython_display_(self) -> None:
+        display_with_still(self._repr_mimebundle_()[0], [self._still_name])
+
     def _repr_mimebundle_(self, **kwargs: Any) -> Any:
+        if self._is_closed:
+            return {"text/plain": repr(self)}, {}
         data, metadata = super()._repr_mimebundle_(**kwargs) or ({}, {})
         return {**data, "text/plain": repr(self), "image/png": self._still()}, metadata

@@ -9,6 +9,7 @@ import ipywidgets
 
 from dipkit.lessons.api import trace
 from dipkit.widgets.explorer import Explorer
+from dipkit.widgets.still import display_with_still
 
 MAX_METHODS = 12
 
@@ -32,6 +33,9 @@ class Comparison(ipywidgets.GridBox):
         for explorer in getattr(self, "children", ()):
             explorer.close()
         super().close()
+
+    def _ipython_display_(self) -> None:
+        display_with_still(self._repr_mimebundle_(), [e._still_name for e in self.explorers])
 
     def _repr_mimebundle_(self, **kwargs: Any) -> Any:
         from PIL import Image

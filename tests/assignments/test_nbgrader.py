@@ -96,6 +96,12 @@ def test_blanks_and_shortcuts_get_none(course, book):
         assert quoted_line in cell
 
 
+def test_the_feedback_page_shows_the_widgets_pictures(course):
+    nbgrader(course, "generate_feedback", FIRST, "--CourseDirectory.student_id=right")
+    page = (course / "feedback" / "right" / FIRST / f"{FIRST}.html").read_text(encoding="utf-8")
+    assert 'class="dipkit-still-' in page
+
+
 def test_a_duplicated_cell_is_named_before_it_is_scored(course, book):
     log = nbgrader(course, "autograde", FIRST, status=1)
     assert "The answer 'triangle'" in log

@@ -10,7 +10,9 @@ import pickle
 import sys
 from pathlib import Path
 
+import nbformat
 import numpy as np
+from nbclient import NotebookClient
 
 import dipkit as dk
 from tests.support import ESTIMATORS, METHODS, arguments, quick
@@ -107,7 +109,20 @@ def outline(name):
     )
 
 
+def executed_notebook(*cells):
+    notebook = nbformat.v4.new_notebook(cells=[*map(nbformat.v4.new_code_cell, cells)])
+    notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
+    return NotebookClient(notebook, timeout=300).execute()
+
+
+def record_notebook(number):
+    cell = "import dipkit as dk\ndk.explore(dk.UniDip(), dk.datasets.load_faithful().data[:, 1])"
+    packed = gzip.compress(nbformat.writes(executed_notebook(cell)).encode(), mtime=0)
+    (FOLDER / f"release{number}.ipynb.gz").write_bytes(packed)
+
+
 def main(number):
+    record_notebook(number)
     # Training in float32 takes other steps on another processor.
     repeatable = [name for name in METHODS if name not in ("DipEncoder", "DipDECK")]
     offered = {"surface": surface(), "steps": {name: outline(name) for name in repeatable}}

@@ -7,6 +7,7 @@ import { Link } from "./link.js";
 import { MenuView } from "./menu.js";
 import { frameOf } from "./packing.js";
 import { SceneView } from "./scene.js";
+import { hidingTheStill } from "./still.js";
 
 /**
  * @typedef {object} SketchFrame
@@ -183,7 +184,7 @@ export default {
   render({ model, el }) {
     const pad = new Sketchpad(model);
     el.classList.add("dipkit-host");
-    el.append(pad.element);
+    el.append(pad.element, hidingTheStill(model));
     pad.show();
     return () => pad.close();
   },
