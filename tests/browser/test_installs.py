@@ -104,9 +104,12 @@ def test_as_repo2docker_builds_and_starts_it(browser, source, programs, tmp_path
         return {path: path.stat().st_mtime_ns for path in programs.parent.rglob("*.nb[ci]")}
 
     built = compiled()
-    assert any(path.name.startswith("nrkmeans.iterate") for path in built)
+    assert any("nrkmeans.iterate" in path.name for path in built)
     command = [source / "binder/start", "jupyter-lab", f"--ServerApp.root_dir={source}"]
     with jupyterlab(browser, tmp_path, command, activated(programs)) as lab:
         check_it_opens_on_the_start_page(lab)
         check_the_tour(lab, programs, "notebooks/01-tour.ipynb")
+    # As a notebook in the root does, this imports the checkout and not the installed package.
+    run(source / "binder/start", "python", "-m", "dipkit._precompile", **in_the_image)
     assert compiled() == built
+    assert not list(source.rglob("*.nbc"))
