@@ -57,6 +57,21 @@ def free_port():
         return probe.getsockname()[1]
 
 
+def wait_for_port(port):
+    for _ in range(480):
+        with socket.socket() as probe:
+            if probe.connect_ex(("127.0.0.1", port)) == 0:
+                return
+        time.sleep(0.25)
+    raise TimeoutError(f"Nothing listens on port {port}.")
+
+
+def write_notebook(path, *cells):
+    document = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(c) for c in cells])
+    document.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
+    nbformat.write(document, path)
+
+
 @contextlib.contextmanager
 def jupyterlab(browser, home, command=(sys.executable, "-m", "jupyterlab"), env=None):
     """Start `command` with its own settings under `home`, and yield a Lab."""
@@ -120,9 +135,7 @@ class Lab:
     def notebook(self, *cells, width=1300, height=1100):
         """A new notebook of these code cells, opened and run."""
         name = f"notebook{next(self._numbers)}.ipynb"
-        document = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(c) for c in cells])
-        document.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
-        nbformat.write(document, self.root / name)
+        write_notebook(self.root / name, *cells)
         with self.open(name, width, height) as notebook:
             notebook.command("notebook:run-all-cells", wait=False)
             yield notebook

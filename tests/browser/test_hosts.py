@@ -1,15 +1,13 @@
 """The widget in hosts other than JupyterLab."""
 
 import os
-import socket
 import subprocess
 import sys
-import time
 
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.harness import Widget, free_port, jupyterlab
+from tests.browser.harness import Widget, free_port, jupyterlab, wait_for_port
 
 pytestmark = pytest.mark.slow
 
@@ -24,7 +22,7 @@ def _():
 """
 
 
-def check_stepping(widget):
+def check_stepping_and_answering(widget):
     widget.press("Next step")
     expect(widget.status).to_contain_text("p = 0.0169")
     widget.root.press("ArrowRight")
@@ -37,6 +35,10 @@ def check_stepping(widget):
     widget.press("Next decision")
     widget.press("No")
     expect(widget.root).to_contain_text("You said no: right")
+
+
+def check_stepping(widget):
+    check_stepping_and_answering(widget)
     with widget.root.page.expect_download() as download:
         widget.press("PNG")
     assert download.value.path().read_bytes().startswith(b"\x89PNG")
@@ -60,11 +62,7 @@ def test_marimo(browser, tmp_path):
     command = [sys.executable, "-m", "marimo", "run", "app.py", *options]
     with subprocess.Popen(command, cwd=tmp_path, env=env) as server, browser.new_page() as page:
         try:
-            for _ in range(240):
-                with socket.socket() as probe:
-                    if probe.connect_ex(("127.0.0.1", port)) == 0:
-                        break
-                time.sleep(0.25)
+            wait_for_port(port)
             page.on("pageerror", lambda error: errors.append(str(error)))
             page.goto(f"http://127.0.0.1:{port}")
             expect(page.locator(".dipkit")).to_be_visible(timeout=120_000)
