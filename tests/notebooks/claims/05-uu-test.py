@@ -132,3 +132,10 @@ def few_knots(n_knots):
 @says("its verdicts on twenty samples with a shallow valley")
 def both_verdicts_are_checked(verdicts):
     assert len(verdicts) == 20 and 3 <= sum(verdicts) <= 17
+
+
+@says("Their hulls allow only one subset")
+def the_drawn_subset(twelve, corners, rising_ranks, falling_ranks):
+    assert corners(twelve, 0, 11, 1) == [*(rising_ranks - 1), 11]
+    assert corners(twelve, 0, 11, -1) == [0, *(falling_ranks - 1)]
+    assert rising_ranks[-1] < falling_ranks[0]

@@ -5,7 +5,7 @@ from tests.notebooks.prose import says
 
 
 @says("between three quarters of an hour and an hour and a half")
-def the_pauses(waiting):
+def the_waits(waiting):
     assert np.mean((waiting >= 45) & (waiting <= 90)) > 0.95
 
 
@@ -36,9 +36,9 @@ def em_climbs(fits, log_likelihood, waiting):
     assert np.diff([log_likelihood(waiting, *fit) for fit in fits]).min() > -1e-9
 
 
-@says("For the pauses BIC chooses two bells", "it chooses four or more")
+@says("For the waits BIC chooses two bells", "it chooses four or more")
 def bic_counts_bells(chosen):
-    assert chosen["pauses"].n_components == 2
+    assert chosen["waits"].n_components == 2
     assert chosen["skewed"].n_components >= 4
 
 

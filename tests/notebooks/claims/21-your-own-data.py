@@ -14,10 +14,20 @@ def units_and_text(table):
     assert list(table.text) == ["kind"]
 
 
-@says("Nearly all the short waits follow a short eruption, and nearly all the long waits a long")
+@says("The numbers in them are line numbers in the file")
+def notes_name_lines(table, lines):
+    assert str(len(lines)) in table.notes[-1]
+
+
+@says("These bars are only ragged")
+def nothing_towers(waits):
+    assert "heaped" not in str(dk.TailoredDip().fit(waits).ties_)
+    assert 40 < waits.min() < waits.max() < 100
+
+
+@says("The waits of cluster 0 follow short eruptions", "has both kinds")
 def clusters_match_the_text(kinds):
-    assert kinds[0]["short"] > 0.95 * kinds[0].total()
-    assert kinds[1]["long"] > 0.95 * kinds[1].total()
+    assert [set(kinds[label]) for label in (0, 1, -1)] == [{"short"}, {"long"}, {"short", "long"}]
 
 
 @says("hardly ever give two clusters", "is lost at $\\alpha = 0.01$, and in some of the parts")
