@@ -20,6 +20,7 @@ def _record(widget):
     runs = [part for part in parts if hasattr(part, "_recording")]
     return "".join(finished(run._recording(-(run.index > 0))) for run in runs) or None
 
+get_ipython().display_formatter.ipython_display_formatter.enabled = False
 get_ipython().display_formatter.formatters["text/html"].for_type_by_name(
     "ipywidgets.widgets.widget", "Widget", _record
 );
