@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: lab test test-slow test-thorough test-lowest lint format site assignments bench
+.PHONY: lab test test-slow test-thorough test-hosts test-lowest lint format site assignments bench
 
 lab: $(VENV)/.has-lab
 	$(BIN)/dipkit lab $(ARGS)
@@ -12,7 +12,7 @@ PYTEST = OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist load
 
 test: $(VENV)/.has-test
 	$(BIN)/python -m dipkit._precompile
-	$(PYTEST) -m "not slow and not site and not thorough" $(ARGS)
+	$(PYTEST) -m "not slow and not site and not thorough and not hosts" $(ARGS)
 
 test-slow: $(VENV)/.has-test
 	$(BIN)/python -m dipkit._precompile
@@ -22,6 +22,11 @@ test-slow: $(VENV)/.has-test
 
 test-thorough: $(VENV)/.has-test
 	$(PYTEST) -m thorough $(ARGS)
+
+# Firefox needs an older Playwright, so these have an environment of their own.
+test-hosts:
+	$(MAKE) VENV=.venv-hosts .venv-hosts/.has-hosts
+	xvfb-run -s "-screen 0 1600x1000x24" .venv-hosts/bin/pytest -m hosts tests/hosts $(ARGS)
 
 # The lowest versions that pyproject.toml declares, with the newest test tools that fit them.
 test-lowest: $(VENV)/.has-test

@@ -209,7 +209,7 @@ export function drawMark(mark, x, y) {
  * @param {DecodedMark} mark
  */
 export function drawSwatch(mark) {
-  const outline = mark.hollow ? stroke(mark) : { opacity: Math.max(mark.opacity, 0.3) };
+  const outline = mark.hollow ? stroke(mark) : { opacity: Math.max(mark.opacity, 0.15) };
   /** @type {SVGElement} */
   let shape = svg("rect", { x: 2, y: 1, width: 12, height: 8, ...outline });
   if (mark.kind === "icons") shape = svg("rect", { x: 4, y: 1, width: 8, height: 8 });
