@@ -60,7 +60,8 @@ class DeepLesson(Lesson[DeepRecord]):
         way = f"pass each point's {count(first, 'number')} through a bottleneck of {last}"
         if last >= first:
             way = f"turn each point's {count(first, 'number')} into {last} others"
-        return (
+        scaling = "Each feature is first scaled to variance 1. " * record.standardized
+        return scaling + (
             f"An autoencoder must {way}, its embedding, and then rebuild the point. Its weights "
             "start at random, so it rebuilds nothing yet. “Next decision” skips the pretraining."
         )

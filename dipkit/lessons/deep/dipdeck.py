@@ -50,7 +50,7 @@ class DipDECKLesson(DeepLesson):
     title = "DipDECK"
     code = (
         "pretrain the autoencoder to rebuild its input",
-        "micro-clusters ← k-means with far too large a k",
+        "micro-clusters ← given, or k-means with too large a k",
         "dip-test each pair of clusters",
         "for each epoch:",
         "  pull points to centres, weighted by p",
@@ -68,10 +68,15 @@ class DipDECKLesson(DeepLesson):
 
     @narrates(line=2)
     def _overclustered(self, record: Overclustered) -> str:
+        micro = count(record.micro.k, "micro-cluster")
+        start = (
+            f"k-means cuts the embedding into {micro}, far too many."
+            if self.subject.params["initial_labels"] is None
+            else f"The given labels make {micro}."
+        )
         return (
-            f"k-means cuts the embedding into {count(record.micro.k, 'micro-cluster')}, far too "
-            "many. For each pair, the dip test looks along the line between their centres: a high "
-            "p-value means that they form one mode."
+            f"{start} For each pair, the dip test looks along the line between their centres: a "
+            "high p-value means that they form one mode."
         )
 
     @narrates(line=5)
@@ -106,7 +111,11 @@ class DipDECKLesson(DeepLesson):
         if record.micro.k == 1:
             return "Everything has merged into one cluster: no valley was deep enough to stay."
         quiet = count(record.quiet, "epoch")
-        return f"No pair has merged for {quiet}, so the answer is {record.micro.k} clusters."
+        text = f"No pair has merged for {quiet}, so the answer is {record.micro.k} clusters."
+        return text + record.doubtful * (
+            " But the data themselves do not bear them out, so the valleys in the embedding may be "
+            "the work of the training."
+        )
 
     def _merging(self, lead: str, record: PairTested, decision: Decision) -> Argument:
         (a, b), tube = (

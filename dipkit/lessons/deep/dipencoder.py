@@ -39,7 +39,7 @@ class DipEncoderLesson(DeepLesson):
     title = "DipEncoder"
     code = (
         "pretrain the autoencoder to rebuild its input",
-        "labels ← k-means in the embedding",
+        "labels ← given, or k-means in the embedding",
         "give each pair of clusters an axis",
         "for each epoch:",
         "  for each batch, on every pair's axis:",
@@ -58,7 +58,9 @@ class DipEncoderLesson(DeepLesson):
 
     @narrates(line=3)
     def _axes(self, record: AxesPlaced) -> str:
-        source = "The classes are" if self.subject.params["supervised"] else "k-means finds"
+        params = self.subject.params
+        source = "k-means finds" if params["initial_labels"] is None else "The given labels make"
+        source = "The classes are" if params["supervised"] else source
         return (
             f"{source} {count(record.votes.k, 'cluster')} in the embedding. Each of their "
             f"{count(len(record.votes.axes), 'pair')} gets an axis, from one mean to the other. "

@@ -53,7 +53,10 @@ class MicroPictures:
         z, micro, pair = self._z, self._micro, self._pair
         assert pair
         members, centres = [np.flatnonzero(micro.labels == c) for c in pair], micro.centres[[*pair]]
-        rows, line = tested_rows(z, members, centres)[1], z[centres[0]] - z[centres[1]]
+        rows, line = (
+            tested_rows(z, members, centres, micro.size_factor)[1],
+            z[centres[0]] - z[centres[1]],
+        )
         projection = Projection(product(z[rows], line), "along the line, in s.d.")
         names = {c: (int(self.colors[c]), str(micro.keys[c])) for c in pair}
         title = pair_name(micro, pair) + ", cut to size" * (len(rows) < sum(map(len, members)))

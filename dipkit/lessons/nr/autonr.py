@@ -32,7 +32,8 @@ from dipkit.methods.nr.autonr_records import (
     Started,
     Tried,
 )
-from dipkit.methods.nr.problem import Model, bits_by_part, bits_of, code_length
+from dipkit.methods.nr.doubts import price
+from dipkit.methods.nr.problem import Model, bits_of, code_length
 from dipkit.scene.scene import Panel, Row
 from dipkit.steps.step import Decision, Step
 
@@ -87,7 +88,7 @@ class AutoNRLesson(Lesson[AutoRecord]):
 
     @narrates(line=3)
     def _tried(self, record: Tried) -> str:
-        change = bits_of(record.new) - bits_of(record.old)
+        change = price(record.old, record.new) - bits_of(record.old)
         start = "with random starts" if record.restarted else "from the centres that it had"
         return (
             f"Trial {len(record.trials)} of this {record.operation}: Nr-Kmeans, {start}, gives "
@@ -123,14 +124,17 @@ class AutoNRLesson(Lesson[AutoRecord]):
     def _finished(self, record: Finished) -> str:
         state = record.state
         if all(space.k == 1 for space in state.model):
-            return (
-                "No clustering found: no proposal describes the data in fewer bits than noise does."
-            )
+            return "No clustering found: no proposal wins more bits over noise than it costs."
         saved = code_length(state.root) - code_length(state.model)
-        return (
+        text = (
             f"No further proposal is accepted. The result has {describe(state.model)}, and takes "
             f"{abs(saved):,.0f} bits {'less' if saved > 0 else 'more'} than noise alone."
         )
+        if not record.doubtful:
+            return text
+        names = [shown.name for shown in Names(state).of([state.model[i] for i in record.doubtful])]
+        where = listed(names) if len(names) <= _MOST_PANELS else f"{len(names)} of its spaces"
+        return f"{text} But the clusters of {where} show no valley, and may be slices of one mode."
 
     def questions(
         self, step: Step[AutoRecord], run: Sequence[Step[AutoRecord]]
@@ -265,7 +269,7 @@ def _new(record: ProposalRecord) -> Model:
 def _by_bits(
     topic: str, setup: str, record: AutoRecord, decision: Decision, outcomes: tuple[str, str]
 ) -> Argument:
-    old, new = map(bits_by_part, bookkeeping.compared(record))
+    old, new = bookkeeping.bits_compared(record)
     changes, change = np.subtract(new, old), decision.evidence - decision.threshold
     part = bookkeeping.PARTS[changes.argmin() if change < 0 else changes.argmax()]
     reason = (

@@ -2,16 +2,18 @@
 
 import numpy as np
 
+from dipkit.core.jit import Array
 from dipkit.lessons.drawing.cloud import count_axis, curve
 from dipkit.lessons.drawing.ruler import padded
 from dipkit.lessons.nr.names import Names
 from dipkit.lessons.nr.subspaces import describe
 from dipkit.methods.nr.autonr_records import AutoRecord, AutoState, FullyRun, Proposed, Tried
+from dipkit.methods.nr.doubts import axis_bits, price
 from dipkit.methods.nr.problem import Model, Space, bits_by_part, bits_of, code_length
 from dipkit.scene.marks import Bars, Line, Mark, Points, Segments, Text
 from dipkit.scene.scene import Axis, Panel, blank_axis
 
-PARTS = ("counts, variances", "centres", "labels", "offsets", "outliers")
+PARTS = ("counts, variances", "centres", "labels", "offsets", "outliers", "choice of axes")
 _OFFSETS = PARTS.index("offsets")
 _MOST_LANES = 14
 
@@ -25,28 +27,37 @@ def compared(record: AutoRecord) -> tuple[Model, Model]:
     return record.state.root, record.state.model
 
 
+def bits_compared(record: AutoRecord) -> tuple[Array, Array]:
+    """Their bits, in the order of `PARTS`. Only a split of the noise can have the last."""
+    local = isinstance(record, Tried | Proposed)
+    old, new = (np.array(bits_by_part(spaces, whole=not local)) for spaces in compared(record))
+    if local and (charge := axis_bits(*compared(record))):
+        return np.r_[old, 0], np.r_[new, charge]
+    return old, new
+
+
 def code_lengths(record: AutoRecord, reveal: bool) -> Panel:
     """Both code lengths by part. A question hides the new offsets, which the pictures show."""
     local = isinstance(record, Tried | Proposed)
-    old, new = (np.array(bits_by_part(spaces, whole=not local)) for spaces in compared(record))
-    old, new = np.r_[old, old.sum()], np.r_[new, new.sum()]
-    rows, is_known = np.arange(1, 7), np.full(6, True)
+    old, new = (np.r_[bits, bits.sum()] for bits in bits_compared(record))
+    last = len(old)
+    rows, is_known = np.arange(1, last + 1), np.full(last, True)
     is_known[[_OFFSETS, -1]] = reveal
     heads = ("now", "proposed") if local or isinstance(record, FullyRun) else ("as noise", "now")
     marks: list[Mark] = [
-        Text(0, rows, [*PARTS, "total"], "start", 11),
-        Segments(0, [0.5, 5.5], 100, [0.5, 5.5], width=1, color="noise"),
-        Segments(87, 0.5, 87, 6.5, width=1, color="muted"),
+        Text(0, rows, [*PARTS[: last - 1], "total"], "start", 11),
+        Segments(0, [0.5, last - 0.5], 100, [0.5, last - 0.5], width=1, color="noise"),
+        Segments(87, 0.5, 87, last + 0.5, width=1, color="muted"),
     ]
     for x, head, values, form, known in (
-        (40, heads[0], old, ",.0f", np.full(6, True)),
+        (40, heads[0], old, ",.0f", np.full(last, True)),
         (57, heads[1], new, ",.0f", is_known),
         (73, "change", new - old, "+,.0f", is_known),
     ):
         texts = np.where(
             known, [format(v, form).replace("-", "−") for v in values.round() + 0.0], "?"
         )
-        marks.append(Text(x, np.arange(7), [head, *texts.tolist()], "end", 11))
+        marks.append(Text(x, np.arange(last + 1), [head, *texts.tolist()], "end", 11))
     change = np.where(is_known, new - old, 0)
     lengths = 12.5 * change / max(np.abs(change).max(), 1)
     for own, color, label in ((change <= -0.5, "passes", "won"), (change >= 0.5, "fails", "lost")):
@@ -55,13 +66,13 @@ def code_lengths(record: AutoRecord, reveal: bool) -> Panel:
             Bars(87, 87 + lengths[own], at - 0.35, at + 0.35, color=color, label=label, tips=tips)
         )
     title = f"Bits of {'these subspaces' if local else 'the whole model'}"
-    return Panel(title, blank_axis(0, 100), blank_axis(6.6, -0.6), marks, width=1.5)
+    return Panel(title, blank_axis(0, 100), blank_axis(last + 0.6, -0.6), marks, width=1.5)
 
 
 def trials(record: Tried | Proposed) -> Panel:
     """Each trial's bits against what it would replace."""
     tried = record.trials
-    change = np.array([bits_of(trial) for trial in tried]) - bits_of(record.old)
+    change = np.array([price(record.old, trial) for trial in tried]) - bits_of(record.old)
     counts = ["+".join(str(space.k) for space in trial if space.k > 1) for trial in tried]
     at, room = np.arange(len(tried)), max(len(tried), 5)
     tips = [f"{describe(t)}: {bits:+,.0f} bits" for t, bits in zip(tried, change, strict=True)]

@@ -53,7 +53,7 @@ class SkinnyDipLesson(Lesson[BoxesRecord]):
         n, d = record.state.X.shape
         return (
             f"There are {count(n, 'point')} with {count(d, 'feature')}. A dense box shows as a "
-            "peak on every feature, however much flat noise lies under it."
+            "peak on every feature, also when flat noise lies under it."
         )
 
     @narrates(line=5)
@@ -73,7 +73,16 @@ class SkinnyDipLesson(Lesson[BoxesRecord]):
         boxes = record.state.boxes
         noise = 1 - sum(len(box.rows) for box in boxes) / len(record.state.X)
         found = count(len(boxes), "box", "boxes")
-        return f"Every feature is done. That leaves {found}, and {noise:.0%} noise."
+        text = f"Every feature is done. That leaves {found}, and {noise:.0%} noise."
+        n_tests, chance, idle = record.doubts
+        if idle:
+            text += f" {count(len(idle), 'feature')} split no box, but trimmed them all the same."
+        if chance:
+            text += (
+                f" The split along {self.subject.feature_name(chance[0].feature)} may be chance: "
+                f"among {n_tests} tests, one with p = {chance[0].pvalue:.2g} is no surprise."
+            )
+        return text
 
     def questions(
         self, step: Step[BoxesRecord], run: Sequence[Step[BoxesRecord]]
@@ -89,8 +98,7 @@ class SkinnyDipLesson(Lesson[BoxesRecord]):
 
     @cached_property
     def _unidip(self) -> UniDipLesson:
-        params = {**self.subject.params, "pvalue_method": "table"}
-        return UniDipLesson(replace(self.subject, params=params))
+        return UniDipLesson(self.subject)
 
     def _nested(self, record: Scanning) -> Nested[UniDipRecord]:
         name = self.subject.feature_name(record.feature)

@@ -64,9 +64,11 @@ class TailoredDipLesson(UniDipLesson):
     def _tail(self, record: TailTested, decision: Decision) -> Argument:
         points = self.ruler(record).points_in(*record.tail.span)
         side = "left" if record.cluster.start < record.tail.start else "right"
+        is_cut = self.subject.params.get("size_factor") != np.inf
         setup = (
             f"Searching the gap found a possible tail: {points}"
-            f". Dip-test it together with the nearest points of the cluster to its {side}."
+            f". Dip-test it together with {'the nearest points of ' * is_cut}the cluster to its "
+            f"{side}."
         )
         outcomes = "the tail joins the cluster", "these points stay out"
         return self.by_dip("joining a tail", setup, record.test, outcomes)

@@ -1,5 +1,6 @@
 """The lesson of UniDip."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import ClassVar
 
@@ -10,7 +11,7 @@ from dipkit.lessons.drawing.univariate import UnivariateLesson
 from dipkit.lessons.lesson import ALPHA, TIES, Argument, Control, View, argues, count, narrates
 from dipkit.lessons.questions import Question, interval
 from dipkit.lessons.unidip import pictures
-from dipkit.methods.unidip.ranges import Mirror, Test
+from dipkit.methods.unidip.ranges import SIZE_FACTOR, Mirror, Test
 from dipkit.methods.unidip.records import (
     ClusterKept,
     CoreMirrored,
@@ -107,9 +108,13 @@ class UniDipLesson(UnivariateLesson[UniDipRecord]):
     @argues(line=7)
     def _pair(self, record: PairTested, decision: Decision) -> Argument:
         left, right = (self.ruler(record).between(*cluster.span) for cluster in record.pair)
-        setup = (
-            f"Dip-test the neighbours {left} and {right} together. The larger lends at most twice "
-            "as many points as the smaller has, so that the small one stays visible."
+        factor = self.subject.params.get("size_factor", SIZE_FACTOR)
+        times = {1: "", 2: "twice "}.get(factor, f"{factor:g} times ")
+        setup = f"Dip-test the neighbours {left} and {right} together. " + (
+            f"The larger lends at most {times}as many points as the smaller has, so that the "
+            "small one stays visible."
+            if factor < math.inf
+            else "All their points take part, so a large one can hide a small one."
         )
         return self.by_dip("merging", setup, record.test, ("they merge", "they stay apart"))
 

@@ -36,7 +36,7 @@ class NaiveBayesLesson(Lesson[BayesRecord]):
         "for each feature that is not constant:",
         "  for each class:",
         "    density ← UDMM of the class's values",
-        "    add a faint, wide background to it",
+        "    soften its edges; add a faint background",
         "predict by prior × product of densities",
     )
     controls = (ALPHA, TIES)

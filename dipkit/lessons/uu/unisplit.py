@@ -127,6 +127,13 @@ class UniSplitLesson(UUTestLesson):
     def _split_finished(self, record: SplitFinished) -> str:
         spans = [part.span for part in record.state.parts]
         ties = "" if record.state.sample.starts is None else " Equal values share a label."
+        if record.overlooked:
+            return (
+                f"Found {self.listing(record, spans)}. But the part "
+                f"{self.ruler(record).between(*record.overlooked[0].span)} still has several deep "
+                "valleys. This is the method's blind spot: many evenly spaced modes keep the ECDF "
+                "so near a straight line that they pass as uniform."
+            )
         model = "Weighted by their sizes, their densities form" if spans[1:] else "Its density is"
         return (
             f"Found {self.listing(record, spans)}. {model} the unimodal mixture model (UDMM).{ties}"

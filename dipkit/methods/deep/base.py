@@ -7,10 +7,10 @@ from sklearn.base import ClassNamePrefixFeaturesOutMixin, ClusterMixin, Transfor
 from sklearn.utils.validation import check_is_fitted
 
 from dipkit.core.jit import Array
-from dipkit.intake.checks import as_matrix, as_seed, check_between, check_count
-from dipkit.intake.frame import Frame
+from dipkit.intake.checks import as_matrix, as_seed, check_between, check_count, require_labels
 from dipkit.methods.deep.autoencoder import Autoencoder
 from dipkit.methods.deep.records import Started
+from dipkit.methods.deep.scaling import FeatureFrames, frame_for
 from dipkit.methods.deep.training import Pretrained, Training
 from dipkit.steps.estimator import MatrixEstimator
 from dipkit.steps.step import Run, Step
@@ -29,6 +29,7 @@ class DeepClusterer(
     learning_rate: float
     autoencoder: Any
     random_state: Any
+    initial_labels: Any = None  # which the first release's pickles lack
 
     def transform(self, X: Any) -> Array:
         """The embedding."""
@@ -49,7 +50,31 @@ class DeepClusterer(
         # In float64, so that a point's embedding does not depend on the rows that come with it.
         return self._network.encode(self._frame.inward(X))
 
-    def _pretrain(self, X: Array) -> Run[Training]:
+    def _given_start(self, n: int, most: int) -> Array | None:
+        """Check `initial_labels`, and number their clusters from 0. Noise stays -1."""
+        if self.initial_labels is None:
+            return None
+        given = np.asarray(require_labels(self.initial_labels, "initial_labels"))
+        if given.shape not in ((n,), (n, 1)):
+            raise ValueError(
+                f"initial_labels must have one label for each of X's {n} rows, but has shape "
+                f"{given.shape}. Pass None to start from k-means."
+            )
+        labels, is_clustered = np.full(n, -1), given.ravel() != -1
+        try:
+            names, labels[is_clustered] = np.unique(
+                given.ravel()[is_clustered], return_inverse=True
+            )
+        except TypeError:
+            raise TypeError("initial_labels mixes kinds. Pass all numbers, or all text.") from None
+        if not 1 <= len(names) <= most:
+            raise ValueError(
+                f"initial_labels must name from 1 to {most} clusters besides the noise, -1; got "
+                f"{len(names)}. Pass the labels of a clustering."
+            )
+        return labels
+
+    def _pretrain(self, X: Array, standardize: Any = False) -> Run[Training]:
         """Check the shared parameters, and pretrain a network unless one was given."""
         if np.ndim(self.hidden_layer_sizes) != 1:
             raise ValueError(
@@ -66,11 +91,12 @@ class DeepClusterer(
         first, second = map(np.random.default_rng, as_seed(self.random_state).spawn(2))
 
         given = self._checked_autoencoder(X)
-        frame = given.frame if given else Frame.of(X)
+        own_frame = frame_for(X, standardize)
+        frame = given.frame if given else own_frame
         training = Training(
             X, frame, _copy(given.network) if given else Autoencoder.random(sizes, first), first
         )
-        yield Step(Started(training.now, reused=bool(given)))
+        yield Step(Started(training.now, bool(given), isinstance(frame, FeatureFrames)))
         if given is None:
             initial_error = training.error()
             yield from training.pretrain(epochs, rate)

@@ -7,6 +7,7 @@ import numpy as np
 
 from dipkit.core.jit import Array
 from dipkit.intake.checks import check_between, check_count
+from dipkit.intake.notices import warn
 from dipkit.methods.deep.autoencoder import Trainer
 from dipkit.methods.deep.base import DeepClusterer
 from dipkit.methods.deep.dipdeck_records import (
@@ -21,15 +22,19 @@ from dipkit.methods.deep.microclusters import Micro, cluster_loss, describe, mer
 from dipkit.methods.deep.records import Batch
 from dipkit.methods.deep.training import Training
 from dipkit.methods.partition import nearest
+from dipkit.methods.separation import lacks_valleys
+from dipkit.methods.unidip.ranges import SIZE_FACTOR, check_size_factor
 from dipkit.steps.step import Decision, Run, Step
 
 MAX_CLUSTERS = 200
+_LEAST_MEAN_SIZE = 10
 
 
 class DipDECK(DeepClusterer):
     """Learn an embedding and the number of clusters, by merging those that form one mode.
 
-    After Leiber and others (2021).
+    After Leiber and others (2021). Training can open a valley that the data do not have, so it
+    warns if the data themselves show none between its clusters, or if these are tiny.
 
     Parameters
     ----------
@@ -37,6 +42,15 @@ class DipDECK(DeepClusterer):
         The micro-clusters to start from, well above the expected number. At most 200.
     merge_threshold : float
         Two clusters merge once their dip test's p-value reaches this.
+    size_factor : float
+        A cluster with more than this many times the points of another is also tested with only
+        that many of its nearest. At least 1; `np.inf` leaves out this second test.
+    initial_labels : array-like of shape (n,), optional
+        The micro-clusters to start from, as for `DipEncoder`. They replace `n_clusters_init`.
+    standardize : "auto" or bool
+        Give every feature variance 1, as the paper does for tables, or keep their relative scales,
+        as it does for images. "auto" standardises if the widest feature's range is over ten times
+        that of half the features. An `autoencoder` brings its own scaling.
     epochs : int
         Training ends after this many epochs without a merge.
     batch_size : int
@@ -59,11 +73,17 @@ class DipDECK(DeepClusterer):
     3
     """
 
+    size_factor: float = SIZE_FACTOR  # these two are not in the first release's pickles
+    standardize: Any = "auto"
+
     def __init__(
         self,
         n_clusters_init: int = 35,
         *,
         merge_threshold: float = 0.9,
+        size_factor: float = SIZE_FACTOR,
+        initial_labels: Any = None,
+        standardize: Any = "auto",
         hidden_layer_sizes: Any = (256, 128),
         embedding_size: int = 5,
         pretrain_epochs: int = 100,
@@ -77,6 +97,9 @@ class DipDECK(DeepClusterer):
     ) -> None:
         self.n_clusters_init = n_clusters_init
         self.merge_threshold = merge_threshold
+        self.size_factor = size_factor
+        self.initial_labels = initial_labels
+        self.standardize = standardize
         self.hidden_layer_sizes = hidden_layer_sizes
         self.embedding_size = embedding_size
         self.pretrain_epochs = pretrain_epochs
@@ -97,9 +120,11 @@ class DipDECK(DeepClusterer):
         check_between("n_clusters_init", k, 1, MAX_CLUSTERS, closed=True)
         check_between("merge_threshold", self.merge_threshold, 0, 1, closed=True)
         check_count("batch_size", self.batch_size)
-        X = self._matrix(X, fitting=True)
-        training = yield from self._pretrain(X)
-        micro = describe(training.now.embedding, training.k_means(min(k, len(X))), np.arange(k))
+        factor, X = check_size_factor(self.size_factor), self._matrix(X, fitting=True)
+        given = self._given_start(len(X), MAX_CLUSTERS)
+        training = yield from self._pretrain(X, self.standardize)
+        start = training.k_means(min(k, len(X))) if given is None else training.completed(given)
+        micro = describe(training.now.embedding, start, np.arange(MAX_CLUSTERS), factor)
         yield Step(Overclustered(training.now, micro))
 
         trainer, quiet = Trainer(training.network, self.learning_rate), 0
@@ -122,7 +147,29 @@ class DipDECK(DeepClusterer):
         used, self.labels_ = np.unique(nearest(embedding, embedding[rows]), return_inverse=True)
         self.n_clusters_, self.cluster_centers_ = len(used), X[rows[used]]
         self._centres = embedding[rows[used]]
-        yield Step(Finished(training.now, micro, quiet))
+        # With no epochs nothing could merge, and the user has asked for the micro-clusters.
+        doubtful = self.epochs > 0 and self._warn_of_doubts(training.points.astype(float))
+        yield Step(Finished(training.now, micro, quiet, doubtful))
+
+    def _warn_of_doubts(self, points: Array) -> bool:
+        """Warn if the data do not bear the clusters out, and say whether that is so."""
+        k = self.n_clusters_
+        if k > 1 and len(points) < _LEAST_MEAN_SIZE * k:
+            warn(
+                f"DipDECK ends with {k} clusters for only {len(points)} points. So few points to "
+                "a cluster cannot show whether there is a valley, and training then opens one. "
+                "Lower n_clusters_init so that each micro-cluster has some dozens of points, or "
+                "use a method that needs no training, such as DipMeans."
+            )
+            return True
+        if doubtful := lacks_valleys(points, self.labels_):
+            warn(
+                f"DipDECK ends with {k} clusters, but the data show no valley "
+                "between them. Its training pulls points to their centres, which can break one "
+                "mode into several, most of all with few points or with data that lie along a "
+                "line. Compare several seeds, and lower n_clusters_init or merge_threshold."
+            )
+        return doubtful
 
     def _train(
         self, training: Training, trainer: Trainer, micro: Micro, relabel: bool
@@ -148,4 +195,4 @@ class DipDECK(DeepClusterer):
         parts = (*np.mean(losses, axis=0).tolist(), micro.k)
         training.refresh(losses=training.now.losses.plus(parts))
         z = training.now.embedding
-        return describe(z, nearest(z, z[micro.centres]), micro.keys)
+        return describe(z, nearest(z, z[micro.centres]), micro.keys, micro.size_factor)

@@ -40,6 +40,9 @@ class Merged(MicroRecord, kind="merged"):
 
 
 class Finished(MicroRecord, kind=DONE):
-    """Training ended after so many `quiet` epochs."""
+    """Training ended after so many `quiet` epochs. The clusters are `doubtful` if the data
+    themselves cannot bear them out.
+    """
 
     quiet: int
+    doubtful: bool

@@ -84,6 +84,9 @@ class DipEncoder(DeepClusterer):
         At most 100, since there is an axis for every pair.
     supervised : bool
         Take the clusters from `y` and never change them. `predict` then gives classes.
+    initial_labels : array-like of shape (n,), optional
+        The clusters to start from, in place of k-means in the embedding. Their number replaces
+        `n_clusters`. A point with the label -1 starts in the cluster with the nearest mean.
     hidden_layer_sizes : sequence of int
         The encoder's layers; the decoder mirrors them. The paper's are (500, 500, 2000).
     embedding_size : int
@@ -121,6 +124,7 @@ class DipEncoder(DeepClusterer):
         n_clusters: int = 8,
         *,
         supervised: bool = False,
+        initial_labels: Any = None,
         hidden_layer_sizes: Any = (256, 128),
         embedding_size: int = 10,
         pretrain_epochs: int = 100,
@@ -134,6 +138,7 @@ class DipEncoder(DeepClusterer):
     ) -> None:
         self.n_clusters = n_clusters
         self.supervised = supervised
+        self.initial_labels = initial_labels
         self.hidden_layer_sizes = hidden_layer_sizes
         self.embedding_size = embedding_size
         self.pretrain_epochs = pretrain_epochs
@@ -159,10 +164,15 @@ class DipEncoder(DeepClusterer):
             check_flag("supervised", self.supervised),
             check_count("n_clusters", self.n_clusters),
         )
-        X = self._matrix(X, fitting=True, least=1 if supervised else k)
+        if supervised and self.initial_labels is not None:
+            raise ValueError("With supervised=True the labels are y. Leave out initial_labels.")
+        is_given = supervised or self.initial_labels is not None
+        X = self._matrix(X, fitting=True, least=1 if is_given else k)
+        given = self._given_start(len(X), MAX_CLUSTERS)
         if supervised:
-            self.classes_, labels = self._classes(y, len(X))
-            k = len(self.classes_)
+            self.classes_, given = self._classes(y, len(X))
+        if given is not None:
+            k = int(given.max()) + 1
         if k > MAX_CLUSTERS:
             raise ValueError(
                 f"DipEncoder takes at most {MAX_CLUSTERS} clusters; got {k}. Ask for fewer."
@@ -173,7 +183,7 @@ class DipEncoder(DeepClusterer):
         training = yield from self._pretrain(X)
         # At the start, reconstruction would weigh as much as the largest possible dip.
         weight = 0.25 / (_UNCENTRED * max(self.pretrained_.initial_error, 1e-6))
-        start = labels if supervised else training.k_means(k)
+        start = training.k_means(k) if given is None else training.completed(given)
         learner = _Learner(training, start, k, self.learning_rate, weight)
         yield Step(AxesPlaced(training.now, learner.labels, learner.votes))
         for epoch in range(self.epochs + 1):

@@ -12,17 +12,20 @@ from dipkit.methods.deep.autoencoder import product
 from dipkit.methods.dip import table
 from dipkit.methods.dip.statistic import measure
 from dipkit.methods.partition import nearest
-
-_SIZE_RATIO = 2
+from dipkit.methods.unidip.ranges import SIZE_FACTOR
 
 
 class Micro(NamedTuple):
-    """`centres` are rows of the data. `keys` keep a cluster's colour through merges."""
+    """`centres` are rows of the data. `keys` keep a cluster's colour through merges.
+
+    The p-values were found with this `size_factor`.
+    """
 
     labels: Array
     centres: Array
     keys: Array
     log_pvalues: Array
+    size_factor: float
 
     @property
     def k(self) -> int:
@@ -36,7 +39,9 @@ class Micro(NamedTuple):
         return int(a[best]), int(b[best])
 
 
-def tested_rows(z: Array, members: list[Array], centres: Array) -> tuple[float, Array]:
+def tested_rows(
+    z: Array, members: list[Array], centres: Array, size_factor: float = SIZE_FACTOR
+) -> tuple[float, Array]:
     """Two clusters' log p-value on the line between their centres, and the rows that gave it.
 
     The dip overlooks a small mode beside a large one. So clusters of very different sizes are
@@ -44,7 +49,8 @@ def tested_rows(z: Array, members: list[Array], centres: Array) -> tuple[float, 
     """
     small, large = sorted(range(2), key=lambda side: len(members[side]))
     axis, choices = z[centres[0]] - z[centres[1]], [np.concatenate(members)]
-    if len(members[large]) > (lent := _SIZE_RATIO * len(members[small])):
+    if len(members[large]) > size_factor * len(members[small]):
+        lent = int(size_factor * len(members[small]))
         distances = cdist(z[centres[[small]]], z[members[large]], "sqeuclidean")[0]
         near = members[large][np.argpartition(distances, lent)[:lent]]
         choices.append(np.concatenate([members[small], near]))
@@ -59,15 +65,19 @@ def _central(z: Array, rows: Array, target: Array) -> int:
     return int(rows[nearest(target[None], z[rows])[0]])
 
 
-def describe(z: Array, labels: Array, keys: Array) -> Micro:
+def describe(z: Array, labels: Array, keys: Array, size_factor: float = SIZE_FACTOR) -> Micro:
     """Centres and p-values for these labels. Empty clusters are dropped."""
     used, labels = np.unique(labels, return_inverse=True)
     members = [np.flatnonzero(labels == label) for label in range(len(used))]
     centres = np.array([_central(z, rows, z[rows].mean(axis=0)) for rows in members])
     log_pvalues = np.zeros((len(used), len(used)))
     for a, b in combinations(range(len(used)), 2):
-        log_pvalues[a, b] = tested_rows(z, [members[a], members[b]], centres[[a, b]])[0]
-    return Micro(labels.astype(np.int16), centres, keys[used], log_pvalues + log_pvalues.T)
+        log_pvalues[a, b] = tested_rows(z, [members[a], members[b]], centres[[a, b]], size_factor)[
+            0
+        ]
+    return Micro(
+        labels.astype(np.int16), centres, keys[used], log_pvalues + log_pvalues.T, size_factor
+    )
 
 
 def merged(z: Array, micro: Micro, pair: tuple[int, int]) -> Micro:
@@ -80,10 +90,13 @@ def merged(z: Array, micro: Micro, pair: tuple[int, int]) -> Micro:
     centres[kept] = _central(z, members[kept], sizes @ z[centres[[*pair]]] / sizes.sum())
     for other in set(range(micro.k)) - {*pair}:
         both = [kept, other]
-        log_pvalues[both, both[::-1]] = tested_rows(z, [members[c] for c in both], centres[both])[0]
+        test = tested_rows(z, [members[c] for c in both], centres[both], micro.size_factor)
+        log_pvalues[both, both[::-1]] = test[0]
     left = np.arange(micro.k) != gone
     labels = (labels - (labels > gone)).astype(np.int16)
-    return Micro(labels, centres[left], micro.keys[left], log_pvalues[left][:, left])
+    return Micro(
+        labels, centres[left], micro.keys[left], log_pvalues[left][:, left], micro.size_factor
+    )
 
 
 def cluster_loss(z: Array, centres: Array, weights: Array) -> tuple[float, Array]:

@@ -40,9 +40,13 @@ class DeepRecord(Record):
 
 
 class Started(DeepRecord, kind="start"):
-    """The network has random weights, or is `reused` from another run."""
+    """The network has random weights, or is `reused` from another run.
+
+    It sees each feature on its own scale if they are `standardized`, and else all on one.
+    """
 
     reused: bool
+    standardized: bool
 
 
 class BatchRebuilt(DeepRecord, kind="pretrain_batch"):

@@ -13,6 +13,8 @@ from dipkit.core.jit import Array
 from dipkit.intake.frame import Frame
 from dipkit.methods.deep.autoencoder import Autoencoder, Trainer
 from dipkit.methods.deep.records import Batch, BatchRebuilt, EpochRebuilt, Snapshot
+from dipkit.methods.deep.scaling import FeatureFrames
+from dipkit.methods.partition import cluster_means, nearest
 from dipkit.steps.step import Journal, Run, Step
 
 N_EXAMPLES = 12
@@ -24,7 +26,7 @@ class Pretrained:
     """An autoencoder after pretraining, to pass to another run as `autoencoder`."""
 
     network: Autoencoder
-    frame: Frame
+    frame: Frame | FeatureFrames
     initial_error: float
 
     def __repr__(self) -> str:
@@ -35,7 +37,7 @@ class Training:
     """Trains `network` on the points of X in `frame`."""
 
     def __init__(
-        self, X: Array, frame: Frame, network: Autoencoder, rng: np.random.Generator
+        self, X: Array, frame: Frame | FeatureFrames, network: Autoencoder, rng: np.random.Generator
     ) -> None:
         self.frame, self.network, self.rng = frame, network, rng
         self.points = frame.inward(X).astype(np.float32)
@@ -107,6 +109,11 @@ class Training:
             history = self.now.errors.plus(float(np.mean(errors)))
             self.refresh(embedding if epoch < epochs else None, errors=history)
             yield Step(EpochRebuilt(self.now, epoch, epochs))
+
+    def completed(self, labels: Array) -> Array:
+        """These labels, with each -1 replaced by that of the nearest mean in the embedding."""
+        z = self.now.embedding.astype(float)
+        return np.where(labels < 0, nearest(z, cluster_means(z, labels, labels.max() + 1)), labels)
 
     def k_means(self, k: int) -> Array:
         """k-means labels in the embedding. Some go unused if it has too few distinct points."""

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from dipkit.intake.checks import MAX_ITER, MAX_TRIES, as_seed, check_count, check_flag, check_jobs
+from dipkit.intake.notices import warn
 from dipkit.methods.nr.autonr_records import (
     Accepted,
     AutoState,
@@ -20,6 +21,7 @@ from dipkit.methods.nr.autonr_records import (
     Tried,
 )
 from dipkit.methods.nr.base import Prepared, SubspaceEstimator, prepare
+from dipkit.methods.nr.doubts import doubtful_spaces, price
 from dipkit.methods.nr.problem import Model, Problem, Space, bits_of, code_length
 from dipkit.methods.nr.proposals import Search, is_intact
 from dipkit.steps.step import Decision, Journal, Run, Step
@@ -80,12 +82,13 @@ class _Greedy:
         yield from _SEARCHES[operation](search)
         if not search.trials:
             return False
-        new = tuple(s._replace(key=next(self._keys)) for s in min(search.trials, key=bits_of))
+        best = min(search.trials, key=partial(price, old))
+        new = tuple(s._replace(key=next(self._keys)) for s in best)
         proposal = operation, old, new, search.trials
         before = code_length(self.now.model)
         proposed, accepted = before - bits_of(old) + bits_of(new), False
 
-        decision = _shorter("Is the proposal worth a full run?", bits_of(new), bits_of(old))
+        decision = _shorter("Is the proposal worth a full run?", price(old, new), bits_of(old))
         if (yield Step(Proposed(self.now, *proposal), decision)):
             model = self._in_full_space(old, new)
             proposed = code_length(model)
@@ -117,6 +120,9 @@ class AutoNR(SubspaceEstimator):
     """Find how many clusterings there are, and how many clusters each has (Leiber and others 2022).
 
     It runs Nr-Kmeans and keeps whatever shortens the description of the data.
+
+    A subspace has one variance, so one long blob gets clusters along its length. It warns of a
+    clustering that shows no valley.
 
     Parameters
     ----------
@@ -184,4 +190,17 @@ class AutoNR(SubspaceEstimator):
         model = greedy.now.model
         self._present(data, model, sum(space.k > 1 for space in model))
         self.n_iter_ = 1 + len(greedy.now.events)
-        yield Step(Finished(greedy.now))
+        if doubtful := doubtful_spaces(data.points, model):
+            warn(_no_valley(doubtful))
+        yield Step(Finished(greedy.now, doubtful))
+
+
+def _no_valley(columns: Sequence[int]) -> str:
+    which = f"column{'s' * (len(columns) > 1)} {', '.join(map(str, columns))}"
+    return (
+        f"AutoNR's clusters in {which} of labels_ have no valley between them, and may be slices "
+        "of one mode. Its code has a single variance per subspace and expects bell shapes, so it "
+        "cuts up a long, flat or heavy-tailed direction. Standardise the features, or whiten them "
+        "with PCA(whiten=True) if they are correlated, and trust only clusters that a histogram "
+        "of their subspace shows."
+    )

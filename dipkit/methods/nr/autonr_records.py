@@ -75,4 +75,6 @@ class Accepted(ProposalRecord, kind="accept"):
 
 
 class Finished(AutoRecord, kind=DONE):
-    """The state holds the result."""
+    """The state holds the result. Its subspaces at the places `doubtful` show no valley."""
+
+    doubtful: tuple[int, ...]

@@ -7,17 +7,21 @@ import numpy as np
 from sklearn.base import ClusterMixin
 
 from dipkit.core.jit import Array
-from dipkit.intake.checks import check_alpha
+from dipkit.intake.checks import check_alpha, check_choice
+from dipkit.methods.dip.pvalue import CURVES
 from dipkit.methods.projection.base import as_inner_step
+from dipkit.methods.projection.skinnydip_doubts import find_doubts, warn_of
 from dipkit.methods.projection.skinnydip_records import (
     Box,
     Boxes,
     Finished,
     Narrowed,
+    Scan,
     Scanning,
     Started,
 )
 from dipkit.methods.unidip.estimators import UniDip
+from dipkit.methods.unidip.records import RangeTested
 from dipkit.steps.estimator import MatrixEstimator, TiesMixin
 from dipkit.steps.step import Run, Step, nested
 
@@ -25,11 +29,12 @@ from dipkit.steps.step import Run, Step, nested
 class SkinnyDip(ClusterMixin, TiesMixin, MatrixEstimator):
     """Find box-shaped clusters in heavy noise (Maurus and Plant 2016). Noise has label -1.
 
-    Every feature narrows every box, so leave out features that are pure noise.
+    Every feature narrows every box, so leave out features that are pure noise. It warns if such
+    features leave nearly all points as noise, and if a split is weak for the number of tests made.
 
     Parameters
     ----------
-    alpha, ties, resolution
+    alpha, ties, resolution, pvalue_method
         As for `UniDip`.
 
     Attributes
@@ -48,12 +53,20 @@ class SkinnyDip(ClusterMixin, TiesMixin, MatrixEstimator):
     (2, 2, 2)
     """
 
+    pvalue_method = "table"  # which the first release's pickles lack
+
     def __init__(
-        self, alpha: float = 0.05, *, ties: str = "spread", resolution: Any = None
+        self,
+        alpha: float = 0.05,
+        *,
+        ties: str = "spread",
+        resolution: Any = None,
+        pvalue_method: str = "table",
     ) -> None:
         self.alpha = alpha
         self.ties = ties
         self.resolution = resolution
+        self.pvalue_method = pvalue_method
 
     def predict(self, X: Any) -> Array:
         """The box that each point falls in, or -1."""
@@ -65,16 +78,16 @@ class SkinnyDip(ClusterMixin, TiesMixin, MatrixEstimator):
 
     def _steps(self, X: Any, y: Any) -> Run[None]:
         alpha, X = check_alpha(self.alpha), self._matrix(X, fitting=True)
+        check_choice("pvalue_method", self.pvalue_method, CURVES)
         self._judge_features(X)
-        now = Boxes(X, (Box((), np.arange(len(X)), 0),))
+        now, scans = Boxes(X, (Box((), np.arange(len(X)), 0),)), []
         yield Step(Started(now))
         for feature in range(X.shape[1]):
             at = 0
             while at < len(now.boxes):
                 box = now.boxes[at]
-                inner = UniDip(alpha, ties=self.ties_[feature])._run(X[box.rows, feature], None)
-                wrap = partial(Scanning, now, box, feature)
-                model = yield from nested(inner, partial(as_inner_step, wrap))
+                model, pvalue = yield from self._scan(now, box, feature)
+                scans.append(Scan(feature, len(box.rows), pvalue, model.n_clusters_))
                 parts = tuple(
                     Box(
                         (*box.intervals, (low, high)),
@@ -94,4 +107,21 @@ class SkinnyDip(ClusterMixin, TiesMixin, MatrixEstimator):
         self.labels_ = np.full(len(X), -1)
         for label, box in enumerate(now.boxes):
             self.labels_[box.rows] = label
-        yield Step(Finished(now))
+        noise = np.count_nonzero(self.labels_ < 0) / len(X)
+        doubts = find_doubts(scans, alpha, noise)
+        numbered = [f"feature {feature}" for feature in range(X.shape[1])]
+        warn_of(doubts, alpha, noise, getattr(self, "feature_names_in_", numbered))
+        yield Step(Finished(now, doubts))
+
+    def _scan(self, now: Boxes, box: Box, feature: int) -> Run[tuple[UniDip, float]]:
+        """UniDip on a box's values of one feature, and the p-value of all those values."""
+        method = UniDip(self.alpha, ties=self.ties_[feature], pvalue_method=self.pvalue_method)
+        wrap, pvalues = partial(Scanning, now, box, feature), []
+
+        def shown(step: Step) -> Step:
+            if isinstance(step.record, RangeTested):
+                pvalues.append(step.record.test.pvalue)
+            return as_inner_step(wrap, step)
+
+        model = yield from nested(method._run(now.X[box.rows, feature], None), shown)
+        return model, pvalues[0]

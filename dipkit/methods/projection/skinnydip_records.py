@@ -22,6 +22,27 @@ class Boxes(NamedTuple):
     boxes: tuple[Box, ...]
 
 
+class Scan(NamedTuple):
+    """One run of UniDip: the box's `size`, its first test's p-value, and the intervals found."""
+
+    feature: int
+    size: int
+    pvalue: float
+    n_intervals: int
+
+
+class Doubts(NamedTuple):
+    """Why a result may mislead.
+
+    `chance` are the splits that one of `n_tests` tests could well make by chance. `idle` are the
+    features that split no box, if they have trimmed nearly everything away.
+    """
+
+    n_tests: int
+    chance: tuple[Scan, ...]
+    idle: tuple[int, ...]
+
+
 class BoxesRecord(Record):
     state: Boxes
 
@@ -50,4 +71,6 @@ class Narrowed(ScanRecord, kind="narrow"):
 
 
 class Finished(BoxesRecord, kind=DONE):
-    """The state holds the result."""
+    """The state holds the result, and `doubts` what the user was warned of."""
+
+    doubts: Doubts

@@ -10,7 +10,7 @@ from dipkit.intake.checks import check_alpha, check_choice, check_flag
 from dipkit.intake.sample import Sample
 from dipkit.methods.dip.pvalue import CURVES
 from dipkit.methods.partition import edges_at, edges_reached
-from dipkit.methods.unidip.ranges import RangeTester
+from dipkit.methods.unidip.ranges import SIZE_FACTOR, RangeTester, check_size_factor
 from dipkit.methods.unidip.records import Cluster, Finished, Progress, Started
 from dipkit.methods.unidip.search import unidip
 from dipkit.methods.unidip.tails import capture_tails, cut_noise
@@ -86,8 +86,8 @@ class UniDip(ClusterMixin, UnivariateEstimator):
     def _cluster(self, x: Array, sample: Sample) -> Run[None]:
         alpha = check_alpha(self.alpha)
         pvalue_method = check_choice("pvalue_method", self.pvalue_method, CURVES)
+        tester = RangeTester(sample.points, alpha, pvalue_method, self._size_factor())
         yield Step(Started(Progress(sample)))
-        tester = RangeTester(sample.points, alpha, pvalue_method)
         now = yield from unidip(tester, sample, (0, len(sample.points)))
         now = yield from self._finish(tester, now)
 
@@ -96,6 +96,9 @@ class UniDip(ClusterMixin, UnivariateEstimator):
         self._edges, self._label_after = self._partition(now)
         self.labels_ = self._label(x)
         yield Step(Finished(now))
+
+    def _size_factor(self) -> float:
+        return SIZE_FACTOR
 
     def _finish(self, tester: RangeTester, now: Progress) -> Run[Progress]:
         yield from ()
@@ -123,6 +126,10 @@ class TailoredDip(UniDip):
         As for `UniDip`.
     assign_noise : bool
         Give the remaining noise to the neighbouring clusters, so that no label is -1.
+    size_factor : float
+        When two clusters, or a cluster and a tail, are tested together, the larger lends at most
+        this many times as many points as the smaller has. At least 1. A larger factor joins more
+        readily, and with `np.inf` all points take part.
 
     Attributes
     ----------
@@ -137,6 +144,8 @@ class TailoredDip(UniDip):
     array([0, 1])
     """
 
+    size_factor: float = SIZE_FACTOR  # which the first release's pickles lack
+
     def __init__(
         self,
         alpha: float = 0.05,
@@ -145,9 +154,14 @@ class TailoredDip(UniDip):
         ties: str = "spread",
         resolution: Any = None,
         pvalue_method: str = "table",
+        size_factor: float = SIZE_FACTOR,
     ) -> None:
         super().__init__(alpha, ties=ties, resolution=resolution, pvalue_method=pvalue_method)
         self.assign_noise = assign_noise
+        self.size_factor = size_factor
+
+    def _size_factor(self) -> float:
+        return check_size_factor(self.size_factor)
 
     def _cluster(self, x: Array, sample: Sample) -> Run[None]:
         check_flag("assign_noise", self.assign_noise)

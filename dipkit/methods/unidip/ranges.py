@@ -1,17 +1,24 @@
 """Dip tests on index ranges of one sorted sample, plain and mirrored."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from dipkit.core.dip import workspace
 from dipkit.core.jit import Array
+from dipkit.intake.checks import check_between
 from dipkit.methods.dip.pvalue import CURVES
 from dipkit.methods.dip.statistic import measure
 
 #: A half-open range of indices into the sorted sample.
 Range = tuple[int, int]
+SIZE_FACTOR = 2
+
+
+def check_size_factor(factor: Any) -> float:
+    """Return a valid limit on how many times as many points the larger of two clusters lends."""
+    return check_between("size_factor", factor, 1, math.inf, closed=True)
 
 
 class Test(NamedTuple):
@@ -49,9 +56,16 @@ def mirrored(x: Array, on_left: bool) -> Array:
 class RangeTester:
     """Tests ranges of sorted `points` at level `alpha`."""
 
-    def __init__(self, points: Array, alpha: float, pvalue_method: str = "table") -> None:
+    def __init__(
+        self,
+        points: Array,
+        alpha: float,
+        pvalue_method: str = "table",
+        size_factor: float = SIZE_FACTOR,
+    ) -> None:
         self.points = points
         self.alpha = alpha
+        self._size_factor = size_factor
         self._log_pvalue = CURVES[pvalue_method].log_pvalue
         self._workspace = workspace(2 * len(points))
         self._known: dict[Range, Test] = {}
@@ -83,7 +97,8 @@ class RangeTester:
         """Test two ranges and what lies between them.
 
         The dip overlooks a small mode beside a large one, so the larger range lends only its
-        nearest points, at most twice as many as the smaller one has.
+        nearest points, at most `size_factor` times as many as the smaller one has.
         """
-        most = 2 * min(left[1] - left[0], right[1] - right[0])
+        smaller = min(left[1] - left[0], right[1] - right[0])
+        most = int(min(self._size_factor * smaller, len(self.points)))
         return self.test((max(left[0], left[1] - most), min(right[1], right[0] + most)))

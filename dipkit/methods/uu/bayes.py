@@ -22,6 +22,7 @@ from dipkit.methods.uu.bayes_records import (
 )
 from dipkit.methods.uu.mixture import UniformMixture, fit_mixture
 from dipkit.methods.uu.records import PartTested
+from dipkit.methods.uu.softening import LEAST_TO_SOFTEN, SoftMixture, cauchy_logpdf, with_tails
 from dipkit.methods.uu.split import Splitter
 from dipkit.steps.estimator import MatrixEstimator, TiesMixin
 from dipkit.steps.step import Journal, Run, Step, nested
@@ -34,7 +35,7 @@ class ClassDensity(NamedTuple):
     cannot rule it out.
     """
 
-    mixture: UniformMixture
+    mixture: UniformMixture | SoftMixture
     n_components: int
     n: int
     centre: float
@@ -42,14 +43,15 @@ class ClassDensity(NamedTuple):
 
     def logpdf(self, x: Array) -> Array:
         """The log density, always finite."""
-        with np.errstate(divide="ignore"):
-            log_distance = np.log(np.abs(x / 2 - self.centre / 2)) - np.log(self.scale) + np.log(2)
-        background = -np.log(np.pi) - np.log(self.scale) - np.logaddexp(0, 2 * log_distance)
+        background = cauchy_logpdf(x, self.centre, self.scale)
         return np.logaddexp(self.mixture.logpdf(x) + np.log(self.n), background) - np.log1p(self.n)
 
 
 class UDMMNaiveBayes(ClassifierMixin, TiesMixin, MatrixEstimator):
     """Naive Bayes whose densities may have any shape and several modes (Chasani and Likas 2024).
+
+    Each density is a UDMM with thinner tails, sloping edges and a faint background, since a new
+    value just outside a class's range is hardly less likely than one just inside.
 
     Parameters
     ----------
@@ -138,7 +140,8 @@ def _as_inner(now: Fitted, feature: int, label: int, step: Step) -> Step:
 def _class_density(x: Array, step: float, alpha: float, ties: Ties) -> Run[ClassDensity]:
     sample = prepare(x, ties)
     parts = (yield from Splitter(sample, alpha).run()).parts
-    mixture = fit_mixture(sample, [part.knots or () for part in parts], atom_width=step)
-    n = len(sample.values)
+    knots = [with_tails(sample.points, part.knots or ()) for part in parts]
+    steep, n = fit_mixture(sample, knots, atom_width=step), len(sample.values)
+    mixture = SoftMixture(steep, n) if n >= LEAST_TO_SOFTEN else steep
     low, centre, high = sample.values[[n // 4, n // 2, 3 * n // 4]].tolist()
     return ClassDensity(mixture, len(parts), n, centre, max(high / 2 - low / 2, step))

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from dipkit.core.jit import Array
 from dipkit.methods.uu.mixture import UniformMixture
 from dipkit.methods.uu.records import UURecord
+from dipkit.methods.uu.softening import SoftMixture
 from dipkit.steps.step import DONE, Journal, Record
 
 
@@ -13,7 +14,7 @@ class FittedDensity(NamedTuple):
 
     feature: int
     label: int
-    mixture: UniformMixture
+    mixture: UniformMixture | SoftMixture
     n_components: int
     n: int
 

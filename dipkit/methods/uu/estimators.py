@@ -9,17 +9,22 @@ from sklearn.utils.validation import check_is_fitted
 from dipkit.core.jit import Array
 from dipkit.intake.checks import as_seed, check_alpha, check_count
 from dipkit.intake.counts import as_counts
+from dipkit.intake.notices import warn
 from dipkit.intake.sample import Sample
 from dipkit.methods.partition import edges_at, edges_reached
 from dipkit.methods.uu.mixture import fit_mixture
 from dipkit.methods.uu.records import Partition, SplitFinished, Started
-from dipkit.methods.uu.split import Splitter
+from dipkit.methods.uu.softening import cauchy_logpdf
+from dipkit.methods.uu.split import Splitter, parts_with_valleys
 from dipkit.steps.estimator import UnivariateEstimator
 from dipkit.steps.step import Run, Step
 
 
 class UniSplit(ClusterMixin, UnivariateEstimator):
     """Split one feature at the valleys of its density (Chasani and Likas 2024). No point is noise.
+
+    It has a blind spot: many evenly spaced modes of like size keep the ECDF so near a straight
+    line that they pass as one uniform stretch. It warns where a cluster holds several deep valleys.
 
     Parameters
     ----------
@@ -63,7 +68,15 @@ class UniSplit(ClusterMixin, UnivariateEstimator):
         now = yield from splitter.run()
         self._learn(now)
         self.labels_ = edges_reached(self.split_points_, x)
-        yield Step(SplitFinished(now))
+        if overlooked := parts_with_valleys(now):
+            low, high = sample.values[[overlooked[0].start, overlooked[0].stop - 1]]
+            warn(
+                f"{type(self).__name__} takes the values from {low:.6g} to {high:.6g} for one "
+                "mode, but their density has several deep valleys. Many evenly spaced modes keep "
+                "the ECDF near a straight line, and so pass as uniform. Look at a histogram with "
+                "narrow bins, and try TailoredDip, whose test sees such modes sooner."
+            )
+        yield Step(SplitFinished(now, overlooked))
 
     def _learn(self, now: Partition) -> None:
         later = now.parts[1:]
@@ -77,7 +90,8 @@ class UDMM(UniSplit):
     """The unimodal mixture model: UniSplit's parts, each with the UU-test's uniform mixture.
 
     Used like `GaussianMixture`, but it finds the number of components itself. The density is 0
-    outside the data's range and between components.
+    outside the data's range and between components, but scores are finite there, so that it can be
+    cross-validated. It shares UniSplit's blind spot, and its warning.
 
     Parameters
     ----------
@@ -103,6 +117,8 @@ class UDMM(UniSplit):
     (array([0.4, 0.6]), array([0., 1.]))
     """
 
+    _n_points = 0  # which the first release's pickles lack
+
     def __init__(
         self,
         alpha: float = 0.01,
@@ -115,12 +131,22 @@ class UDMM(UniSplit):
         self.random_state = random_state
 
     def score_samples(self, X: Any) -> Array:
-        """The log density at each value: -inf where the model has no mass."""
+        """The log density at each value, always finite.
+
+        After n values, a new one lies beyond either end with probability 1 / (n + 1). So where
+        `pdf` is 0, this takes that share of a Cauchy density with the model's median and quartiles.
+        """
         x = self._column(X, fitting=False)
-        return self._mixture.logpdf(x)
+        scores = self._mixture.logpdf(x)
+        if (unseen := np.isneginf(scores)).any():
+            low, centre, high = self._mixture.ppf([0.25, 0.5, 0.75])
+            scale = max(high / 2 - low / 2, np.finfo(float).tiny)
+            n = self._n_points or len(self.labels_)
+            scores[unseen] = cauchy_logpdf(x[unseen], centre, scale) - np.log1p(n)
+        return scores
 
     def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
-        """The mean log density, with each value counted as often as `sample_weight` says."""
+        """The mean of `score_samples`, with each value counted as often as `sample_weight` says."""
         scores = self.score_samples(X)
         if sample_weight is None:
             return float(scores.mean())
@@ -160,7 +186,7 @@ class UDMM(UniSplit):
     def _learn(self, now: Partition) -> None:
         super()._learn(now)
         knots = [part.knots or () for part in now.parts]
-        self.n_components_ = self.n_clusters_
-        self.weights_ = np.array([p.stop - p.start for p in now.parts]) / len(now.sample.points)
+        self.n_components_, self._n_points = self.n_clusters_, len(now.sample.points)
+        self.weights_ = np.array([p.stop - p.start for p in now.parts]) / self._n_points
         self.components_ = [fit_mixture(now.sample, [own]) for own in knots]
         self._mixture = fit_mixture(now.sample, knots)

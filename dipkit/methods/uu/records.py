@@ -177,4 +177,6 @@ class Merged(PartKept, kind="merged"):
 
 
 class SplitFinished(UURecord, kind=DONE):
-    """The state holds the result."""
+    """The state holds the result. The parts that are `overlooked` hold valleys all the same."""
+
+    overlooked: tuple[Part, ...] = ()

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from dipkit.core.valleys import count_valleys
 from dipkit.intake.sample import Sample
 from dipkit.methods.uu.records import (
     CandidatesRanked,
@@ -115,6 +116,17 @@ _QUESTIONS = {
     CandidateTested: ("Does the interval hold several valleys?", False),
     PairTested: ("Merge these two parts?", True),
 }
+
+
+def parts_with_valleys(now: Partition) -> tuple[Part, ...]:
+    """The parts in which several deep valleys have gone unseen.
+
+    Many evenly spaced modes keep the ECDF near a straight line, so the KS test calls them uniform.
+    """
+    sample = now.sample
+    if sample.starts is not None and sample.ties.action not in ("spread", "blurred"):
+        return ()  # there is a valley between any two tied values
+    return tuple(p for p in now.parts if count_valleys(sample.points, p.start, p.stop - 1) > 1)
 
 
 def valley_point(x: Any, best: Stretch) -> float:
