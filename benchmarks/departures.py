@@ -159,7 +159,7 @@ AUTONR_WAYS: dict[str, Way] = {
 
 
 def subspaces() -> Rows:
-    """AutoNR's mean NMI over the true labellings, and in brackets the runs with all counts right."""
+    """AutoNR's mean NMI over the true labellings, and how many runs have all counts right."""
     wine = load_wine()
     strays = partial(dk.datasets.make_multiview, 2000, n_outliers=60)
     cases: dict[str, Callable[..., Any]] = {

@@ -1,4 +1,4 @@
-"""Change dipkit's code for the length of a `with` block, to measure a way that it does not offer."""
+"""Change dipkit's code inside a `with` block, to measure a way that it does not offer."""
 
 import importlib.util
 import inspect

@@ -1,10 +1,10 @@
 """Do the data themselves show a valley between any of the clusters that a method has found?
 
-A dip test between two found clusters is no fair test as it stands, for two reasons. The line between
-their means was fitted to the points that are tested, so here each half of the points is projected
-on the other half's line. And two clusters' points can have a waist where the density has none, so
-here the test takes whatever points lie nearest the line. They fill a convex region, in which one
-convex blob stays unimodal.
+A dip test between two found clusters is no fair test as it stands, for two reasons. The line
+between their means was fitted to the points that are tested, so here each half of the points is
+projected on the other half's line. And two clusters' points can have a waist where the density has
+none, so here the test takes whatever points lie nearest the line. They fill a convex region, in
+which one convex blob stays unimodal.
 """
 
 import math

@@ -4,13 +4,17 @@ import numpy as np
 import pytest
 from sklearn.base import clone
 from sklearn.cluster import KMeans
-from sklearn.datasets import load_digits, make_blobs
+from sklearn.datasets import load_digits, load_iris, load_wine, make_blobs
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.metrics import normalized_mutual_info_score as nmi
+from sklearn.preprocessing import scale
 
 import dipkit as dk
+from dipkit.methods.deep import microclusters
 from dipkit.methods.deep.microclusters import tested_rows as pair_test
 from dipkit.methods.deep.pairs import find_cores
+from dipkit.methods.deep.scaling import FeatureFrames, frame_for, have_unlike_scales
+from tests.methods.warned import warnings_of
 from tests.support import (
     check_lesson,
 )
@@ -147,3 +151,81 @@ def test_overruling_a_merge_changes_the_number_of_clusters():
 def test_bad_parameters(model, params):
     with pytest.raises((ValueError, TypeError), match=next(iter(params))):
         clone(model).set_params(**params).fit(BLOBS)
+
+
+def test_dipdeck_standardises_the_penguins():
+    X = dk.datasets.load_penguins().data
+    model = dk.DipDECK(random_state=0)
+    assert not warnings_of(model, X)
+    assert 2 <= model.n_clusters_ <= 5  # training differs between processors
+    np.testing.assert_allclose(model._frame.inward(X), scale(X), atol=1e-9)
+    rebuilt = model.inverse_transform(model.transform(X))
+    assert np.all(np.std(rebuilt - X, axis=0) < X.std(axis=0))
+    assert "variance 1" in dk.trace(model, X)[0].text
+    reused = dk.DipEncoder(3, autoencoder=model.pretrained_, epochs=0).fit(X)
+    assert reused._frame is model._frame
+
+
+def test_tables_have_unlike_scales_and_images_do_not():
+    letters = dk.datasets.make_letters(300, random_state=0)[0]
+    assert not any(map(have_unlike_scales, (load_digits().data, letters, load_iris().data)))
+    assert all(map(have_unlike_scales, (load_wine().data, dk.datasets.load_faithful().data)))
+    X = load_iris().data
+    assert isinstance(frame_for(X, True), FeatureFrames)
+    assert not isinstance(frame_for(X * [1, 1, 1, 1e6], False), FeatureFrames)
+
+
+@pytest.mark.parametrize("shape", [(60, 2), (60, 100), (400, 1)])
+def test_dipdeck_finds_one_cluster_in_noise_or_warns(shape):
+    for seed in range(2):
+        model = dk.DipDECK(pretrain_epochs=30, epochs=10, random_state=seed)
+        messages = warnings_of(model, np.random.default_rng(seed).normal(size=shape))
+        assert any("n_clusters_init" in m for m in messages) == (model.n_clusters_ > 1)
+
+
+@pytest.mark.parametrize("method", [dk.DipEncoder, dk.DipDECK])
+def test_given_labels_are_the_start(method):
+    X, y = make_blobs(150, centers=[(0, 0), (20, 0), (0, 20)], random_state=0)
+    few = {"pretrain_epochs": 10, "epochs": 1, "random_state": 0}
+    odd = np.arange(150) % 4  # nothing that k-means would find
+    with_noise = np.where(np.arange(150) % 5, 10 * y, -1)
+    for given, start in ((odd, odd), (with_noise, y), (np.array(list("abc"))[y].tolist(), y)):
+        trace = dk.trace(method(initial_labels=given, **few), X)
+        step = next(step for step in trace if step.kind in ("axes", "micro"))
+        np.testing.assert_array_equal(getattr(step.record, "micro", step.record).labels, start)
+        assert step.text.startswith(f"The given labels make {start.max() + 1} ")
+
+
+@pytest.mark.parametrize("method", [dk.DipEncoder, dk.DipDECK])
+@pytest.mark.parametrize(
+    ("labels", "cause"),
+    [
+        ([0, 1], "one label for each"),
+        (np.full(300, -1), "besides the noise"),
+        (np.arange(300), "from 1 to"),
+        (np.r_[np.nan, np.zeros(299)], "NaN"),
+        (np.array([0, "a"] * 150, object), "mixes"),
+    ],
+)
+def test_bad_initial_labels(method, labels, cause, rng):
+    with pytest.raises((ValueError, TypeError), match=f"initial_labels.*{cause}"):
+        method(initial_labels=labels).fit(rng.random((300, 2)))
+
+
+def test_supervised_training_takes_no_other_start(rng):
+    with pytest.raises(ValueError, match="Leave out initial_labels"):
+        dk.DipEncoder(supervised=True, initial_labels=[0, 1]).fit(rng.random((2, 2)), [0, 1])
+
+
+@pytest.mark.parametrize(("factor", "tested"), [(1, 30), (2.5, 52), (np.inf, 1015)])
+def test_the_size_factor_cuts_the_larger_cluster(factor, tested, rng):
+    sides = np.repeat([0, 1], [1000, 15])
+    X = rng.normal(size=(1015, 2)) + np.outer(sides, [12, 0])
+    model = dk.DipDECK(initial_labels=sides, size_factor=factor, pretrain_epochs=5, epochs=1)
+    records = [s.record for s in dk.trace(model, X, random_state=0) if hasattr(s.record, "micro")]
+    assert {record.micro.size_factor for record in records} == {factor}
+    z, micro = records[0].state.embedding, records[0].micro
+    log_p, rows = microclusters.tested_rows(
+        z, [np.arange(1000), np.arange(1000, 1015)], micro.centres, factor
+    )
+    assert (len(rows), log_p) == (tested, micro.log_pvalues[0, 1])

@@ -17,9 +17,11 @@ import dipkit as dk
 from dipkit.core.mdl import integer_bits, outlier_limit, subspace_bits
 from dipkit.core.seeding import kmeans_plus_plus
 from dipkit.intake.checks import as_seed
+from dipkit.lessons.nr.bookkeeping import bits_compared
 from dipkit.methods.nr.base import prepare
 from dipkit.methods.nr.code_length import diameter_of, saved_on_shared_outliers
 from dipkit.methods.nr.problem import code_length
+from tests.methods.warned import warnings_of
 from tests.support import (
     check_lesson,
 )
@@ -226,3 +228,46 @@ def test_a_wrong_merge_is_split_again():
     accepted = [step.record.operation for step in forced[at:] if step.kind == "accept"]
     assert accepted[:2] == ["cluster-space merge", "cluster-space split"]
     assert sorted(forced.result.n_clusters_) == [2, 3]
+
+
+@pytest.mark.parametrize("shape", [(200, 50), (60, 100), (100, 30)])
+@pytest.mark.parametrize("seed", range(3))
+def test_many_features_of_noise_have_no_clustering(shape, seed):
+    model = dk.AutoNR(random_state=seed)
+    assert not warnings_of(model, np.random.default_rng(seed).normal(size=shape))
+    assert model.n_clusters_ == []
+
+
+def test_many_features_of_noise_add_nothing_to_a_real_clustering():
+    X, _ = dk.datasets.make_multiview(200, (3,), n_noise_features=48, random_state=0)
+    trace = dk.trace(dk.AutoNR(random_state=0), X)
+    assert trace.result.n_clusters_ == [3]
+    for step in (step for step in trace if step.kind == "propose"):
+        old, new = bits_compared(step.record)
+        assert (new.sum(), old.sum()) == pytest.approx(
+            (step.decision.evidence, step.decision.threshold)
+        )
+    first = next(step.record for step in trace if step.kind == "propose")
+    assert bits_compared(first)[1][-1] == pytest.approx(2 * 48 * math.log2(math.e))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_stretched_blob_warns_and_the_remedy_works(seed):
+    X = np.random.default_rng(seed).normal(size=(500, 4)) * [100, 3, 1, 0.2]
+    with pytest.warns(UserWarning, match="no valley.*single variance.*Standardise"):
+        assert "show no valley" in dk.trace(dk.AutoNR(random_state=0), X)[-1].text
+    assert dk.AutoNR(random_state=0).fit(scale(X)).n_clusters_ == []
+
+
+def test_a_long_direction_beside_a_real_clustering_is_named(rng):
+    X, y = dk.datasets.make_multiview(600, (3,), n_noise_features=3, random_state=0)
+    model = dk.AutoNR(random_state=0)
+    (message,) = warnings_of(model, np.c_[X, rng.normal(0, 20 * X.std(), 600)])
+    scores = [dk.metrics.best_match(y, column)[0] for column in model.labels_.T]
+    assert f"column {np.argmin(scores)} of labels_" in message
+    assert max(scores) > 0.95
+
+
+def test_real_clusterings_get_no_warning(views):
+    for X in (views[0], scale(load_wine().data), scale(dk.datasets.load_penguins().data)):
+        assert not any(warnings_of(dk.AutoNR(random_state=seed), X) for seed in range(3))

@@ -92,3 +92,23 @@ def test_hundreds_of_clusters_need_no_recursion(rng):
 def test_bad_parameters(params):
     with pytest.raises((ValueError, TypeError), match=next(iter(params))):
         dk.TailoredDip(**params).fit([1, 2, 3])
+
+
+@pytest.mark.parametrize(
+    ("factor", "words"),
+    [(1, "at most as many"), (2, "twice as many"), (3.5, "3.5 times"), (np.inf, "All their")],
+)
+def test_the_size_factor_limits_what_the_larger_cluster_lends(factor, words):
+    x, _ = dk.datasets.make_modes((0, 8), sizes=(1500, 200), random_state=0)
+    trace = dk.trace(dk.TailoredDip(size_factor=factor), x)
+    step = next(step for step in trace if step.kind == "merge" and step.depth == 0)
+    left, right = step.record.pair
+    lent = min(left.stop - left.start, factor * (right.stop - right.start))
+    assert step.record.test.span == (left.stop - int(lent), right.stop)
+    assert words in step.text
+
+
+@pytest.mark.parametrize("factor", [0.5, np.nan, True, None])
+def test_bad_size_factors(factor):
+    with pytest.raises((ValueError, TypeError), match="size_factor"):
+        dk.TailoredDip(size_factor=factor).fit([1, 2, 3])

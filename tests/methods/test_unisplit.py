@@ -5,11 +5,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
+from sklearn.datasets import load_iris
 from sklearn.metrics import normalized_mutual_info_score
-from sklearn.model_selection import cross_val_score
+from sklearn.model_selection import GridSearchCV, RepeatedStratifiedKFold, cross_val_score
 from sklearn.naive_bayes import GaussianNB
 
 import dipkit as dk
+from dipkit.core.valleys import count_valleys
+from dipkit.methods.uu.softening import SoftMixture
+from tests.methods.warned import warnings_of
 from tests.support import AWKWARD, overruled_at_random, samples
 
 
@@ -80,7 +84,7 @@ def test_the_density_is_the_slope_of_the_cdf_and_the_sum_of_its_components(rng):
     x = rng.uniform(-6, 11, 300)
     np.testing.assert_allclose(model.pdf(x), (model.cdf(x + 1e-8) - model.cdf(x)) / 1e-8, atol=1e-5)
     np.testing.assert_allclose(model.pdf(x), model.weights_ @ [c.pdf(x) for c in model.components_])
-    assert model.score_samples([-100]) == -np.inf
+    assert model.pdf(-100) == 0
     np.testing.assert_array_equal(model.predict_proba(x).argmax(axis=1), model.predict(x))
 
 
@@ -127,3 +131,67 @@ def test_a_feature_that_is_constant_in_one_class_counts_by_its_frequency():
     X, y = np.r_[np.zeros(150), np.ones(50)][:, None], np.repeat([0, 1], 100)
     probabilities = dk.UDMMNaiveBayes().fit(X, y).predict_proba([[0], [1]])[:, 0]
     assert probabilities == pytest.approx([2 / 3, 0], abs=0.02)
+
+
+def test_evenly_spaced_modes_are_missed_with_a_warning():
+    x = np.random.default_rng(0).normal(np.repeat(4.0 * np.arange(10), 200))
+    for method in (dk.UniSplit(), dk.UDMM()):
+        with pytest.warns(UserWarning, match="several deep valleys.*evenly spaced.*TailoredDip"):
+            last = dk.trace(method, x)[-1]
+        assert last.text.startswith("Found 1 ")
+        assert "blind spot" in last.text
+    assert dk.TailoredDip().fit(x).n_clusters_ == 10
+
+
+@given(samples(least=20, most=5000, shapes=("uniform", "normal", "cauchy", "grid", "convex")))
+def test_one_mode_has_no_deep_valleys(x):
+    assert count_valleys(np.sort(x), 0, len(x) - 1) < 2
+
+
+@pytest.mark.parametrize("k", [1, 2, 7, 40])
+def test_valleys_are_counted(k, rng):
+    x = np.sort(rng.random(100 * k) + 3 * np.repeat(np.arange(k), 100))
+    assert count_valleys(x, 0, len(x) - 1) == k - 1
+
+
+def test_the_papers_distributions_get_no_warning():
+    for number in range(1, 23):
+        x, _ = dk.datasets.make_mixture(f"D{number}", random_state=0)
+        assert not warnings_of(dk.UniSplit(), x)
+
+
+def test_held_out_points_score_nearly_as_under_the_true_density():
+    X = np.random.default_rng(0).normal(size=(1000, 1))
+    scores = cross_val_score(dk.UDMM(), X)
+    np.testing.assert_allclose(scores, stats.norm.logpdf(X).reshape(5, -1).mean(axis=1), atol=0.08)
+    search = GridSearchCV(dk.UDMM(), {"alpha": [0.001, 0.1]}).fit(X)
+    assert np.isfinite(search.cv_results_["mean_test_score"]).all()
+
+
+@given(samples())
+def test_scores_are_the_log_density_where_there_is_one_and_always_finite(x):
+    model = dk.UDMM().fit(x)
+    new = np.r_[x, np.linspace(x.min() - 5, x.max() + 5, 99), -1.7e308, 1.7e308]
+    scores, density = model.score_samples(new), model.pdf(new)
+    assert np.isfinite(scores).all()
+    np.testing.assert_allclose(np.exp(scores[density > 0]), density[density > 0])
+
+
+def test_the_background_counts_a_frequency_table_in_full():
+    values, counts = np.arange(9.0), [5, 60, 120, 150, 170, 140, 130, 60, 6]
+    table, whole = dk.UDMM().fit(values, sample_weight=counts), np.repeat(values, counts)
+    assert table.score([20]) == dk.UDMM().fit(whole).score([20])
+
+
+def test_naive_bayes_reaches_the_papers_accuracy_on_iris():
+    folds = RepeatedStratifiedKFold(n_splits=10, n_repeats=3, random_state=0)
+    assert cross_val_score(dk.UDMMNaiveBayes(), *load_iris(return_X_y=True), cv=folds).mean() > 0.94
+
+
+@given(samples(least=16, shapes=("uniform", "normal", "modes", "rounded")))
+def test_a_softened_density_is_the_slope_of_a_distribution_function(x):
+    soft = SoftMixture(dk.UDMM().fit(x)._mixture, len(x))
+    grid = np.linspace(x.min() - 3 * np.ptp(x), x.max() + 3 * np.ptp(x), 101) + 0.01234
+    np.testing.assert_allclose(soft.cdf(grid)[[0, -1]], [0, 1], atol=1e-9)
+    slopes = (soft.cdf(grid + 1e-7) - soft.cdf(grid - 1e-7)) / 2e-7
+    np.testing.assert_allclose(np.exp(soft.logpdf(grid)), slopes, atol=1e-5, rtol=1e-4)

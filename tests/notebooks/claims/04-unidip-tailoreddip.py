@@ -157,3 +157,8 @@ def failures(seen):
 def much_noise(survives):
     assert survives[20_000].min() >= 36
     assert survives[150_000].argmax() == 1 and survives[150_000].max() < 32
+
+
+@says("A large factor loses the small cluster more often")
+def size_factors(kept_apart):
+    assert kept_apart[2] > kept_apart[np.inf] + 0.1

@@ -85,10 +85,13 @@ def table_2(components):
         assert np.mean(bells) >= 2 * groups and np.median(parts) == groups
 
 
-@says("pass as unimodal at the default level, although the dip test rejects them", "minus infinity")
+@says(
+    "pass as unimodal at the default level, although the dip test rejects them",
+    "stays finite there",
+)
 def failures(flippers, geyser):
     assert dk.uu_test(flippers).unimodal and not dk.dip_test(flippers, ties="spread").unimodal
-    assert geyser.score([4.5, 5.2]) == -np.inf
+    assert geyser.pdf(5.2) == 0 and np.isfinite(geyser.score([4.5, 5.2]))
 
 
 @says("$v = (8 + 36)/2 = 22$", "$6.125 - 2 = 4.125$", "$4 - 1.33 = 2.67$")
@@ -124,3 +127,14 @@ def the_plain_version_cuts_where_dipkit_does(all_cuts):
         run = dk.trace(dk.UniSplit(0.05), x)
         valleys = sorted(step.record.valley for step in run if step.kind == "valley")
         assert_allclose(all_cuts(x, 0.05), valleys)
+
+
+@says("the three levels score almost alike")
+def cross_validated(tuned):
+    assert np.ptp(tuned.cv_results_["mean_test_score"]) < 0.05
+
+
+@says("all ten pass as one uniform piece", "warns if it finds several", "finds the ten here")
+def the_blind_spot(comb, on_comb, blind_spot):
+    assert on_comb == [1, 10] and len(dk.uu_test(comb).model.weights) == 1
+    assert "several deep valleys" in str(blind_spot[0].message)

@@ -69,7 +69,7 @@ def the_sky(photo, photo_splitter):
     assert np.sum(np.bincount(sky) > 0.05 * len(sky)) >= 2
 
 
-@says("Fewer pixels and a lower level both give fewer segments")
+@says("Fewer pixels and a lower $\\alpha$ both give fewer segments")
 def coarser(found):
     means = np.mean(list(found.values()), axis=2)
     assert np.all(np.diff(means, axis=0) > 0) and np.all(means[:, 1] < means[:, 0])

@@ -1,9 +1,12 @@
+from unittest.mock import patch
+
 import numpy as np
 from numpy.testing import assert_allclose
 from scipy import stats
 from sklearn.naive_bayes import GaussianNB
 
 import dipkit as dk
+from dipkit.methods.uu import bayes
 from tests.notebooks.prose import says
 
 
@@ -53,13 +56,13 @@ def by_hand(ten, ten_classes, two_parts, posteriors):
 
 @says(
     "the faulty class has three modes and the good class has two",
-    "each class is one flat piece of nearly the same height",
+    "both classes are flat, at nearly the same height",
     "even an absurd speed leaves the temperature its say",
 )
 def the_widget(machine, parts, quality, strange):
     assert machine.n_components_.tolist() == [[3, 1], [2, 1]]
     for density in densities_of(parts, quality)[1::2]:
-        assert_allclose(density.mixture.knots, [1, 3], atol=0.02)
+        assert_allclose(np.exp(density.logpdf(np.linspace(1.3, 2.7, 9))), 0.5, atol=0.04)
     assert machine.predict(strange).tolist() == ["good", "faulty"]
 
 
@@ -80,10 +83,19 @@ def levels(by_size):
     assert by_size[50][3] > by_size[50][1] + 0.05
 
 
-@says("the UDMM wins on the rectangles, and the bell wins on the irises", "at least 0.02 below")
+@says("the UDMM wins on the rectangles", "the two are level", "within 0.02 of the published")
 def table_6(repeated):
     assert min(repeated["rectangles", "UDMMNaiveBayes"]) > max(repeated["rectangles", "GaussianNB"])
-    assert max(repeated["iris", "UDMMNaiveBayes"]) < min(*repeated["iris", "GaussianNB"], 0.926)
+    bell, udmm = (np.mean(repeated["iris", name]) for name in ("GaussianNB", "UDMMNaiveBayes"))
+    assert_allclose([bell, udmm, bell - udmm], [0.960, 0.946, 0], atol=0.02)
+
+
+@says("most of the irises' densities are single flat pieces", "the accuracy is about 0.91")
+def hard_edges(accuracy, iris):
+    with patch.multiple(bayes, LEAST_TO_SOFTEN=np.inf, with_tails=lambda _, knots: knots):
+        assert sum(len(d.mixture.knots) == 2 for d in densities_of(iris.data, iris.target)) > 6
+        scores = [accuracy(dk.UDMMNaiveBayes(), iris.data, iris.target, s) for s in range(3)]
+    assert abs(np.mean(scores) - 0.91) < 0.015
 
 
 @says("the better bet for small classes")

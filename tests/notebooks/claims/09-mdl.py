@@ -141,3 +141,10 @@ def shares(uneven):
 @says("The limit lies at about 3.7 standard deviations", "$o = 2$ of the $n = 182$")
 def the_limit(limit, E, N, n):
     assert (n, N) == (182, 180) and round(np.sqrt(limit * N / E), 1) == 3.7
+
+
+@says("exactly the two stray values are flagged, and the message is more than 100 bits shorter")
+def two_strays(stray_models):
+    assert np.flatnonzero(stray_models[True].labels_ < 0).size == 2
+    assert (stray_models[True].labels_[-2:] < 0).all()
+    assert stray_models[True].code_length_ < stray_models[False].code_length_ - 100

@@ -1,3 +1,6 @@
+from unittest.mock import patch
+from warnings import catch_warnings
+
 import numpy as np
 from numpy.testing import assert_allclose
 
@@ -48,7 +51,7 @@ def the_tables(plane, line, two, four):
 
 
 @says(
-    "= 58.55$ bits against 65.69",
+    "= 58.55$ bits. With the charge of 1.44 for one axis among two, that is 59.99 against 65.69",
     "= 61.07$ bits against $L_0(1) + 65.69 = 67.21$",
     "50.39 bits against 61.07",
     "a third cluster would cost more than it saves",
@@ -57,7 +60,7 @@ def the_tables(plane, line, two, four):
 )
 def the_small_run(small_run):
     decisions = [step.decision for step in small_run if step.decision]
-    bits = [(58.55, 65.69), (61.07, 67.21), (23.94, 34.61), (50.39, 61.07), (57.38, 47.87)]
+    bits = [(59.99, 65.69), (61.07, 67.21), (23.94, 34.61), (50.39, 61.07), (57.38, 47.87)]
     assert_allclose([(d.evidence, d.threshold) for d in decisions], bits, atol=0.005)
     assert [d.answer for d in decisions] == [True] * 4 + [False]
     for step in (step for step in small_run if step.kind == "propose"):
@@ -162,7 +165,8 @@ def seeds(wine_runs):
 
 
 @says("a round blob has no clustering, but a stretched one seems to have one")
-def blobs(blob_models, long_axis):
+def blobs(blob_models, long_axis, caught):
+    assert "no valley" in str(caught[0].message)
     assert not blob_models["round"].n_clusters_ and blob_models["stretched"].n_clusters_
     assert dk.dip_test(long_axis).unimodal
 
@@ -202,3 +206,11 @@ def units(raw, leading, wine, wine_runs):
         "magnesium",
     }
     assert best_match(wine.target, raw.labels_)[0] < wine_runs.NMI.mean()
+
+
+@says("200 points of pure noise with 50 features get many clusterings")
+def the_charge():
+    noise = np.random.default_rng(0).normal(size=(200, 50))
+    assert not dk.AutoNR(n_init=3, random_state=0).fit(noise).n_clusters_
+    with patch("dipkit.methods.nr.doubts.axis_bits", return_value=0), catch_warnings(record=True):
+        assert len(dk.AutoNR(n_init=3, random_state=0).fit(noise).n_clusters_) > 3

@@ -149,3 +149,14 @@ def the_gradient_is_dipkits(q_gradient):
 @says("The NMI is clearly lower than with ten coordinates")
 def two_coordinates(nmi_flat, nmi_full):
     assert nmi_flat < nmi_full - 0.03
+
+
+@says("This start is better than that of k-means, and so is the result")
+def another_start(joined, other_start, start, settings, y):
+    assert dk.metrics.best_match(y, joined) > dk.metrics.best_match(y, start.labels_)
+    assert other_start > settings["NMI"].iloc[0]
+
+
+@says("makes the vote clearly more accurate")
+def training_helps(accuracy):
+    assert accuracy[100] > accuracy[0] + 0.02

@@ -111,3 +111,8 @@ def styles(hard):
 @says("The p-value is above 0.9 in most samples", "its p-value is below 0.1 every time")
 def cut_to_size(uncut, cut):
     assert np.median(uncut) > 0.9 and max(cut) < 0.1
+
+
+@says("the three species give a handful of clusters. As recorded they give dozens")
+def scales(on_birds):
+    assert 2 <= on_birds["auto"] <= 6 and on_birds[False] >= 24

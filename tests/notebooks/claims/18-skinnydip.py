@@ -74,7 +74,7 @@ def old_faithful(geyser):
     "Where it is below 1, the method breaks down",
     "95% noise is too much for 5000 points, but not for 20,000",
     "k-means does well while half",
-    "From 80% noise on it scores clearly lower",
+    "it scores clearly lower than SkinnyDip until both fail",
 )
 def sea_of_noise(sea):
     assert sea[5000, 0.95][0] < 1 and sea[20_000, 0.95][0] > 1.5
@@ -87,12 +87,12 @@ def sea_of_noise(sea):
 
 
 @says("a false alarm has usually added a box")
-def wrong_counts_are_too_high():
+def wrong_counts_are_too_high(quietly):
     counts = np.array(
         [
-            dk.SkinnyDip()
-            .fit(dk.datasets.make_noisy_boxes(n, noise=noise, random_state=s)[0])
-            .n_clusters_
+            quietly(
+                dk.SkinnyDip(), dk.datasets.make_noisy_boxes(n, noise=noise, random_state=s)[0]
+            ).n_clusters_
             for n, noise in ((5000, 0.5), (5000, 0.9), (20_000, 0.9), (20_000, 0.95))
             for s in range(10)
         ]
@@ -135,3 +135,19 @@ def swapped_features(swapped, fitted, truth):
 @says("several times too large")
 def bump_of_noise(areas):
     assert min(areas) > 2
+
+
+@says("Far more than 5% of the cubes are split, and most of those runs warn")
+def many_tests(false_alarms):
+    assert len(false_alarms) > 6 and np.mean([*map(bool, false_alarms)]) > 0.6
+
+
+@says("on our data the boxes are the same")
+def by_function(X, fitted):
+    assert_allclose(dk.SkinnyDip(pvalue_method="function").fit(X).boxes_, fitted["As given"].boxes_)
+
+
+@says("With a dozen or two such features nearly every point is noise")
+def many_features(X, quietly):
+    padded = np.c_[X, np.random.default_rng(0).normal(size=(len(X), 18))]
+    assert np.mean(quietly(dk.SkinnyDip(), padded).labels_ < 0) > 0.9
