@@ -248,7 +248,8 @@ def test_many_features_of_noise_add_nothing_to_a_real_clustering():
             (step.decision.evidence, step.decision.threshold)
         )
     first = next(step.record for step in trace if step.kind == "propose")
-    assert bits_compared(first)[1][-1] == pytest.approx(2 * 48 * math.log2(math.e))
+    m = first.new[0].m
+    assert bits_compared(first)[1][-1] == pytest.approx(m * (50 - m) * math.log2(math.e))
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -32,7 +32,8 @@ def unidip(tester: RangeTester, sample: Sample, span: Range) -> Run[Progress]:
             continue
         test = tester.test(node.span)
         multimodal = yield ask(RangeTested(now, test, node), tester.alpha)
-        now = now._replace(tree=now.tree.plus(node._replace(multimodal=multimodal)))
+        judged = Node(node.span, node.role, node.parent, multimodal)
+        now = Progress(sample, now.clusters, now.tree.plus(judged))
         if not multimodal or test.modal == node.span:
             now = yield from _keep_mode(tester, now, node, test)
             continue
@@ -68,7 +69,7 @@ def _keep_mode(tester: RangeTester, now: Progress, node: Node, test: Test) -> Ru
         found = mirror.modal or test.modal
     cluster = Cluster(*found, len(now.clusters))
     at = bisect.bisect(now.clusters, cluster)
-    now = now._replace(clusters=(*now.clusters[:at], cluster, *now.clusters[at:]))
+    now = Progress(now.sample, (*now.clusters[:at], cluster, *now.clusters[at:]), now.tree)
     yield Step(ClusterKept(now, cluster, node))
     return now
 
@@ -92,7 +93,8 @@ def _merge(tester: RangeTester, now: Progress) -> Run[Progress]:
         test = tester.union(left.span, right.span)
         if (yield ask(PairTested(now, test, (left, right)), tester.alpha)):
             merged = Cluster(left.start, right.stop, min(left.key, right.key))
-            now = now._replace(clusters=(*now.clusters[:at], merged, *now.clusters[at + 2 :]))
+            clusters = (*now.clusters[:at], merged, *now.clusters[at + 2 :])
+            now = Progress(now.sample, clusters, now.tree)
             yield Step(Merged(now, merged))
             at = max(at - 1, 0)  # the grown cluster may now belong with the one before it
         else:

@@ -70,10 +70,10 @@ class UUSearch:
         if len(gcm) <= 2 and len(lcm) <= 2:  # straight, so there is no smaller range to turn to
             yield from self._give_up(scope, scope.first, scope.last)
             return []
-        scope = scope._replace(gcm=gcm, lcm=lcm)
+        whole = scope.first, scope.last, scope.left, scope.right, gcm, lcm
         subsets = consistent_subsets(gcm, lcm)
-        yield Step(HullsFound(self._state, scope, len(subsets)), depth=self._depth)
-        return [scope._replace(convex=convex, concave=concave) for convex, concave in subsets]
+        yield Step(HullsFound(self._state, Scope(*whole), len(subsets)), depth=self._depth)
+        return [Scope(*whole, *subset) for subset in subsets]
 
     def _try_subset(self, scope: Scope) -> Run[Scope | None]:
         """Walk both chains; return the part between them if they hold."""
@@ -88,10 +88,10 @@ class UUSearch:
 
     def _walk(self, scope: Scope, chain: Sequence[int]) -> Run[tuple[int, ...] | None]:
         """The chain's points to keep, so that every stretch between them is uniform."""
-        kept, goal = Journal([chain[0]]), 1
-        while goal < len(chain):
-            start = kept[-1]
-            for end in range(goal, len(chain)):
+        kept, goal, size = Journal([chain[0]]), 1, len(chain)
+        while goal < size:
+            start = chain[goal - 1]  # the last one kept
+            for end in range(goal, size):
                 kind = NextTested if end == goal else ForwardTested
                 if (yield from self._is_uniform(kind, scope, start, chain[end], kept)):
                     break
@@ -123,12 +123,11 @@ class UUSearch:
             return known[1]
         test = measure_stretch(self._points, first, last, self._alpha)
         # Two points are their own uniform's ends, which is no evidence at any level.
-        uniform = test.distance <= test.critical or last - first < 2
-        decision = Decision("Is this stretch uniform?", test.distance, test.critical, uniform)
-        small = kind is NextTested and last - first < _SMALL_STRETCH
-        uniform = yield Step(
-            kind(self._state, scope, test, kept), decision, self._depth or int(small)
-        )
+        distance, critical = test.distance, test.critical
+        uniform = distance <= critical or last - first < 2
+        decision = Decision("Is this stretch uniform?", distance, critical, uniform)
+        depth = self._depth or int(kind is NextTested and last - first < _SMALL_STRETCH)
+        uniform = yield Step(kind(self._state, scope, test, kept), decision, depth)
         self._tested[first, last] = test, uniform
         return uniform
 

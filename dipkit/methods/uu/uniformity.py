@@ -44,7 +44,8 @@ def measure_stretch(x: Array, first: int, last: int, alpha: float) -> Stretch:
     critical, error = _nearly_critical(size, alpha)
     if abs(distance - critical) <= error:
         critical = _exactly_critical(size, alpha)
-    return Stretch(first, last, distance, critical, at, signed >= 0)
+    # A search makes thousands of these, and a named tuple's own constructor is written in Python.
+    return tuple.__new__(Stretch, (first, last, distance, critical, at, signed >= 0))
 
 
 @functools.lru_cache(maxsize=1 << 14)
