@@ -159,6 +159,6 @@ def much_noise(survives):
     assert survives[150_000].argmax() == 1 and survives[150_000].max() < 32
 
 
-@says("A large factor loses the small cluster more often")
-def size_factors(kept_apart):
-    assert kept_apart[2] > kept_apart[np.inf] + 0.1
+@says("With a small factor they stay noise", "the large cluster takes most of them for its tail")
+def size_factors(swallowed):
+    assert swallowed[2] < 0.15 and swallowed[np.inf] > 0.5

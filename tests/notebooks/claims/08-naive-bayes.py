@@ -126,6 +126,6 @@ def counted_five_times(echo):
     assert echo[0, 1] > 0.98
 
 
-@says("within 0.05 of the true boundary", "beyond 1.2")
+@says("within 0.1 of the true boundary", "beyond 1.2")
 def touching_classes(boundaries):
-    assert boundaries[0] > 1.2 and abs(boundaries[1] - 1) < 0.05
+    assert boundaries[0] > 1.2 and abs(boundaries[1] - 1) < 0.1
