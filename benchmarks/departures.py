@@ -127,12 +127,10 @@ def _limit_from_all_points() -> Iterator[None]:
     edits = {
         "distances[i] * (labels[i] != OUTLIER)": "distances[i]",
         "inliers += labels[i] != OUTLIER": "inliers += 1",
+        # numba knows a named tuple by its name, so the copy must use the same classes.
+        "DATA = record(": f"from {nrkmeans.__name__} import Data, Fit, Rules\nDATA = record(",
     }
-    with (
-        edited_kernels(nrkmeans, edits) as core,
-        replaced(problem, "core", core),
-        replaced(base, "Rules", core.Rules),
-    ):
+    with edited_kernels(nrkmeans, edits) as core, replaced(problem, "core", core):
         yield
 
 

@@ -229,3 +229,9 @@ def test_the_size_factor_cuts_the_larger_cluster(factor, tested, rng):
         z, [np.arange(1000), np.arange(1000, 1015)], micro.centres, factor
     )
     assert (len(rows), log_p) == (tested, micro.log_pvalues[0, 1])
+
+
+def test_dipdeck_warns_of_unlike_scales_that_it_may_not_undo():
+    model = dk.DipDECK(standardize=False, pretrain_epochs=20, epochs=3, random_state=0)
+    with pytest.warns(UserWarning, match="scales are very different.*standardize=True"):
+        model.fit(dk.datasets.load_penguins().data)

@@ -132,7 +132,8 @@ class AutoNRLesson(Lesson[AutoRecord]):
         )
         if not record.doubtful:
             return text
-        names = [shown.name for shown in Names(state).of([state.model[i] for i in record.doubtful])]
+        shown = _standing(record)
+        names = [shown[at].name for at in record.doubtful]
         where = listed(names) if len(names) <= _MOST_PANELS else f"{len(names)} of its spaces"
         return f"{text} But the clusters of {where} show no valley, and may be slices of one mode."
 

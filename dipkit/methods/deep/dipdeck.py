@@ -20,6 +20,7 @@ from dipkit.methods.deep.dipdeck_records import (
 )
 from dipkit.methods.deep.microclusters import Micro, cluster_loss, describe, merged
 from dipkit.methods.deep.records import Batch
+from dipkit.methods.deep.scaling import FeatureFrames, have_unlike_scales
 from dipkit.methods.deep.training import Training
 from dipkit.methods.partition import nearest
 from dipkit.methods.separation import lacks_valleys
@@ -125,6 +126,7 @@ class DipDECK(DeepClusterer):
         training = yield from self._pretrain(X, self.standardize)
         start = training.k_means(min(k, len(X))) if given is None else training.completed(given)
         micro = describe(training.now.embedding, start, np.arange(MAX_CLUSTERS), factor)
+        n_micro = micro.k
         yield Step(Overclustered(training.now, micro))
 
         trainer, quiet = Trainer(training.network, self.learning_rate), 0
@@ -148,12 +150,21 @@ class DipDECK(DeepClusterer):
         self.n_clusters_, self.cluster_centers_ = len(used), X[rows[used]]
         self._centres = embedding[rows[used]]
         # With no epochs nothing could merge, and the user has asked for the micro-clusters.
-        doubtful = self.epochs > 0 and self._warn_of_doubts(training.points.astype(float))
+        doubtful = self.epochs > 0 and self._warn_of_doubts(training, n_micro)
         yield Step(Finished(training.now, micro, quiet, doubtful))
 
-    def _warn_of_doubts(self, points: Array) -> bool:
+    def _warn_of_doubts(self, training: Training, n_micro: int) -> bool:
         """Warn if the data do not bear the clusters out, and say whether that is so."""
-        k = self.n_clusters_
+        k, points = self.n_clusters_, training.points.astype(float)
+        is_common = not isinstance(training.frame, FeatureFrames)
+        if k > max(n_micro / 2, 1) and is_common and have_unlike_scales(points):
+            warn(
+                f"DipDECK has kept {k} of its {n_micro} micro-clusters, and the features' scales "
+                "are very different. The network sees little but the widest, and along one line "
+                "micro-clusters seldom merge. Pass standardize=True, and no autoencoder that was "
+                "trained without it."
+            )
+            return True
         if k > 1 and len(points) < _LEAST_MEAN_SIZE * k:
             warn(
                 f"DipDECK ends with {k} clusters for only {len(points)} points. So few points to "

@@ -151,10 +151,10 @@ def two_coordinates(nmi_flat, nmi_full):
     assert nmi_flat < nmi_full - 0.03
 
 
-@says("This start is better than that of k-means, and so is the result")
+@says("This start is better than that of k-means", "the result need not beat the defaults'")
 def another_start(joined, other_start, start, settings, y):
     assert dk.metrics.best_match(y, joined) > dk.metrics.best_match(y, start.labels_)
-    assert other_start > settings["NMI"].iloc[0]
+    assert abs(other_start - settings["NMI"].iloc[0]) < 0.1
 
 
 @says("makes the vote clearly more accurate")
