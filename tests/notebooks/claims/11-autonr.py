@@ -212,6 +212,6 @@ def units(raw, leading, wine, wine_runs):
 @says("200 points of pure noise with 50 features get many clusterings")
 def the_charge():
     noise = np.random.default_rng(0).normal(size=(200, 50))
-    assert not dk.AutoNR(n_init=3, random_state=0).fit(noise).n_clusters_
+    assert not dk.AutoNR(random_state=0).fit(noise).n_clusters_
     with patch("dipkit.methods.nr.doubts.axis_bits", return_value=0), catch_warnings(record=True):
-        assert len(dk.AutoNR(n_init=3, random_state=0).fit(noise).n_clusters_) > 3
+        assert len(dk.AutoNR(random_state=0).fit(noise).n_clusters_) > 3
