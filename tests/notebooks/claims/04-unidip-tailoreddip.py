@@ -157,3 +157,8 @@ def failures(seen):
 def much_noise(survives):
     assert survives[20_000].min() >= 36
     assert survives[150_000].argmax() == 1 and survives[150_000].max() < 32
+
+
+@says("With a small factor they stay noise", "the large cluster takes most of them for its tail")
+def size_factors(swallowed):
+    assert swallowed[2] < 0.15 and swallowed[np.inf] > 0.5

@@ -1,3 +1,6 @@
+from unittest.mock import patch
+from warnings import catch_warnings
+
 import numpy as np
 from numpy.testing import assert_allclose
 
@@ -48,7 +51,7 @@ def the_tables(plane, line, two, four):
 
 
 @says(
-    "= 58.55$ bits against 65.69",
+    "= 58.55$ bits. With the charge of 1.44 for one axis among two, that is 59.99 against 65.69",
     "= 61.07$ bits against $L_0(1) + 65.69 = 67.21$",
     "50.39 bits against 61.07",
     "a third cluster would cost more than it saves",
@@ -57,7 +60,7 @@ def the_tables(plane, line, two, four):
 )
 def the_small_run(small_run):
     decisions = [step.decision for step in small_run if step.decision]
-    bits = [(58.55, 65.69), (61.07, 67.21), (23.94, 34.61), (50.39, 61.07), (57.38, 47.87)]
+    bits = [(59.99, 65.69), (61.07, 67.21), (23.94, 34.61), (50.39, 61.07), (57.38, 47.87)]
     assert_allclose([(d.evidence, d.threshold) for d in decisions], bits, atol=0.005)
     assert [d.answer for d in decisions] == [True] * 4 + [False]
     for step in (step for step in small_run if step.kind == "propose"):
@@ -92,20 +95,21 @@ def ways_to_win(views, square):
     "= 5170$ bits, and the offsets win several times as much",
     "The merge changes nothing on the labels",
     "rejected mainly for its centres",
-    "All three accepted proposals are noise-space splits",
+    "The first three accepted proposals are noise-space splits",
     "loses bits on the labels and wins more on the offsets",
     "every such split is rejected, and loses most on the labels",
 )
 def the_letters(stepper, truth):
     run = stepper.trace
-    assert accepted(run) == [Operation.NOISE_SPLIT] * 3
+    assert accepted(run)[:3] == [Operation.NOISE_SPLIT] * 3
+    assert accepted(run)[3:] in ([], [Operation.NOISE_SPLIT, Operation.MERGE])
     drawn = [step for step in proposals(run, Operation.NOISE_SPLIT) if step.decision.answer]
     assert best_match(truth[:, 0], drawn[0].record.new[0].labels)[0] > 0.99
     assert round(change(drawn[0]).labels) == 5170 and change(drawn[0]).points < -3 * 5170
     assert all(0 < change(step).labels < -change(step).points for step in drawn)
     for step in proposals(run, Operation.SPLIT):
         assert not step.decision.answer and change(step).labels == max(change(step))
-    (merge,) = (step for step in proposals(run, Operation.MERGE) if step.record.new[0].k == 24)
+    *_, merge = (step for step in proposals(run, Operation.MERGE) if step.record.new[0].k == 24)
     assert not merge.decision.answer and abs(change(merge).labels) < 0.5
     assert change(merge).centres > 0.5 * change(merge).total
 
@@ -162,7 +166,8 @@ def seeds(wine_runs):
 
 
 @says("a round blob has no clustering, but a stretched one seems to have one")
-def blobs(blob_models, long_axis):
+def blobs(blob_models, long_axis, caught):
+    assert "no valley" in str(caught[0].message)
     assert not blob_models["round"].n_clusters_ and blob_models["stretched"].n_clusters_
     assert dk.dip_test(long_axis).unimodal
 
@@ -202,3 +207,11 @@ def units(raw, leading, wine, wine_runs):
         "magnesium",
     }
     assert best_match(wine.target, raw.labels_)[0] < wine_runs.NMI.mean()
+
+
+@says("200 points of pure noise with 50 features get many clusterings")
+def the_charge():
+    noise = np.random.default_rng(0).normal(size=(200, 50))
+    assert not dk.AutoNR(random_state=0).fit(noise).n_clusters_
+    with patch("dipkit.methods.nr.doubts.axis_bits", return_value=0), catch_warnings(record=True):
+        assert len(dk.AutoNR(random_state=0).fit(noise).n_clusters_) > 3
