@@ -10,7 +10,7 @@ from sklearn.metrics import adjusted_rand_score
 
 import dipkit as dk
 from dipkit.methods.kmeans.lloyd import k_means, with_centre
-from dipkit.methods.kmeans.uniforce import vote
+from dipkit.methods.kmeans.spanning import vote
 
 GRID = [(10 * i, 10 * j) for i in range(5) for j in range(3)]
 

@@ -22,6 +22,7 @@ from dipkit.lessons.lesson import (
     narrates,
 )
 from dipkit.lessons.questions import Option, Question, one_of
+from dipkit.methods.kmeans.dipmeans import level_of_direction
 from dipkit.methods.kmeans.dipmeans_records import (
     DipMeansRecord,
     Finished,
@@ -137,7 +138,7 @@ class DipMeansLesson(PlaneLesson[DipMeansRecord]):
         histogram = projection.histogram(title, np.zeros(len(values)), {0: (record.worst, "")})
         left = [plane.panel("The clusters", [*marks, *source, *badges]).but(height=2.3)]
         left += [self._all_dips(record, len(values))] if view.reveal else []
-        tube = projection.tube(self.subject.params["alpha"], view)
+        tube = projection.tube(self.level(record), view, self.subject.params["pvalue_method"])
         return [Row([Stack(left, 1.1), evidence_stack(histogram, tube)])]
 
     def looked_at(self, record: ScoredRecord, view: View) -> tuple[str, Array, list[Mark]]:
@@ -147,7 +148,7 @@ class DipMeansLesson(PlaneLesson[DipMeansRecord]):
         distances = np.sort(np.linalg.norm(record.state.points[rows] - score.witness, axis=1))
         marks: list[Mark] = []
         if view.reveal:
-            is_split = score.dips > allowed_dip(max(len(rows) - 1, 1), self.subject.params["alpha"])
+            is_split = score.dips > self._allowed(record, max(len(rows) - 1, 1))
             split = plane.xy[np.isin(plane.rows, rows[is_split])]
             marks.append(dots(split, 3.5, color="fails", label="split viewers"))
         marks.append(
@@ -155,11 +156,15 @@ class DipMeansLesson(PlaneLesson[DipMeansRecord]):
         )
         return "That viewer's distances", distances[int(len(rows) > 1) :], marks
 
+    def level(self, record: DipMeansRecord) -> float:
+        """The level of a single dip test."""
+        return self.subject.params["alpha"]
+
+    def _allowed(self, record: DipMeansRecord, n: int) -> float:
+        return allowed_dip(n, self.level(record), self.subject.params["pvalue_method"])
+
     def _all_dips(self, record: ScoredRecord, n: int) -> Panel:
-        dips, allowed = (
-            record.scores[record.worst].dips,
-            allowed_dip(n, self.subject.params["alpha"]),
-        )
+        dips, allowed = record.scores[record.worst].dips, self._allowed(record, n)
         edges = allowed / 12 * np.arange(max(18, min(int(12 * dips.max() / allowed) + 2, 600)))
         counts, beyond = np.histogram(dips, edges)[0], np.arange(len(edges) - 1) >= 12
         marks: list[Mark] = [
@@ -181,8 +186,8 @@ class ProjectedDipMeansLesson(DipMeansLesson):
     title = "Projected dip-means"
     code = (
         "start with one cluster",
-        "in each cluster, dip-test every feature",
-        "  and every principal component",
+        "in each cluster, dip-test every feature,",
+        "  principal component and random axis",
         *_LOOP,
     )
     cheap_up_to = 200_000
@@ -190,15 +195,28 @@ class ProjectedDipMeansLesson(DipMeansLesson):
     @argues(line=4)
     def _tested(self, record: Tested, decision: Decision) -> Argument:
         score, n = record.scores[record.worst], int(np.sum(record.state.labels == record.worst))
-        features = np.flatnonzero(score.witness)
-        along = (
-            self.subject.feature_name(features[0])
-            if len(features) == 1
-            else "a principal component"
+        params, d = self.subject.params, len(score.witness)
+        features, level = np.flatnonzero(score.witness), decision.threshold
+        if len(features) == 1:
+            along = self.subject.feature_name(features[0])
+        elif score.dips.argmax() < len(score.dips) - params["n_random_projections"]:
+            along = "a principal component"
+        else:
+            along = "a random axis"
+        setup = f"In {_worst(record)}, the largest of {len(score.dips):,} dips is along {along}."
+        if level < params["alpha"]:
+            setup += (
+                f" With {count(d, 'feature')} and so many tests, the level is cut to {level:.2g}."
+            )
+        allowed, pvalue = (
+            self._allowed(record, n),
+            pvalue_text(score.evidence, params["pvalue_method"]),
         )
-        setup = f"In {_worst(record)}, the largest dip is along {along}."
-        allowed, pvalue = allowed_dip(n, decision.threshold), pvalue_text(score.evidence)
         return dip_argument("splitting", setup, score.score, allowed, pvalue, _OUTCOMES)
+
+    def level(self, record: DipMeansRecord) -> float:
+        params, d = self.subject.params, record.state.points.shape[1]
+        return level_of_direction(params["alpha"], d, params["n_random_projections"])
 
     def looked_at(self, record: ScoredRecord, view: View) -> tuple[str, Array, list[Mark]]:
         points = record.state.points[record.state.labels == record.worst]

@@ -10,9 +10,16 @@ from sklearn.base import ClusterMixin
 from dipkit.core.dip import dip_sorted, workspace
 from dipkit.core.jit import Array
 from dipkit.core.sort import sort
-from dipkit.intake.checks import as_seed, check_alpha, check_between, check_count, check_jobs
+from dipkit.intake.checks import (
+    as_seed,
+    check_alpha,
+    check_between,
+    check_choice,
+    check_count,
+    check_jobs,
+)
 from dipkit.intake.frame import Frame
-from dipkit.methods.dip import table
+from dipkit.methods.dip.pvalue import CURVES
 from dipkit.methods.kmeans.dipmeans_records import (
     Finished,
     Growing,
@@ -29,8 +36,15 @@ from dipkit.steps.parallel import run_all
 from dipkit.steps.step import Decision, Run, Step
 
 MAX_VIEWERS = 100_000
-_BLOCK = 1 << 17  # distances held at a time
+MAX_PROJECTIONS = 10_000
+_FULL_LEVEL_DIRECTIONS = 50  # with the default alpha, at most 5% of clusters raise a false alarm
+_BLOCK = 1 << 17  # distances or projected values held at a time
 _SPLIT_TRIALS = 10
+
+
+def level_of_direction(alpha: float, n_features: int, n_random: int) -> float:
+    """The level of each of projected dip-means' tests, lowered if there are very many."""
+    return alpha * min(1, _FULL_LEVEL_DIRECTIONS / (2 * n_features + n_random))
 
 
 def _dips_of_rows(rows: Array, skip: int = 0) -> list[float]:
@@ -48,13 +62,14 @@ class _SplittingKMeans(ClusterMixin, TiesMixin, MatrixEstimator):
     alpha: float
     max_clusters: int
     random_state: Any
+    pvalue_method: str = "table"  # which older pickles lack
 
     def predict(self, X: Any) -> Array:
         """Each point's nearest centre."""
         X = self._matrix(X, fitting=False)
         return nearest(self._frame.inward(X), self._centres)
 
-    def _test(self, points: Array) -> Score:
+    def _test(self, points: Array, rng: np.random.Generator) -> Score:
         raise NotImplementedError
 
     def _threshold(self) -> float:
@@ -62,8 +77,11 @@ class _SplittingKMeans(ClusterMixin, TiesMixin, MatrixEstimator):
 
     def _steps(self, X: Any, y: Any) -> Run[None]:
         check_alpha(self.alpha)
-        most, threshold = check_count("max_clusters", self.max_clusters), self._threshold()
+        check_choice("pvalue_method", self.pvalue_method, CURVES)
+        most = check_count("max_clusters", self.max_clusters)
         X, rng = self._matrix(X, fitting=True), np.random.default_rng(as_seed(self.random_state))
+        threshold = self._threshold()
+        (test_rng,) = rng.spawn(1)  # so that the splits do not depend on what the tests draw
         frame = Frame.of(X)
         points = frame.inward(self._unrounded(X, rng))
         now = Growing(frame, points, points.mean(axis=0)[None], np.zeros(len(X), np.int32))
@@ -75,7 +93,7 @@ class _SplittingKMeans(ClusterMixin, TiesMixin, MatrixEstimator):
             tested, known = known, {}
             for rows in members:
                 key = rows.tobytes()
-                known[key] = tested.get(key) or self._test(points[rows])
+                known[key] = tested.get(key) or self._test(points[rows], test_rng)
             scores = tuple(known.values())
             worst = max(range(len(scores)), key=lambda c: (scores[c].multimodal, scores[c].score))
             if len(scores) >= most:
@@ -127,6 +145,8 @@ class DipMeans(_SplittingKMeans):
     viewer_threshold : float
         A cluster is multimodal if more than this share of its viewers reject.
     max_clusters : int
+    pvalue_method : {"table", "function"}
+        See `dip_pvalue`.
     ties, resolution
         As for `UniDip`, for each feature. `resolution` may be a list, or a dict by column name.
     random_state, n_jobs, verbose
@@ -154,6 +174,7 @@ class DipMeans(_SplittingKMeans):
         *,
         viewer_threshold: float = 0.01,
         max_clusters: int = 100,
+        pvalue_method: str = "table",
         ties: str = "spread",
         resolution: Any = None,
         random_state: Any = None,
@@ -163,6 +184,7 @@ class DipMeans(_SplittingKMeans):
         self.alpha = alpha
         self.viewer_threshold = viewer_threshold
         self.max_clusters = max_clusters
+        self.pvalue_method = pvalue_method
         self.ties = ties
         self.resolution = resolution
         self.random_state = random_state
@@ -182,22 +204,32 @@ class DipMeans(_SplittingKMeans):
         check_jobs(self.n_jobs)
         return check_between("viewer_threshold", self.viewer_threshold, 0, 1, closed=True)
 
-    def _test(self, points: Array) -> Score:
+    def _test(self, points: Array, rng: np.random.Generator) -> Score:
         n, block = len(points), max(1, _BLOCK // len(points))
         if n < 2:
             return Score(False, 0.0, 0.0, points[0], np.zeros(n))
         tasks = (partial(_viewer_dips, points, at, at + block) for at in range(0, n, block))
         dips = np.concatenate(run_all(tasks, self.n_jobs))
-        rejecting = dips[table.log_pvalue(dips, n - 1) < np.log(self.alpha)]
+        rejecting = dips[CURVES[self.pvalue_method].log_pvalue(dips, n - 1) < np.log(self.alpha)]
         share, score = len(rejecting) / n, float(rejecting.sum() / max(len(rejecting), 1))
         witness = points[dips.argmax()].copy()
         return Score(share > self.viewer_threshold, share, score, witness, dips)
 
 
 class ProjectedDipMeans(_SplittingKMeans):
-    """k-means that splits a cluster if a feature or principal component of it is multimodal.
+    """k-means that splits a cluster if a feature, principal component or random axis is multimodal.
 
-    After Chamalis and Likas (2018). Parameters and attributes are as for `DipMeans`.
+    After Chamalis and Likas (2018). The attributes are as for `DipMeans`.
+
+    Parameters
+    ----------
+    alpha : float
+        The level of each direction's dip test. With more than 50 directions, two per feature and
+        the random ones, it is lowered in proportion, so that false alarms stay rare.
+    n_random_projections : int
+        Random directions that are tried in each cluster.
+    max_clusters, pvalue_method, ties, resolution, random_state, verbose
+        As for `DipMeans`.
 
     Examples
     --------
@@ -207,33 +239,45 @@ class ProjectedDipMeans(_SplittingKMeans):
     4
     """
 
+    n_random_projections: int = 0  # older pickles were fitted without any
+
     def __init__(
         self,
         alpha: float = 0.001,
         *,
+        n_random_projections: int = 20,
         max_clusters: int = 100,
+        pvalue_method: str = "table",
         ties: str = "spread",
         resolution: Any = None,
         random_state: Any = None,
         verbose: bool = False,
     ) -> None:
         self.alpha = alpha
+        self.n_random_projections = n_random_projections
         self.max_clusters = max_clusters
+        self.pvalue_method = pvalue_method
         self.ties = ties
         self.resolution = resolution
         self.random_state = random_state
         self.verbose = verbose
 
     def _threshold(self) -> float:
-        return self.alpha
+        check_count("n_random_projections", self.n_random_projections, 0, most=MAX_PROJECTIONS)
+        return level_of_direction(self.alpha, self.n_features_in_, self.n_random_projections)
 
-    def _test(self, points: Array) -> Score:
+    def _test(self, points: Array, rng: np.random.Generator) -> Score:
         n, d = points.shape
         _, sizes, axes = np.linalg.svd(points - points.mean(axis=0), full_matrices=False)
         axes = axes[sizes > 1e-9 * sizes[0]]  # the rest hold only rounding errors
-        dips = _dips_of_rows(np.ascontiguousarray(np.r_[points.T, axes @ points.T]))
-        worst = int(np.argmax(dips))
-        pvalue = float(np.exp(table.log_pvalue(dips[worst], n)))
+        drawn = rng.normal(size=(self.n_random_projections, d))
+        axes = np.r_[axes, drawn / np.linalg.norm(drawn, axis=1, keepdims=True)]
+        dips, block = _dips_of_rows(np.ascontiguousarray(points.T)), max(d, _BLOCK // n)
+        for at in range(0, len(axes), block):
+            dips += _dips_of_rows(axes[at : at + block] @ points.T)
+        # With one feature all directions are the same, and only rounding errors would rank them.
+        worst = int(np.argmax(dips)) if d > 1 else 0
+        pvalue = float(np.exp(CURVES[self.pvalue_method].log_pvalue(dips[worst], n)))
         direction = np.arange(d) == worst if worst < d else axes[worst - d].copy()
         score = min(dips[worst], 0.25) * (n > 3)
-        return Score(pvalue < self.alpha, pvalue, score, direction * 1.0, np.array(dips))
+        return Score(pvalue < self._threshold(), pvalue, score, direction * 1.0, np.array(dips))

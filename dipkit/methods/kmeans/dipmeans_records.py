@@ -11,7 +11,8 @@ from dipkit.steps.step import DONE, Record
 class Score(NamedTuple):
     """A cluster's test, with the `dips` of all its viewers or directions.
 
-    `witness` is the position of the viewer, or the direction, with the largest dip.
+    `witness` is the position of the viewer, or the direction, with the largest dip. The
+    directions are the features, then the principal components, and last the random ones.
     """
 
     multimodal: bool

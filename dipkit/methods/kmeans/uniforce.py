@@ -1,71 +1,71 @@
 """UniForCE: join small k-means clusters wherever two of them form one mode."""
 
-import math
 from typing import Any
 
 import numpy as np
-from scipy.cluster.hierarchy import DisjointSet
-from scipy.spatial.distance import cdist
 from sklearn.base import ClusterMixin
 
-from dipkit.core.dip import dip_sorted, workspace
 from dipkit.core.jit import Array
-from dipkit.intake.checks import MAX_TRIES, as_seed, check_alpha, check_count, check_jobs
+from dipkit.intake.checks import (
+    MAX_TRIES,
+    as_seed,
+    check_alpha,
+    check_choice,
+    check_count,
+    check_jobs,
+)
 from dipkit.intake.frame import Frame
-from dipkit.methods.dip import table
+from dipkit.intake.notices import warn
+from dipkit.methods.kmeans.guards import Guards
 from dipkit.methods.kmeans.lloyd import add_best_centre, k_means
+from dipkit.methods.kmeans.spanning import nearest_first, span
 from dipkit.methods.kmeans.uniforce_records import (
-    Ballot,
     CentreAdded,
-    EdgeTested,
-    FarPairJoined,
     Finished,
     Forest,
     SmallDissolved,
     Started,
 )
-from dipkit.methods.partition import nearest
+from dipkit.methods.partition import cluster_means, nearest
 from dipkit.steps.estimator import MatrixEstimator, TiesMixin
-from dipkit.steps.step import Decision, Journal, Run, Step
+from dipkit.steps.step import Journal, Run, Step
 
 MAX_SUBCLUSTERS = 1000  # every pair of them is a candidate edge
-_NEIGHBOURS = 4  # a pair that is not this close is nearly always refused, and is left to the detail
+_MOST_SUBCLUSTERS, _MIN_SIZE = 50, 25  # the paper's
+_GUARDED_MIN_SIZE = 6  # a pair then has 12 points, which is about the least that can lose a vote
 
 
-def along_pair(now: Forest, a: Array, b: Array, pair: tuple[int, int]) -> Array:
-    """The signed distances of the rows `a` and then `b` from the plane between the centres."""
-    first, second = now.centres[[*pair]]
-    axis = (second - first) / (np.linalg.norm(second - first) or 1)
-    return now.points.take(np.concatenate([a, b]), axis=0) @ axis - (first + second) @ axis / 2
-
-
-def vote(values: Array, n_first: int, n_votes: int, rng: np.random.Generator) -> Ballot:
-    """Dip-test samples with equally many points from either subcluster."""
-    order = np.argsort(values)
-    x, in_first = values[order], order < n_first
-    size, first_is_larger = min(n_first, len(x) - n_first), 2 * n_first > len(x)
-    larger, room = np.flatnonzero(in_first == first_is_larger), workspace(2 * size)
-    drawn = rng.random((n_votes, len(larger))).argpartition(size - 1)[:, :size]
-    chosen = np.tile(in_first != first_is_larger, (n_votes, 1))
-    chosen[np.arange(n_votes)[:, None], larger[drawn]] = True
-    dips = np.array([dip_sorted(x.compress(row), *room) for row in chosen])
-    median = chosen[dips.argsort()[n_votes // 2]].copy()
-    return Ballot(np.exp(table.log_pvalue(dips, 2 * size)), median)
+def is_guarded(joining: str, n_subclusters: int | None, min_size: int | None) -> bool:
+    """Whether these parameters ask for the guards."""
+    if check_choice("joining", joining, ("auto", "guarded", "paper")) == "auto":
+        return n_subclusters is None or min_size is None
+    return joining == "guarded"
 
 
 class UniForCE(ClusterMixin, TiesMixin, MatrixEstimator):
     """Find clusters of any shape, and their number, as a forest of unimodal pairs.
 
-    After Vardakas and others (2023).
+    After Vardakas and others (2023), whose exact procedure is
+    ``UniForCE(n_subclusters=50, min_size=25, joining="paper", dissolving="paper", ties="keep")``.
 
     Parameters
     ----------
     alpha : float
-        The level of each dip test. A smaller one joins more.
+        The level of each test. A smaller one joins more.
     n_subclusters : int, optional
-        By default 50, or fewer so that they average twice `min_size` points.
+        By default 50, or fewer so that they average 12 points, or twice a given `min_size`.
     min_size : int, optional
-        Smaller subclusters are dissolved. By default 25, or a tenth of the points if that is less.
+        Smaller subclusters are dissolved. By default half their average size, from 6 to 25, and at
+        most a tenth of the points. Without the guards it is 25, or that tenth.
+    joining : {"auto", "guarded", "paper"}
+        The paper joins every pair that wins its vote, nearest first. "guarded" takes only
+        neighbours, densest first, and also refuses an edge if few points lie on the border of its
+        two trees, or on the edge compared with their peaks. In the end, some valley must be
+        significant at `alpha` divided by the number of subclusters, or all trees are joined.
+        "auto" is "guarded", unless both `n_subclusters` and `min_size` are given.
+    dissolving : {"stepwise", "paper"}
+        Dissolve one small subcluster at a time and leave the other centres in place, or dissolve
+        all at once and test each pair along the line through its new means.
     n_votes : int
         Balanced samples per pair, an odd number.
     n_candidates : int
@@ -94,12 +94,17 @@ class UniForCE(ClusterMixin, TiesMixin, MatrixEstimator):
     2
     """
 
+    joining: str = "paper"  # how older pickles, which lack these two, were fitted
+    dissolving: str = "stepwise"
+
     def __init__(
         self,
         alpha: float = 0.001,
         *,
         n_subclusters: int | None = None,
         min_size: int | None = None,
+        joining: str = "auto",
+        dissolving: str = "stepwise",
         n_votes: int = 11,
         n_candidates: int = 10,
         ties: str = "spread",
@@ -111,6 +116,8 @@ class UniForCE(ClusterMixin, TiesMixin, MatrixEstimator):
         self.alpha = alpha
         self.n_subclusters = n_subclusters
         self.min_size = min_size
+        self.joining = joining
+        self.dissolving = dissolving
         self.n_votes = n_votes
         self.n_candidates = n_candidates
         self.ties = ties
@@ -131,11 +138,10 @@ class UniForCE(ClusterMixin, TiesMixin, MatrixEstimator):
                 f"n_votes must be odd, so that there is a majority; got {self.n_votes}."
             )
         check_count("n_candidates", self.n_candidates, most=MAX_TRIES)
+        guarded = is_guarded(self.joining, self.n_subclusters, self.min_size)
+        check_choice("dissolving", self.dissolving, ("stepwise", "paper"))
         X, rng = self._matrix(X, fitting=True), np.random.default_rng(as_seed(self.random_state))
-        least = min(25, max(len(X) // 10, 2)) if self.min_size is None else self.min_size
-        most = min(50, max(len(X) // (2 * check_count("min_size", least)), 1))
-        if self.n_subclusters is not None:
-            most = check_count("n_subclusters", self.n_subclusters, most=MAX_SUBCLUSTERS)
+        most, least = self._sizes(len(X), guarded)
 
         frame = Frame.of(X)
         points = frame.inward(self._unrounded(X, rng))
@@ -151,10 +157,18 @@ class UniForCE(ClusterMixin, TiesMixin, MatrixEstimator):
         ):
             run = grown
             yield Step(CentreAdded(unjoined(run.centres, run.labels)), depth=1)
-        centres = _without_small(points, run.centres, least)
-        now = unjoined(centres, nearest(points, centres))
+        if self.dissolving == "paper":
+            centres = _large_enough(run.centres, run.counts, least)
+            labels = nearest(points, centres)
+            now = unjoined(cluster_means(points, labels, len(centres)), labels)
+        else:
+            centres = _without_small(points, run.centres, least)
+            now = unjoined(centres, nearest(points, centres))
         yield Step(SmallDissolved(now, len(run.centres) - len(centres), least))
-        now = yield from _span(now, alpha, self.n_votes, rng)
+        guards = Guards(now)
+        pairs = guards.densest_first() if guarded else nearest_first(now.centres)
+        now = yield from span(now, pairs, guards if guarded else None, alpha, self.n_votes, rng)
+        _warn_of_false_valleys(now, guards)
 
         used, own = np.unique(nearest(frame.inward(X), centres), return_inverse=True)
         self._frame, self._centres = frame, centres[used]
@@ -162,6 +176,29 @@ class UniForCE(ClusterMixin, TiesMixin, MatrixEstimator):
         names, self.subcluster_labels_ = np.unique(now.trees[used], return_inverse=True)
         self.labels_, self.n_clusters_ = self.subcluster_labels_[own], len(names)
         yield Step(Finished(now))
+
+    def _sizes(self, n: int, guarded: bool) -> tuple[int, int]:
+        """How many subclusters to make, and the fewest points that each must have."""
+        least = min(_GUARDED_MIN_SIZE if guarded else _MIN_SIZE, max(n // 10, 2))
+        if self.min_size is not None:
+            least = check_count("min_size", self.min_size)
+        most = min(_MOST_SUBCLUSTERS, max(n // (2 * least), 1))
+        if self.n_subclusters is not None:
+            most = check_count("n_subclusters", self.n_subclusters, most=MAX_SUBCLUSTERS)
+        if guarded and self.min_size is None:
+            least = max(least, min(n // (2 * most), _MIN_SIZE, n // 10))
+        return most, least
+
+
+def _large_enough(centres: Array, sizes: Array, least: int) -> Array:
+    """The centres of the subclusters that are not too small, or else that of the largest."""
+    if sizes.max() >= least:
+        return centres[sizes >= least]
+    warn(
+        f"No subcluster has min_size={least} points, so all the points are one cluster. Lower "
+        "n_subclusters or min_size, or leave them at their defaults."
+    )
+    return centres[[sizes.argmax()]]
 
 
 def _without_small(points: Array, centres: Array, least: int) -> Array:
@@ -175,24 +212,13 @@ def _without_small(points: Array, centres: Array, least: int) -> Array:
     return centres
 
 
-def _span(now: Forest, alpha: float, n_votes: int, rng: np.random.Generator) -> Run[Forest]:
-    """Kruskal's algorithm, in which an edge must also win its vote."""
-    k, distances = len(now.centres), cdist(now.centres, now.centres)
-    members = [np.flatnonzero(now.labels == subcluster) for subcluster in range(k)]
-    ranks, (firsts, seconds) = distances.argsort().argsort(), np.triu_indices(k, 1)
-    forest = DisjointSet(range(k))
-    for edge in np.argsort(distances[firsts, seconds], kind="stable"):
-        a, b = pair = int(firsts[edge]), int(seconds[edge])
-        if forest.connected(a, b):
-            continue
-        ballot = vote(along_pair(now, members[a], members[b], pair), len(members[a]), n_votes, rng)
-        ayes, needed = int(np.count_nonzero(ballot.pvalues >= alpha)), math.ceil(n_votes / 2)
-        decision = Decision("Join these two subclusters?", ayes, needed, ayes >= needed)
-        far = int(min(ranks[a, b], ranks[b, a]) > _NEIGHBOURS)
-        if (yield Step(EdgeTested(now, pair, ballot), decision, far)):
-            forest.merge(a, b)
-            trees = np.array([forest[subcluster] for subcluster in range(k)])
-            now = now._replace(trees=trees, edges=now.edges.plus(pair))
-            if far:
-                yield Step(FarPairJoined(now, pair, ballot))
-    return now
+def _warn_of_false_valleys(forest: Forest, guards: Guards) -> None:
+    """In the plane, a pair narrows too little towards its border to mislead the vote."""
+    n_trees = len(set(forest.trees))
+    if n_trees > 1 and forest.points.shape[1] > 2 and not guards.any_valley(forest.trees):
+        warn(
+            f"UniForCE found {n_trees} clusters, but the points do not thin out between any two of "
+            "them, so the data may be one cluster. With many features, k-means' subclusters narrow "
+            "towards their borders, which the vote takes for valleys. Check with "
+            "ProjectedDipMeans, or use a smaller alpha or fewer features."
+        )

@@ -1,11 +1,13 @@
 """What each step of UniForCE carries."""
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from dipkit.core.jit import Array
 from dipkit.intake.frame import Frame
 from dipkit.intake.ties import Ties
 from dipkit.steps.step import DONE, Journal, Record
+
+Pair: TypeAlias = tuple[int, int]
 
 
 class Forest(NamedTuple):
@@ -16,7 +18,7 @@ class Forest(NamedTuple):
     centres: Array
     labels: Array
     trees: Array
-    edges: Journal[tuple[int, int]]
+    edges: Journal[Pair]
 
 
 class Ballot(NamedTuple):
@@ -27,6 +29,36 @@ class Ballot(NamedTuple):
 
     pvalues: Array
     median: Array
+
+
+class Border(NamedTuple):
+    """The points in windows at the first centres, the middles and the second centres of `pairs`.
+
+    The middle count is a valley if it is less than `needed`. A pair's windows are half as long as
+    the pair, and reach its entry of `widths` to either side. The `pvalue` is that of the middle
+    count with one point added for each pair.
+    """
+
+    counts: tuple[int, int, int]
+    needed: int
+    pvalue: float
+    pairs: Array
+    widths: Array
+
+
+class Peaks(NamedTuple):
+    """The points in three balls of one `radius`: at a tree's peak, on an edge, and at the other's.
+
+    The middle count is a valley if it is less than `needed`. The peaks are the centres of the
+    subclusters `tops`. The middle ball's `place` on the edge runs from 0 to 1.
+    """
+
+    counts: tuple[int, int, int]
+    needed: int
+    pvalue: float
+    tops: Pair
+    place: float
+    radius: float
 
 
 class ForestRecord(Record):
@@ -54,7 +86,7 @@ class SmallDissolved(ForestRecord, kind="subclusters"):
 class PairRecord(ForestRecord):
     """Two subclusters and their tests."""
 
-    pair: tuple[int, int]
+    pair: Pair
     ballot: Ballot
 
 
@@ -62,8 +94,33 @@ class EdgeTested(PairRecord, kind="edge"):
     """The pair may be joined."""
 
 
+class BorderCounted(ForestRecord, kind="border"):
+    """The pair has won its vote, but its trees may thin out along their whole border."""
+
+    pair: Pair
+    border: Border
+
+
+class PeaksCompared(ForestRecord, kind="peaks"):
+    """The pair's edge may lie in a valley between the peaks of its trees."""
+
+    pair: Pair
+    peaks: Peaks
+
+
 class FarPairJoined(PairRecord, kind="joined"):
     """A pair whose test was left to the detail has been joined."""
+
+
+class ValleysChecked(ForestRecord, kind="check"):
+    """The pairs that were `refused` and still part two trees, with the p-values `of_refusals`.
+
+    If none of those settles the matter, there are also those of votes on pairs `of_trees`.
+    """
+
+    refused: Array
+    of_refusals: tuple[float, ...]
+    of_trees: tuple[float, ...]
 
 
 class Finished(ForestRecord, kind=DONE):

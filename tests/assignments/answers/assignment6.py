@@ -156,7 +156,7 @@ def lets_the_larger_lend_twice_as_many():
 
 @shortcut("votes")
 def borrows_dipkits_vote():
-    from dipkit.methods.kmeans.uniforce import vote
+    from dipkit.methods.kmeans.spanning import vote
 
     def unimodal_votes(a, b, n_votes, alpha, rng):
         return np.sum(vote(np.r_[a, b], len(a), n_votes, rng).pvalues >= alpha)

@@ -1,0 +1,220 @@
+"""UniForCE beside its paper and two peers, and what each departure of the k-means methods costs."""
+
+import functools
+import warnings
+from collections.abc import Iterable
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Any
+from unittest.mock import patch
+
+import numpy as np
+from sklearn.cluster import HDBSCAN
+from sklearn.metrics import adjusted_mutual_info_score
+from sklearn.mixture import GaussianMixture
+from sklearn.preprocessing import minmax_scale
+
+import dipkit as dk
+from benchmarks.shapes import DEVELOPMENT, HELD_OUT, HELD_OUT_FILES
+from benchmarks.tools import Rows, load
+from dipkit.methods.kmeans import dipmeans, spanning, uniforce
+from dipkit.methods.kmeans.guards import Guards
+from dipkit.methods.kmeans.lloyd import add_best_centre
+
+DIGITS = {"optdigits": "0.85", "pendigits": "0.78", "emnist_digits_embedded": "0.86"}
+SIZES = {"n_subclusters": 50, "min_size": 25}
+PAPER = SIZES | {"joining": "paper", "dissolving": "paper"}
+COLUMNS = {"UniForCE": {}, '`joining="paper"`': {"joining": "paper"}, "paper's procedure": PAPER}
+SEEDS = range(5)
+
+
+class _Rounds:
+    """Global k-means++ on one data set with one seed. It takes most of the time of every variant."""
+
+    def __init__(self) -> None:
+        self._done: list[Any] = []
+
+    def __call__(self, points: Any, run: Any, n_candidates: int, rng: Any, n_jobs: Any) -> Any:
+        self.points = points
+        if len(run.centres) > len(self._done):
+            grown = add_best_centre(points, run, n_candidates, rng, n_jobs)
+            self._done.append((grown, rng.bit_generator.state))
+        grown, rng.bit_generator.state = self._done[len(run.centres) - 1]
+        return grown
+
+
+def _ami(y: Any, labels: Any) -> float:
+    if len(set(y)) == 1:
+        return float(len(set(labels)) == 1)
+    return adjusted_mutual_info_score(y, labels, average_method="max")
+
+
+def _fitted(X: Any, y: Any, seed: int, rounds: _Rounds, params: Any) -> tuple[float, int]:
+    """The AMI and the number of clusters."""
+    with patch.object(uniforce, "add_best_centre", rounds), warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)
+        model = dk.UniForCE(**params, random_state=seed).fit(X)
+    return _ami(y, model.labels_), model.n_clusters_
+
+
+def _undone(rounds: _Rounds) -> dict[str, tuple[Any, Any]]:
+    """For each departure, the parameters and the patch that take it back."""
+    densest_first = Guards.densest_first
+
+    def nearest_first(self: Guards) -> Any:
+        return sorted(densest_first(self), key=lambda pair: self._between[pair])
+
+    def all_pairs(self: Guards) -> Any:
+        return np.ones(self._between.shape, bool)
+
+    def without(kind: str) -> Any:
+        counts = spanning._counts
+        return patch.object(
+            spanning, "_counts", lambda *a: (test for test in counts(*a) if test[0].kind != kind)
+        )
+
+    def unchecked(forest: Any, *_: Any) -> Any:
+        yield from ()
+        return forest
+
+    def stepwise(centres: Any, sizes: Any, least: int) -> Any:
+        return uniforce._without_small(rounds.points, centres, least)
+
+    means, nothing = {"dissolving": "paper"}, nullcontext()
+    return {
+        "none: the defaults": ({}, nothing),
+        "50 subclusters of at least 25 points": (SIZES | {"joining": "guarded"}, nothing),
+        "centres move to the new means": (means, patch.object(uniforce, "_large_enough", stepwise)),
+        "that, and small subclusters go all at once": (means, nothing),
+        "all pairs": ({}, patch.object(Guards, "_are_neighbours", property(all_pairs))),
+        "nearest first": ({}, patch.object(Guards, "densest_first", nearest_first)),
+        "no count along the border": ({}, without("border")),
+        "no count at the peaks": ({}, without("peaks")),
+        "no last check": ({}, patch.object(spanning, "_check", unchecked)),
+        "all: the paper's procedure": (PAPER, nothing),
+    }
+
+
+@functools.cache
+def _public(data: Path, name: str) -> tuple[Any, Any]:
+    X, y = load(data, name)
+    return minmax_scale(X), y
+
+
+def _names(data: Path, folder: str) -> list[str]:
+    return sorted(f"{folder}/{path.name.split('.')[0]}" for path in (data / folder).iterdir())
+
+
+def _columns(samples: Iterable[tuple[Any, Any]]) -> Any:
+    """AMI and clusters, by sample and by entry of COLUMNS. A sample's number is its seed."""
+    found = []
+    for seed, (X, y) in enumerate(samples):
+        rounds = _Rounds()
+        found.append([_fitted(X, y, seed, rounds, params) for params in COLUMNS.values()])
+    return np.array(found)
+
+
+def _peers(X: Any, y: Any) -> dict[str, float]:
+    mixture = GaussianMixture(len(set(y)), n_init=3, random_state=0)
+    return {
+        "HDBSCAN": _ami(y, HDBSCAN(copy=True).fit_predict(X)),
+        "HDBSCAN, 15": _ami(y, HDBSCAN(15, copy=True).fit_predict(X)),
+        "Gaussian mixture": _ami(y, mixture.fit_predict(X)),
+    }
+
+
+def _compared(cases: dict[str, Any], held_out: list[str], groups: dict[str, list[str]]) -> Rows:
+    """A row for each case, which is a list of samples, and the mean of each group of them."""
+    scores = {}
+    for name, samples in cases.items():
+        found = _columns(samples).mean(axis=0)
+        peers = [_peers(*sample) for sample in {id(s): s for s in samples}.values()]
+        scores[name] = dict(zip(COLUMNS, found[:, 0], strict=True))
+        scores[name] |= {peer: np.mean([own[peer] for own in peers]) for peer in peers[0]}
+        yield {
+            "data": name + " †" * (name in held_out),
+            "classes": len(set(samples[0][1])),
+            "clusters": f"{found[0, 1]:.1f}",
+            **{column: f"{score:z.2f}" for column, score in scores[name].items()},
+        }
+    for title, names in groups.items():
+        means = {key: np.mean([scores[name][key] for name in names]) for key in scores[names[0]]}
+        yield {"data": f"**mean of {title}**", **{key: f"{m:.3f}" for key, m in means.items()}}
+
+
+def shapes(data: Path) -> Rows:
+    """The 29 public shapes. A dagger marks those that were set aside."""
+    easy, hard = _names(data, "shapes"), _names(data, "hard_shapes")
+    held_out = [f"hard_shapes/{name}" for name in HELD_OUT_FILES]
+    groups = {"all": easy + hard, "`shapes`": easy, "`hard_shapes`": hard, "†": held_out}
+    groups["the other `hard_shapes`"] = [name for name in hard if name not in held_out]
+    cases = {name: [_public(data, name)] * len(SEEDS) for name in easy + hard}
+    yield from _compared(cases, held_out, groups)
+
+
+def generated() -> Rows:
+    """Five samples of each generated shape, with seeds on which no rule was tried."""
+    makers = DEVELOPMENT | HELD_OUT
+    cases = {name: [make(100 + seed) for seed in SEEDS] for name, make in makers.items()}
+    yield from _compared(cases, [*HELD_OUT], {"†": [*HELD_OUT], "the others": [*DEVELOPMENT]})
+
+
+def digits(data: Path) -> Rows:
+    """Thirty seeds, as in the paper, but five for the large EMNIST."""
+    for name, paper in DIGITS.items():
+        found = _columns([_public(data, name)] * (len(SEEDS) if "emnist" in name else 30))
+        row: dict[str, object] = {"data": name, "published": paper}
+        for column, (scores, counts) in zip(COLUMNS, found.transpose(1, 2, 0), strict=True):
+            row[column] = f"{scores.mean():.3f} ± {scores.std():.3f} ({counts.mean():.1f})"
+        yield row
+
+
+def _flat(n: int, d: int, seed: int) -> tuple[Any, Any]:
+    return np.random.default_rng([seed, n, d]).random((n, d)), np.zeros(n)
+
+
+def departures(data: Path) -> Rows:
+    """The defaults with one departure taken back. On flat data, the share of runs that split."""
+    hard = [_public(data, name) for name in _names(data, "hard_shapes")]
+    small = DEVELOPMENT["moons, 300"], DEVELOPMENT["circles, 300"]
+    cases = {
+        "`hard_shapes`": [(*sample, seed) for sample in hard for seed in range(3)],
+        "300-point moons and circles": [(*make(s), s) for make in small for s in range(100, 115)],
+        "Optdigits": [(*_public(data, "optdigits"), seed) for seed in SEEDS],
+        "false alarms": [(*_flat(300, d, s), s) for d in (1, 2) for s in range(100, 125)],
+    }
+    scores: dict[str, dict[str, list[float]]] = {}
+    for column, samples in cases.items():
+        for X, y, seed in samples:
+            rounds = _Rounds()
+            for name, (params, patched) in _undone(rounds).items():
+                with patched:
+                    score, _ = _fitted(X, y, seed, rounds, params)
+                scores.setdefault(name, {}).setdefault(column, []).append(score)
+    for name, own in scores.items():
+        row = {column: f"{np.mean(found):z.3f}" for column, found in own.items()}
+        yield {"taken back": name, **row, "false alarms": f"{1 - np.mean(own['false alarms']):.0%}"}
+
+
+def projected(data: Path) -> Rows:
+    """Projected dip-means with and without its random axes and its lowered level."""
+    cases = {
+        "elliptical_10_2, raw": [load(data, "hard_shapes/elliptical_10_2")] * 10,
+        "elliptical_10_2": [_public(data, "hard_shapes/elliptical_10_2")] * 10,
+        "Optdigits": [_public(data, "optdigits")] * 3,
+        "Pendigits": [_public(data, "pendigits")] * 3,
+    }
+    flat = [_flat(1000, 100, seed)[0] for seed in range(100)]
+    for name, count, patched in (
+        ("defaults", 20, nullcontext()),
+        ("no random axes", 0, nullcontext()),
+        ("`alpha` for every test", 20, patch.object(dipmeans, "_FULL_LEVEL_DIRECTIONS", np.inf)),
+    ):
+        make, row = functools.partial(dk.ProjectedDipMeans, n_random_projections=count), {}
+        with patched:
+            for column, samples in cases.items():
+                fits = [(y, make(random_state=s).fit(X)) for s, (X, y) in enumerate(samples)]
+                score, k = np.mean([(_ami(y, m.labels_), m.n_clusters_) for y, m in fits], axis=0)
+                row[column] = f"{score:z.2f} ({k:.1f})"
+            alarms = [make(random_state=s).fit(X).n_clusters_ > 1 for s, X in enumerate(flat)]
+        yield {"ProjectedDipMeans": name, **row, "false alarms": f"{np.mean(alarms):.0%}"}

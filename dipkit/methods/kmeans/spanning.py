@@ -1,0 +1,145 @@
+"""How UniForCE joins its subclusters: the vote on a pair, and the forest that grows from it."""
+
+import math
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from typing import TypeAlias
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from dipkit.core.dip import dip_sorted, workspace
+from dipkit.core.jit import Array
+from dipkit.methods.dip import table
+from dipkit.methods.kmeans.guards import Guards
+from dipkit.methods.kmeans.uniforce_records import (
+    Ballot,
+    Border,
+    BorderCounted,
+    EdgeTested,
+    FarPairJoined,
+    Forest,
+    Pair,
+    Peaks,
+    PeaksCompared,
+    ValleysChecked,
+)
+from dipkit.steps.step import Decision, Record, Run, Step
+
+_NEIGHBOURS = 4  # a pair that is not this close is nearly always refused, and is left to the detail
+
+_Test: TypeAlias = tuple[Step, float]  # with its p-value
+
+
+def along_pair(now: Forest, a: Array, b: Array, pair: Pair) -> Array:
+    """The signed distances of the rows `a` and then `b` from the plane between the centres."""
+    first, second = now.centres[[*pair]]
+    axis = (second - first) / (np.linalg.norm(second - first) or 1)
+    return now.points.take(np.concatenate([a, b]), axis=0) @ axis - (first + second) @ axis / 2
+
+
+def vote(values: Array, n_first: int, n_votes: int, rng: np.random.Generator) -> Ballot:
+    """Dip-test samples with equally many points from either subcluster."""
+    order = np.argsort(values)
+    x, in_first = values[order], order < n_first
+    size, first_is_larger = min(n_first, len(x) - n_first), 2 * n_first > len(x)
+    larger, room = np.flatnonzero(in_first == first_is_larger), workspace(2 * size)
+    drawn = rng.random((n_votes, len(larger))).argpartition(size - 1)[:, :size]
+    chosen = np.tile(in_first != first_is_larger, (n_votes, 1))
+    chosen[np.arange(n_votes)[:, None], larger[drawn]] = True
+    dips = np.array([dip_sorted(x.compress(row), *room) for row in chosen])
+    median = chosen[dips.argsort()[n_votes // 2]].copy()
+    return Ballot(np.exp(table.log_pvalue(dips, 2 * size)), median)
+
+
+def nearest_first(centres: Array) -> list[Pair]:
+    firsts, seconds = np.triu_indices(len(centres), 1)
+    order = np.argsort(cdist(centres, centres)[firsts, seconds], kind="stable")
+    return list(zip(firsts[order].tolist(), seconds[order].tolist(), strict=True))
+
+
+def span(
+    now: Forest,
+    pairs: list[Pair],
+    guards: Guards | None,
+    alpha: float,
+    n_votes: int,
+    rng: np.random.Generator,
+) -> Run[Forest]:
+    """Kruskal's algorithm, in which an edge must also win its vote and pass the guards."""
+    k, ranks = len(now.centres), cdist(now.centres, now.centres).argsort().argsort()
+    members = [np.flatnonzero(now.labels == subcluster) for subcluster in range(k)]
+    refusals: dict[Pair, float] = {}
+    for pair in pairs:
+        a, b = pair
+        if now.trees[a] == now.trees[b]:
+            continue
+        ballot = vote(along_pair(now, members[a], members[b], pair), len(members[a]), n_votes, rng)
+        ayes, needed = int(np.count_nonzero(ballot.pvalues >= alpha)), math.ceil(n_votes / 2)
+        question = "Does this pair win its vote?" if guards else "Join these two subclusters?"
+        decision = Decision(question, ayes, needed, ayes >= needed)
+        far = int(min(ranks[a, b], ranks[b, a]) > _NEIGHBOURS)
+        test = Step(EdgeTested(now, pair, ballot), decision, far), np.median(ballot.pvalues)
+        counts = _counts(now, pair, guards, alpha, far) if guards else ()
+        if (pvalue := (yield from _first_refusal(chain([test], counts)))) is not None:
+            refusals[pair] = pvalue
+            continue
+        now = _with_edge(now, pair)
+        if far:
+            yield Step(FarPairJoined(now, pair, ballot))
+    return (yield from _check(now, refusals, alpha, n_votes, rng)) if guards else now
+
+
+def _with_edge(now: Forest, pair: Pair) -> Forest:
+    """The smaller tree takes the larger's name."""
+    kept, lost = sorted(now.trees[[*pair]], key=lambda tree: (-np.sum(now.trees == tree), tree))
+    trees = np.where(now.trees == lost, kept, now.trees)
+    return now._replace(trees=trees, edges=now.edges.plus(pair))
+
+
+def _counts(now: Forest, pair: Pair, guards: Guards, alpha: float, far: int) -> Iterator[_Test]:
+    """The guards' tests. One that comes nowhere near a valley is left to the detail."""
+
+    def test(record: Record, question: str, found: Border | Peaks) -> _Test:
+        count, needed = found.counts[1], found.needed
+        decision = Decision(question, count, needed, count >= needed)
+        return Step(record, decision, max(far, int(count >= 2 * needed))), found.pvalue
+
+    border = guards.border(now.trees, pair, alpha)
+    yield test(BorderCounted(now, pair, border), "Is the border full enough?", border)
+    peaks = guards.peaks(now.trees, pair, alpha)
+    yield test(PeaksCompared(now, pair, peaks), "Is the ball on the edge full enough?", peaks)
+
+
+def _first_refusal(tests: Iterable[_Test]) -> Run[float | None]:
+    """The p-value of the first test that refuses a pair. The user's word is final."""
+    for step, pvalue in tests:
+        assert step.decision
+        passes = yield step
+        if passes != step.decision.answer:
+            return None if passes else 0.0
+        if not passes:
+            return pvalue
+    return None
+
+
+def _check(
+    now: Forest, refusals: dict[Pair, float], alpha: float, n_votes: int, rng: np.random.Generator
+) -> Run[Forest]:
+    """Join all the trees, unless some valley is too clear to be the luck of many tests."""
+    parting = {(a, b): p for (a, b), p in refusals.items() if now.trees[a] != now.trees[b]}
+    if not parting:
+        return now
+    level, of_trees = alpha / len(now.centres), []
+    if min(parting.values()) >= level:
+        for trees in np.unique(np.sort(now.trees[[*map(list, parting)]]), axis=0):
+            a, b = (now.points[now.trees[now.labels] == tree] for tree in trees)
+            values = np.r_[a, b] @ (b.mean(axis=0) - a.mean(axis=0))
+            of_trees.append(float(np.median(vote(values, len(a), n_votes, rng).pvalues)))
+    least = float(min([*parting.values(), *of_trees]))
+    record = ValleysChecked(now, np.array([*parting]), (*parting.values(),), (*of_trees,))
+    if not (yield Step(record, Decision("Keep the trees apart?", least, level, least < level))):
+        for a, b in parting:
+            if now.trees[a] != now.trees[b]:
+                now = _with_edge(now, (a, b))
+    return now
