@@ -29,7 +29,7 @@ SEEDS = range(5)
 
 
 class _Rounds:
-    """Global k-means++ on one data set with one seed. It takes most of the time of every variant."""
+    """Global k-means++ on one data set with one seed, for all the variants to share."""
 
     def __init__(self) -> None:
         self._done: list[Any] = []
@@ -160,9 +160,9 @@ def generated() -> Rows:
 
 
 def digits(data: Path) -> Rows:
-    """Thirty seeds, as in the paper, but five for the large EMNIST."""
+    """Ten seeds, but five for the large EMNIST."""
     for name, paper in DIGITS.items():
-        found = _columns([_public(data, name)] * (len(SEEDS) if "emnist" in name else 30))
+        found = _columns([_public(data, name)] * (len(SEEDS) if "emnist" in name else 10))
         row: dict[str, object] = {"data": name, "published": paper}
         for column, (scores, counts) in zip(COLUMNS, found.transpose(1, 2, 0), strict=True):
             row[column] = f"{scores.mean():.3f} ± {scores.std():.3f} ({counts.mean():.1f})"
@@ -178,9 +178,9 @@ def departures(data: Path) -> Rows:
     hard = [_public(data, name) for name in _names(data, "hard_shapes")]
     small = DEVELOPMENT["moons, 300"], DEVELOPMENT["circles, 300"]
     cases = {
-        "`hard_shapes`": [(*sample, seed) for sample in hard for seed in range(3)],
-        "300-point moons and circles": [(*make(s), s) for make in small for s in range(100, 115)],
-        "Optdigits": [(*_public(data, "optdigits"), seed) for seed in SEEDS],
+        "`hard_shapes`": [(*sample, seed) for sample in hard for seed in range(2)],
+        "300-point moons and circles": [(*make(s), s) for make in small for s in range(100, 110)],
+        "Optdigits": [(*_public(data, "optdigits"), seed) for seed in range(3)],
         "false alarms": [(*_flat(300, d, s), s) for d in (1, 2) for s in range(100, 125)],
     }
     scores: dict[str, dict[str, list[float]]] = {}
@@ -202,7 +202,6 @@ def projected(data: Path) -> Rows:
         "elliptical_10_2, raw": [load(data, "hard_shapes/elliptical_10_2")] * 10,
         "elliptical_10_2": [_public(data, "hard_shapes/elliptical_10_2")] * 10,
         "Optdigits": [_public(data, "optdigits")] * 3,
-        "Pendigits": [_public(data, "pendigits")] * 3,
     }
     flat = [_flat(1000, 100, seed)[0] for seed in range(100)]
     for name, count, patched in (

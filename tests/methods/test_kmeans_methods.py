@@ -1,16 +1,21 @@
 import tracemalloc
+import warnings
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.stats import binomtest
 from sklearn.cluster import KMeans
 from sklearn.datasets import make_blobs, make_circles, make_moons
 from sklearn.metrics import adjusted_rand_score
 
 import dipkit as dk
+from dipkit.lessons.api import lesson_of
+from dipkit.methods.kmeans.guards import fewest_allowed
 from dipkit.methods.kmeans.lloyd import k_means, with_centre
 from dipkit.methods.kmeans.spanning import vote
+from tests.support import check_lesson, overruled_at_random
 
 GRID = [(10 * i, 10 * j) for i in range(5) for j in range(3)]
 
@@ -64,7 +69,9 @@ def test_uniforce_follows_shapes(seed):
 
 def test_uniforce_builds_a_forest_of_large_enough_subclusters():
     X, _ = make_blobs(1200, centers=GRID[:4], random_state=0)
-    last = dk.trace(dk.UniForCE(n_subclusters=50, random_state=0), X)[-1].record.state
+    last = dk.trace(dk.UniForCE(n_subclusters=50, joining="paper", random_state=0), X)[
+        -1
+    ].record.state
     assert np.bincount(last.labels).min() >= 25
     assert len(last.edges) == len(last.centres) - len(set(last.trees)) == len(last.centres) - 4
 
@@ -78,3 +85,150 @@ def test_balancing_lets_a_small_subcluster_be_seen(rng):
 def test_votes_must_be_odd():
     with pytest.raises(ValueError, match="odd"):
         dk.UniForCE(n_votes=10).fit(np.eye(3))
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_uniforce_follows_shapes_of_300_points(seed):
+    for X, y in (
+        make_moons(300, noise=0.05, random_state=seed),
+        make_circles(300, noise=0.05, factor=0.5, random_state=seed),
+    ):
+        assert adjusted_rand_score(y, dk.UniForCE(random_state=seed).fit_predict(X)) > 0.95
+
+
+@pytest.mark.parametrize("method", [dk.UniForCE, dk.DipMeans, dk.ProjectedDipMeans])
+@pytest.mark.parametrize("size", [(60, 100), (300, 1), (300, 2)])
+def test_flat_data_seldom_raise_an_alarm(method, size):
+    samples = np.random.default_rng(0).random((20, *size))
+    assert sum(method(random_state=0).fit(X).n_clusters_ > 1 for X in samples) <= 2
+
+
+def test_uniforce_warns_of_false_valleys_but_not_of_true_ones(rng):
+    with pytest.warns(UserWarning, match="do not thin out.*ProjectedDipMeans"):
+        dk.UniForCE(0.05, n_candidates=1, random_state=0).fit(rng.random((4000, 10)))
+    X, _ = make_blobs(300, centers=6 * np.eye(5, 10), random_state=0)
+    with warnings.catch_warnings(action="error"):
+        assert dk.UniForCE(random_state=0).fit(X).n_clusters_ == 5
+
+
+@given(st.integers(1, 300), st.sampled_from([1e-6, 0.001, 0.05]))
+def test_the_fewest_allowed_is_the_binomial_tests(beside, alpha):
+    def is_valley(count):
+        test = binomtest(count, count + beside, alternative="less")
+        return count < beside / 2 and test.pvalue < alpha
+
+    fewest = fewest_allowed(beside, alpha, beside / 2)
+    assert not is_valley(fewest)
+    assert fewest == 0 or is_valley(fewest - 1)
+
+
+@pytest.mark.parametrize("d", [1, 2, 5])
+def test_the_counts_are_those_of_plain_geometry(d, rng):
+    X = rng.normal(size=(240, d)) + 4 * rng.integers(2, size=(240, 1)) / np.sqrt(d)
+    records = [step.record for step in dk.trace(dk.UniForCE(random_state=0), X)]
+    borders, peaks = ([r for r in records if r.kind == kind] for kind in ("border", "peaks"))
+    assert borders
+    assert peaks
+    for record in borders:
+        state, counts = record.state, np.zeros(3, int)
+        for pair, width in zip(record.border.pairs, record.border.widths, strict=True):
+            first, second = state.centres[pair]
+            offsets, line = state.points - (first + second) / 2, second - first
+            assert np.all(state.trees[pair] == state.trees[[*record.pair]])
+            along = offsets @ line / (line @ line)
+            inside = np.linalg.norm(offsets - np.outer(along, line), axis=1) <= width
+            assert inside[np.isin(state.labels, pair)].mean() >= 0.9
+            counts += np.histogram(along[inside], [-0.75, -0.25, 0.25, 0.75])[0]
+        assert record.border.counts == tuple(counts)
+    for record in peaks:
+        state, found = record.state, record.peaks
+        first, second = state.centres[[*record.pair]]
+        places = [first, (first + second) / 2, second, *state.centres[[*found.tops]]]
+        inside = np.linalg.norm(state.points - np.array(places)[:, None], axis=2)
+        inside = inside <= found.radius * (1 + 1e-9)
+        own = state.trees[state.labels] == state.trees[[*record.pair]][:, None]
+        assert found.counts[1] == inside[:3].sum(axis=1).min()
+        assert found.counts[::2] == tuple((inside[3:] & own).sum(axis=1))
+
+
+def test_the_papers_procedure_dissolves_at_once_and_tests_between_means():
+    X, _ = make_moons(1400, noise=0.05, random_state=0)
+    paper = {"n_subclusters": 50, "min_size": 25, "dissolving": "paper", "n_candidates": 2}
+    run = dk.trace(dk.UniForCE(**paper, random_state=0), X)
+    grown, left = (run[i].record.state for i in (49, 50))
+    assert len(left.centres) == np.sum(np.bincount(grown.labels) >= 25) < 50
+    means = [left.points[left.labels == own].mean(axis=0) for own in range(len(left.centres))]
+    np.testing.assert_allclose(left.centres, means)
+    lengths = [np.linalg.norm(np.subtract(*left.centres[[*s.record.pair]])) for s in run[51:-1]]
+    assert lengths == sorted(lengths)
+    assert not {"border", "peaks", "check"} & {step.kind for step in run}
+    with pytest.warns(UserWarning, match="No subcluster has min_size=25"):
+        assert dk.UniForCE(**paper).fit(X[:200]).n_clusters_ == 1
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_each_overruled_decision_of_uniforce_takes_effect(seed):
+    X, _ = make_circles(300, noise=0.05, factor=0.5, random_state=seed)
+    method = dk.UniForCE(n_candidates=2, random_state=0)
+    refused = {s.kind: s for s in dk.trace(method, X) if s.decision and not s.decision.answer}
+    assert refused
+    for step in refused.values():
+        forced = dk.trace(method, X, overrides={step.index: True})
+        assert step.record.pair in forced[-1].record.state.edges
+    check = dk.trace(method, X)[-2]
+    assert dk.trace(method, X, overrides={check.index: False}).result.n_clusters_ == 1
+    check_lesson(overruled_at_random(method, X, seed), most=10, draw=False)
+
+
+def test_the_picture_of_a_border_has_the_points_that_were_counted():
+    X, _ = make_circles(300, noise=0.05, factor=0.5, random_state=0)
+    step = [s for s in dk.trace(dk.UniForCE(random_state=0), X) if s.kind == "border"][-1]
+    _, windows, _ = lesson_of(step).scene(step).panels()
+    along = np.concatenate([mark.x for mark in windows.marks if hasattr(mark, "size")])
+    assert tuple(np.histogram(along, [-0.75, -0.25, 0.25, 0.75])[0]) == step.record.border.counts
+
+
+def test_random_axes_see_a_gap_that_features_and_components_miss(rng):
+    side = rng.choice([-1, 1], 600)
+    along, across = rng.normal(2.5 * side, 5), rng.normal(0.5 * side, 0.2)
+    X = np.c_[along + across, along - across]
+    assert dk.ProjectedDipMeans(n_random_projections=0).fit(X).n_clusters_ == 1
+    run = dk.trace(dk.ProjectedDipMeans(n_random_projections=300, random_state=0), X)
+    assert run[1].decision.answer
+    assert "a random axis" in run[1].text
+    assert run[1].record.scores[0].score == pytest.approx(
+        dk.dip(X @ run[1].record.scores[0].witness)
+    )
+
+
+def test_many_directions_share_the_level(rng):
+    for d, level in ((15, 0.001), (115, 0.0002)):
+        test = dk.trace(dk.ProjectedDipMeans(), rng.random((40, d)))[1]
+        assert test.decision.threshold == pytest.approx(level)
+
+
+@pytest.mark.parametrize("pvalue_method", ["table", "function"])
+def test_both_dip_means_take_their_p_values_as_told(pvalue_method, rng):
+    x = np.r_[rng.normal(size=80), rng.normal(3.2, size=80)]
+    options = {"alpha": 0.05, "pvalue_method": pvalue_method}
+    projected = dk.trace(dk.ProjectedDipMeans(**options), x[:, None])[1].decision.evidence
+    assert projected == pytest.approx(dk.dip_pvalue(dk.dip(x), 160, pvalue_method))
+    dips = dk.dip(np.sort(np.abs(x - x[:, None]))[:, 1:], axis=1)
+    share = np.mean(dk.dip_pvalue(dips, 159, pvalue_method) < 0.05)
+    assert dk.trace(dk.DipMeans(**options), x[:, None])[1].decision.evidence == share
+
+
+@pytest.mark.parametrize(
+    ("method", "name", "value"),
+    [
+        (dk.DipMeans, "pvalue_method", "bootstrap"),
+        (dk.ProjectedDipMeans, "pvalue_method", None),
+        (dk.ProjectedDipMeans, "n_random_projections", -1),
+        (dk.ProjectedDipMeans, "n_random_projections", 10**9),
+        (dk.UniForCE, "joining", True),
+        (dk.UniForCE, "dissolving", "all"),
+    ],
+)
+def test_a_bad_option_is_named(method, name, value):
+    with pytest.raises((ValueError, TypeError), match=name):
+        method(**{name: value}).fit(np.eye(3))

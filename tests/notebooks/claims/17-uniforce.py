@@ -6,9 +6,9 @@ import dipkit as dk
 from tests.notebooks.prose import says
 
 
-def _planned(X):
+def _planned(X, joining="paper"):
     """K and M, as the defaults set them."""
-    run = dk.trace(dk.UniForCE(random_state=0), X)
+    run = dk.trace(dk.UniForCE(joining=joining, n_candidates=1, random_state=0), X)
     return run[0].record.most, next(s.record.least for s in run if s.kind == "subclusters")
 
 
@@ -31,7 +31,8 @@ def two_rings(ring_classes, halves, pieces, model, ami):
     "$L = 11$",
     r"\alpha = 0.001",
 )
-def defaults(rings, noisy, model):
+def defaults(rings, hard, model):
+    noisy = hard["in noise"]
     assert [_planned(X) for X in (rings[:125], rings, noisy)] == [(5, 12), (24, 25), (50, 25)]
     assert (model.n_candidates, model.n_votes, model.alpha) == (10, 11, 0.001)
 
@@ -73,7 +74,8 @@ def by_hand(P, Q, R, thirteen, tiny):
     "The outline leaves out refusals between distant subclusters",
 )
 def the_widget(rings):
-    votes = [step for step in dk.trace(dk.UniForCE(random_state=0), rings) if step.decision]
+    run = dk.trace(dk.UniForCE(joining="paper", random_state=0), rings)
+    votes = [step for step in run if step.decision]
     answers = [step.decision.answer for step in votes]
     assert all(answers[:22]) and not any(answers[22:]) and votes[-1].depth == 1
 
@@ -92,43 +94,78 @@ def digit_styles(digit, digit_models):
 @says(
     "The number of clusters is close to ten",
     "on average the AMI is higher than that of k-means",
-    "It is lower than the paper's",
+    "It is near the paper's",
 )
 def like_the_paper(digit_models, digit_scores, told):
     assert 8 <= np.mean([model.n_clusters_ for model in digit_models]) <= 12
-    assert np.mean(told) < np.mean(digit_scores) < 0.85
+    assert np.mean(told) < np.mean(digit_scores)
+    assert abs(np.mean(digit_scores) - 0.85) < 0.05
 
 
-@says("With 6 or 12 subclusters the answer is wrong", "From 16 on it is right", "are dissolved")
+@says("With 6 subclusters the answer is wrong", "From 16 on it is right")
 def subcluster_counts(by_count, ring_classes, ami):
     for count, model in by_count.items():
         assert (ami(ring_classes, model.labels_) > 0.99) == (count >= 16)
-    assert len(by_count[48].subcluster_centers_) < 48
 
 
 @says("Levels from 0.0001 to 0.01 agree here", "A very large level breaks the rings into arcs")
 def levels(by_level):
-    assert by_level[0.0001] == by_level[0.001] == by_level[0.01] == [2, 2, 2]
+    assert by_level[0.0001] == by_level[0.001] == by_level[0.01] == [2, 2]
     assert min(by_level[0.5]) > 5
 
 
-@says("The dip test on all their points is in no doubt, and yet UniForCE joins them")
-def weak_test(clouds, cloud_counts):
-    assert dk.dip_test(clouds[:, 0]).pvalue < 0.001 and set(cloud_counts) == {1}
+@says(
+    "finds one cluster in each",
+    "which finds two clusters in each",
+    "With 300 points $K$ is 6",
+    "the dip test on all their points is in no doubt",
+    "every scattered point belongs to one of the clusters",
+)
+def weak_spots(hard, by_rule):
+    assert [fitted.n_clusters_ for fitted in by_rule["paper"]] == [1, 1, 1]
+    assert [fitted.n_clusters_ for fitted in by_rule["guarded"]] == [2, 2, 2]
+    assert _planned(hard["300 points"])[0] == 6
+    assert dk.dip_test(hard["close clouds"][:, 0]).pvalue < 0.001
+    assert by_rule["guarded"][2].labels_.min() == 0
 
 
-@says("With 300 points the default $K$ is 6", "found with 1000 points are joined with 300")
-def small_data(moons, moon_counts):
-    assert _planned(moons[:300])[0] == 6
-    assert set(moon_counts[300]) == {1} and set(moon_counts[1000]) == {2}
+@says("One point beside six could be chance", "The last count is significant, but too shallow")
+def counts_as_tests(is_valley, binom):
+    assert [is_valley(1, 6), is_valley(8, 48), is_valley(800, 1000)] == [False, True, False]
+    assert binom.cdf(800, 1800, 0.5) < 0.001
 
 
-@says("1500 points of noise join the two moons into one cluster")
-def bridges(clean_model, noisy_model):
-    assert (clean_model.n_clusters_, noisy_model.n_clusters_) == (2, 1)
+@says("they average 12 points, until $K$ reaches 50", "from 6 to 25", "get 25 subclusters")
+def guarded_sizes(hard):
+    assert [_planned(X, "guarded") for X in hard.values()] == [(25, 6), (50, 10), (50, 25)]
 
 
-@says("Only AC is skipped", "nine votes are held, and the clusters are ABC and DE")
+def _refusals(X):
+    run = dk.trace(dk.UniForCE(random_state=0), X)
+    return [s for s in run if s.decision and not s.decision.answer and s.depth == 0]
+
+
+@says("It is the count along the border that refuses them", "nearly empty all the way round")
+def the_border(hard):
+    counted = [
+        step.record.border for step in _refusals(hard["300 points"]) if step.kind == "border"
+    ]
+    assert counted and all(border.counts[1] < len(border.pairs) for border in counted)
+    assert max(len(border.pairs) for border in counted) > 8
+
+
+@says("the balls show the valley that no single pair could see")
+def the_peaks(hard):
+    assert "peaks" in {step.kind for step in _refusals(hard["close clouds"])}
+
+
+@says("has little to do with them", "keeps the ring below whole, and the guards cut it in two")
+def failures(radii, failing, failed, ami):
+    assert ami(radii.round(), failed[0].labels_) < 0.2 and failed[1].n_clusters_ == 2
+    assert dk.UniForCE(joining="paper", random_state=0).fit(failing[1]).n_clusters_ == 1
+
+
+@says("Only AC is skipped", "nine pairs are tested, and the clusters are ABC and DE")
 def five_subclusters(held, tree_of):
     assert held == ["AB", "BC", "CD", "DE", "BD", "AD", "CE", "BE", "AE"]
     assert "".join(tree_of.values()) == "AAADD"

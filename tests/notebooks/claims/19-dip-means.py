@@ -79,10 +79,15 @@ def viewers_on_show(X):
     assert last.evidence == 0
 
 
-@says("it is along feature 1", "2-means, which parts left from right")
+@says(
+    "tests 24 directions",
+    "along a direction close to feature 1",
+    "2-means, which parts left from right",
+)
 def projections_on_show(X):
     run = dk.trace(dk.ProjectedDipMeans(random_state=0), X)
-    assert "along feature 1" in run[1].text
+    (score,) = run[1].record.scores
+    assert len(score.dips) == 24 and abs(score.witness[1]) > 0.95
     sideways, up = np.abs(np.subtract(*run[2].record.halves))
     assert sideways > 2 * up
 
@@ -125,9 +130,10 @@ def few_values(in_survey, survey, METHODS):
     assert min(in_survey) >= 24
 
 
-@says("A dip test across the gap is in no doubt, and yet the method finds one cluster")
-def wrong_directions(across, overlooked):
+@says("in no doubt, and yet without random axes the method finds one", "a matter of luck")
+def wrong_directions(across, overlooked, by_luck):
     assert dk.dip_test(across).pvalue < 0.001 and overlooked.n_clusters_ == 1
+    assert min(by_luck) == 1 < max(by_luck)
 
 
 @says("Neither method sees 30 points")
