@@ -160,9 +160,9 @@ def generated() -> Rows:
 
 
 def digits(data: Path) -> Rows:
-    """Ten seeds, but five for the large EMNIST."""
+    """Five seeds each."""
     for name, paper in DIGITS.items():
-        found = _columns([_public(data, name)] * (len(SEEDS) if "emnist" in name else 10))
+        found = _columns([_public(data, name)] * len(SEEDS))
         row: dict[str, object] = {"data": name, "published": paper}
         for column, (scores, counts) in zip(COLUMNS, found.transpose(1, 2, 0), strict=True):
             row[column] = f"{scores.mean():.3f} ± {scores.std():.3f} ({counts.mean():.1f})"
@@ -178,10 +178,10 @@ def departures(data: Path) -> Rows:
     hard = [_public(data, name) for name in _names(data, "hard_shapes")]
     small = DEVELOPMENT["moons, 300"], DEVELOPMENT["circles, 300"]
     cases = {
-        "`hard_shapes`": [(*sample, seed) for sample in hard for seed in range(2)],
+        "`hard_shapes`": [(*sample, seed) for seed, sample in enumerate(hard)],
         "300-point moons and circles": [(*make(s), s) for make in small for s in range(100, 110)],
         "Optdigits": [(*_public(data, "optdigits"), seed) for seed in range(3)],
-        "false alarms": [(*_flat(300, d, s), s) for d in (1, 2) for s in range(100, 125)],
+        "false alarms": [(*_flat(300, d, s), s) for d in (1, 2) for s in range(100, 120)],
     }
     scores: dict[str, dict[str, list[float]]] = {}
     for column, samples in cases.items():
@@ -201,9 +201,9 @@ def projected(data: Path) -> Rows:
     cases = {
         "elliptical_10_2, raw": [load(data, "hard_shapes/elliptical_10_2")] * 10,
         "elliptical_10_2": [_public(data, "hard_shapes/elliptical_10_2")] * 10,
-        "Optdigits": [_public(data, "optdigits")] * 3,
+        "Optdigits": [_public(data, "optdigits")] * 2,
     }
-    flat = [_flat(1000, 100, seed)[0] for seed in range(100)]
+    flat = [_flat(1000, 100, seed)[0] for seed in range(60)]
     for name, count, patched in (
         ("defaults", 20, nullcontext()),
         ("no random axes", 0, nullcontext()),

@@ -38,21 +38,20 @@ def count_bars(
 
 
 def windows(record: BorderCounted, plane: Plane) -> list[Mark]:
-    """The border's pairs, with their windows if the plane shows those as they are."""
+    """The border's pairs, and the tested one's windows if the plane shows those as they are."""
     ends = record.state.centres[record.border.pairs]
     (x0, y0), (x1, y1) = plane(ends[:, 0]).T, plane(ends[:, 1]).T
-    marks: list[Mark] = [Segments(x0, y0, x1, y1, 2, dashed=True)]
+    marks: list[Mark] = [Segments(x0, y0, x1, y1, 1, dashed=True, label="border")]
     if ends.shape[2] != 2:
         return marks
-    for (first, second), width in zip(ends, record.border.widths, strict=True):
-        line = second - first
-        side = width * np.array([-line[1], line[0]]) / (np.linalg.norm(line) or 1)
-        cuts = (first + second) / 2 + np.outer(_CUTS, line)
-        left, right = plane(cuts + side), plane(cuts - side)
-        starts, stops = np.r_[left, left[:1], right[:1]], np.r_[right, left[3:], right[3:]]
-        (x0, y0), (x1, y1) = starts.T, stops.T
-        marks.append(Segments(x0, y0, x1, y1, 1, color="muted", label="windows"))
-    return marks
+    own = record.border.pairs.tolist().index([*record.pair])
+    (first, second), width = ends[own], record.border.widths[own]
+    line = second - first
+    side = width * np.array([-line[1], line[0]]) / (np.linalg.norm(line) or 1)
+    cuts = (first + second) / 2 + np.outer(_CUTS, line)
+    left, right = plane(cuts + side), plane(cuts - side)
+    (x0, y0), (x1, y1) = np.r_[left, left[:1], right[:1]].T, np.r_[right, left[3:], right[3:]].T
+    return [*marks, Segments(x0, y0, x1, y1, 1.5, color="muted", label="this pair's windows")]
 
 
 def straightened(record: BorderCounted, sides: Array) -> Panel:
@@ -116,4 +115,4 @@ def growing_balls(record: PeaksCompared, colors: Pair) -> Panel:
         marks.append(Line(radii, within, 2, color=color, label=name))
     x = Axis("radius", (0, radii[-1]), {0.0: "0", 1.0: "as drawn"})
     y = Axis("points inside", (0, 1.5 * max(*record.peaks.counts, 1)))
-    return Panel("The balls fill as they grow", x, y, marks)
+    return Panel("Growing the balls", x, y, marks)

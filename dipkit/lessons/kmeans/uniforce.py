@@ -36,7 +36,7 @@ _LEAST_LOG = -6.0
 _MOST_REFUSED = 100  # lines drawn; with many features nearly every pair is refused
 _GUARDED_LINES = {
     3: "for neighbouring pairs, densest first:",
-    7: "    count points; if no valley, add an edge",
+    7: "    count; if no valley, add an edge",
     8: "if a valley is sure, each tree is a cluster",
 }
 
@@ -116,7 +116,8 @@ class UniForCELesson(PlaneLesson[ForestRecord]):
         return _count_argument(
             "the border",
             f"The border between this pair's trees has {count(len(record.border.pairs), 'pair')}. "
-            "Count the points in equal windows at their centres and middles. A valley has well "
+            "Add up the points in equal windows at each pair's centres and middle. A valley has "
+            "well "
             "under half of the smaller side, and fewer than chance allows.",
             f"The middles hold {middle:,}, between {first:,} and {second:,}",
             decision,

@@ -69,7 +69,8 @@ class Guards:
         pairs = np.argwhere(facing & (self._between <= _LONGEST**2 * self._between[pair]))
         counts, widths = zip(*(self._strip((a, b)) for a, b in pairs.tolist()), strict=True)
         first, middle, second = np.sum(counts, axis=0).tolist()
-        # k-means draws its borders where chance left few points, so each pair is allowed one.
+        # The test is rough: windows overlap, and k-means draws its borders where chance left few
+        # points. So the valley must be deeper by a point for each pair.
         beside = min(first, second)
         needed = fewest_allowed(beside, alpha, shallow=beside / 2 - len(pairs))
         pvalue = valley_pvalue(middle + len(pairs), beside)

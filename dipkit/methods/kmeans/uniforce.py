@@ -213,9 +213,10 @@ def _without_small(points: Array, centres: Array, least: int) -> Array:
 
 
 def _warn_of_false_valleys(forest: Forest, guards: Guards) -> None:
-    """In the plane, a pair narrows too little towards its border to mislead the vote."""
-    n_trees = len(set(forest.trees))
-    if n_trees > 1 and forest.points.shape[1] > 2 and not guards.any_valley(forest.trees):
+    """In the plane the vote is not misled, and tiny subclusters are too small to count."""
+    (n, d), n_trees = forest.points.shape, len(set(forest.trees))
+    at_risk = d > 2 and n >= 2 * _GUARDED_MIN_SIZE * len(forest.centres)
+    if at_risk and n_trees > 1 and not guards.any_valley(forest.trees):
         warn(
             f"UniForCE found {n_trees} clusters, but the points do not thin out between any two of "
             "them, so the data may be one cluster. With many features, k-means' subclusters narrow "

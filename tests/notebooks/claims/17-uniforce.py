@@ -145,13 +145,13 @@ def _refusals(X):
     return [s for s in run if s.decision and not s.decision.answer and s.depth == 0]
 
 
-@says("It is the count along the border that refuses them", "nearly empty all the way round")
+@says("It refuses most of them", "the border that stops it", "nearly empty all the way round")
 def the_border(hard):
     counted = [
         step.record.border for step in _refusals(hard["300 points"]) if step.kind == "border"
     ]
     assert counted and all(border.counts[1] < len(border.pairs) for border in counted)
-    assert max(len(border.pairs) for border in counted) > 8
+    assert max(len(border.pairs) for border in counted) > max(8, 2 * len(counted))
 
 
 @says("the balls show the valley that no single pair could see")
