@@ -178,7 +178,7 @@ def departures(data: Path) -> Rows:
     hard = [_public(data, name) for name in _names(data, "hard_shapes")]
     small = DEVELOPMENT["moons, 300"], DEVELOPMENT["circles, 300"]
     cases = {
-        "`hard_shapes`": [(*sample, seed) for seed, sample in enumerate(hard)],
+        "`hard_shapes`": [(*sample, seed) for sample in hard for seed in range(3)],
         "300-point moons and circles": [(*make(s), s) for make in small for s in range(100, 110)],
         "Optdigits": [(*_public(data, "optdigits"), seed) for seed in range(3)],
         "false alarms": [(*_flat(300, d, s), s) for d in (1, 2) for s in range(100, 120)],

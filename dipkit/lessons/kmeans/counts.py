@@ -10,12 +10,17 @@ from dipkit.lessons.drawing.plane import Plane
 from dipkit.lessons.lesson import View
 from dipkit.methods.kmeans.uniforce_records import BorderCounted, Pair, PeaksCompared
 from dipkit.scene.marks import Bars, Line, Mark, Segments, Span, Text
+from dipkit.scene.palette import Color
 from dipkit.scene.scene import Axis, Panel
 
 _CUTS = np.array([-0.75, -0.25, 0.25, 0.75])  # the windows' ends, with the centres at -1/2 and 1/2
 _MOST_DRAWN = 30  # pairs of a border
 WINDOWS = "first centres", "middles", "second centres"
 BALLS = "first peak", "on the edge", "second peak"
+
+
+def _around(colors: Pair, middle: Color) -> list[Color]:
+    return [colors[0], middle, colors[1]]
 
 
 def count_bars(
@@ -26,7 +31,7 @@ def count_bars(
     top = max(*counts, 1)
     marks: list[Mark] = [
         Bars(at - 0.3, at + 0.3, 0, counts[at], color=color)
-        for at, color in enumerate((colors[0], verdict if view.reveal else "ink", colors[1]))
+        for at, color in enumerate(_around(colors, verdict if view.reveal else "ink"))
     ]
     heights = np.add(counts, 0.1 * top)
     if view.reveal:
@@ -96,7 +101,7 @@ def balls(record: PeaksCompared, plane: Plane, colors: Pair) -> list[Mark]:
     circle = unit * record.peaks.radius * np.c_[np.cos(turn), np.sin(turn)]
     return [
         Line((place + circle)[:, 0], (place + circle)[:, 1], 2, color=color, label="balls")
-        for place, color in zip(plane(places), (colors[0], "ink", colors[1]), strict=True)
+        for place, color in zip(plane(places), _around(colors, "ink"), strict=True)
     ]
 
 
@@ -108,7 +113,7 @@ def growing_balls(record: PeaksCompared, colors: Pair) -> Panel:
     radii = np.linspace(0, 1.3, 131)
     marks: list[Mark] = [Span(1, 1, dashed=True)]
     for place, points, color, name in zip(
-        _ball_centres(record), counted, (colors[0], "ink", colors[1]), BALLS, strict=True
+        _ball_centres(record), counted, _around(colors, "ink"), BALLS, strict=True
     ):
         distances = np.sort(np.linalg.norm(points - place, axis=1))
         within = distances.searchsorted(radii * radius * (1 + 1e-9), "right")

@@ -1,5 +1,7 @@
 """The lesson of UniForCE."""
 
+from typing import ClassVar
+
 import numpy as np
 
 from dipkit.core.jit import Array
@@ -43,7 +45,7 @@ _GUARDED_LINES = {
 
 class UniForCELesson(PlaneLesson[ForestRecord]):
     title = "UniForCE"
-    code = (
+    code: ClassVar[tuple[str, ...]] = (
         "cut the data up by global k-means++",
         "dissolve subclusters that are too small",
         "for each pair, nearest first:",
