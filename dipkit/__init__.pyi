@@ -13,6 +13,7 @@ from .methods.kmeans.dipmeans import ProjectedDipMeans as ProjectedDipMeans
 from .methods.kmeans.uniforce import UniForCE as UniForCE
 from .methods.nr.autonr import AutoNR as AutoNR
 from .methods.nr.nrkmeans import NrKMeans as NrKMeans
+from .methods.projection.dipext import DipExt as DipExt
 from .methods.projection.dipnsub import DipNSub as DipNSub
 from .methods.projection.pursuit import DipPursuit as DipPursuit
 from .methods.projection.skinnydip import SkinnyDip as SkinnyDip

@@ -20,6 +20,7 @@ _LESSONS = {
     "DipEncoder": "deep.dipencoder.DipEncoderLesson",
     "DipDECK": "deep.dipdeck.DipDECKLesson",
     "DipPursuit": "projection.pursuit.DipPursuitLesson",
+    "DipExt": "projection.dipext.DipExtLesson",
     "DipNSub": "projection.dipnsub.DipNSubLesson",
     "SkinnyDip": "projection.skinnydip.SkinnyDipLesson",
     "DipMeans": "kmeans.dipmeans.DipMeansLesson",

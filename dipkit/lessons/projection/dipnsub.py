@@ -14,9 +14,11 @@ from dipkit.lessons.drawing.plane import PlaneLesson, the_data
 from dipkit.lessons.drawing.projection import Projection
 from dipkit.lessons.drawing.ruler import padded
 from dipkit.lessons.lesson import ALPHA, Argument, Control, View, argues, count, is_close, narrates
+from dipkit.lessons.projection.judgement import judgement
 from dipkit.lessons.projection.turning import view_along, weights
 from dipkit.lessons.questions import Question
 from dipkit.lessons.unidip.tailored import TailoredDipLesson
+from dipkit.methods.projection.descent import Origin
 from dipkit.methods.projection.dipnsub_records import (
     AxisJudged,
     AxisRecord,
@@ -24,7 +26,6 @@ from dipkit.methods.projection.dipnsub_records import (
     Cutting,
     Descended,
     Finished,
-    Origin,
     PathRecord,
     Sharpened,
     Started,
@@ -32,11 +33,10 @@ from dipkit.methods.projection.dipnsub_records import (
     Turned,
 )
 from dipkit.methods.unidip.records import UniDipRecord
-from dipkit.scene.marks import Bars, Line, Mark, Points, Span
-from dipkit.scene.scene import Axis, Panel, Row, Stack, blank_axis
+from dipkit.scene.marks import Line, Points
+from dipkit.scene.scene import Axis, Panel, Row
 from dipkit.steps.step import Decision, Step
 
-_MOST_TUBES = 3
 _MOST_OUTLINES = 12
 
 
@@ -47,12 +47,16 @@ class DipNSubLesson(PlaneLesson[SubspaceRecord]):
         "score(axis) ← the clusters' mean p, by size",
         "from the best features and principal components:",
         "  turn the axis to lower its score",
-        "enough points in multimodal clusters?",
+        "enough in multimodal clusters, also if held out?",
         "  cut each of those by TailoredDip",
         "  go to line 3, at right angles to the axis",
         "the kept axes and cuts are the result",
     )
-    controls = (ALPHA, Control("threshold", (0.05, 0.15, 0.3, 0.5)))
+    controls = (
+        ALPHA,
+        Control("threshold", (0.05, 0.15, 0.3, 0.5)),
+        Control("n_folds", (None, 2, 5, 10)),
+    )
     topics = ("modes", "dip", "unidip", "space", "dipnsub")
     cheap_up_to = 50_000
 
@@ -95,13 +99,27 @@ class DipNSubLesson(PlaneLesson[SubspaceRecord]):
 
     @argues(line=5)
     def _judged(self, record: AxisJudged, decision: Decision) -> Argument:
-        total = count(len(record.here.log_pvalues), "cluster")
+        rule = f"The axis is kept if {decision.threshold:.0%} of all points or more are in clusters"
+        passing = f"{len(record.multimodal)} of {count(len(record.here.log_pvalues), 'cluster')}"
+        if record.held_out:
+            setup = (
+                "A search can find a valley even in noise: that is selection bias. So hide a fold "
+                "of the points, search the rest, and project the hidden ones"
+                f"{f', for {record.folds} folds in turn' * (record.folds > 1)}. "
+                f"{'One such search gave a better axis, shown here. ' * record.from_fold}"
+                f"{rule} whose valley shows on these held-out points too."
+            )
+            numbers = f"{_both_pvalues(record)} The valley holds for {passing}"
+        else:
+            setup = (
+                f"Dip-test each cluster along the best of these axes. {rule} that are multimodal "
+                "on it."
+            )
+            numbers = f"No unimodal curve fits in the tube for {passing}"
         return Argument(
             "keeping an axis",
-            "Dip-test each cluster along the best of these axes. The axis is kept if at least "
-            f"{decision.threshold:.0%} of all points are in clusters that are multimodal on it.",
-            f"No unimodal curve fits in the tube for {len(record.multimodal)} of {total}, with "
-            f"{decision.evidence:.0%} of the points.",
+            setup,
+            f"{numbers}, with {decision.evidence:.0%} of the points.",
             "That is enough" if decision.own_answer else "That is too few",
             "the axis is kept",
             "the search ends",
@@ -111,10 +129,15 @@ class DipNSubLesson(PlaneLesson[SubspaceRecord]):
     @narrates(line=6)
     def _cut(self, record: ClusterCut) -> str:
         parts = count(len(record.parts), "part")
-        return f"Along this axis, TailoredDip leaves cluster {record.cluster} in {parts}."
+        whole = " An axis that parts no cluster is left out of the result." * (
+            len(record.parts) == 1
+        )
+        return f"Along this axis, TailoredDip leaves cluster {record.cluster} in {parts}.{whole}"
 
     @narrates(line=8)
     def _finished(self, record: Finished) -> str:
+        if not record.state.axes:
+            return "The result is 1 cluster, and no axis."
         axes = count(len(record.state.axes), "axis", "axes")
         clusters = count(record.state.labels.max() + 1, "cluster")
         return f"The result is {clusters}, which show on {axes}."
@@ -131,7 +154,8 @@ class DipNSubLesson(PlaneLesson[SubspaceRecord]):
         if isinstance(record, Cutting):
             return self._nested(record).rows(view)
         if isinstance(record, AxisJudged):
-            return self._judgement(record, view)
+            params = self.subject.params
+            return judgement(record, params["alpha"], params["threshold"], view)
         state, plane = record.state, self.plane(record.state)
         if not isinstance(record, AxisRecord) and not state.axes:
             return [
@@ -157,36 +181,6 @@ class DipNSubLesson(PlaneLesson[SubspaceRecord]):
         marks = [*scatter(xy, state.labels[plane.rows], size=3), *data.marks]
         return [data.but(marks=marks, width=1.4), weights(self.subject, direction)]
 
-    def _judgement(self, record: AxisJudged, view: View) -> list[Row]:
-        """The tests of the clusters with the smallest p-values, and all clusters' shares."""
-        labels, values = record.state.labels, record.state.points @ record.here.direction
-        stacks = []
-        for cluster in np.sort(np.argsort(record.here.log_pvalues)[:_MOST_TUBES]).tolist():
-            projection = Projection(values[labels == cluster])
-            title = f"Cluster {cluster}: {np.mean(labels == cluster):.0%} of the points"
-            histogram = projection.histogram(
-                title, labels[labels == cluster], {cluster: (cluster, "")}
-            )
-            tube = projection.tube(self.subject.params["alpha"], view, "function")
-            test = tube.flattened() if view.reveal else tube.around_ecdf()
-            stacks.append(Stack([histogram.but(x=histogram.x.unlabelled()), test.but(height=1.5)]))
-        if not view.reveal:
-            return [Row(stacks)]
-        sizes = np.bincount(labels) / len(labels) * 100
-        share, needed = sizes[record.multimodal].sum(), 100 * self.subject.params["threshold"]
-        marks: list[Mark] = [
-            Bars(0, share, 0.15, 0.85, color="fails", label="multimodal"),
-            Bars(share, 100, 0.15, 0.85, color="passes", opacity=0.5, label="one mode"),
-            Span(needed, needed, dashed=True, label="threshold"),
-        ]
-        shares = Panel(
-            "All the points",
-            Axis("% of the points", (0, 100)),
-            blank_axis(),
-            marks,
-        )
-        return [Row(stacks, 345), Row([shares], 85)]
-
     @cached_property
     def _tailored_dip(self) -> TailoredDipLesson:
         params = {**self.subject.params, "pvalue_method": "function"}
@@ -204,6 +198,13 @@ class DipNSubLesson(PlaneLesson[SubspaceRecord]):
 
 def _score(log_score: float) -> str:
     return f"{math.exp(log_score):.3g}" if log_score > -9 else f"1e{log_score / math.log(10):.0f}"
+
+
+def _both_pvalues(record: AxisJudged) -> str:
+    """Those of the cluster that does worst when held out."""
+    cluster = max(record.held_out, key=lambda c: record.held_out[c].log_pvalue)
+    searched, held_out = record.here.log_pvalues[cluster], record.held_out[cluster].log_pvalue
+    return f"Cluster {cluster} has p = {_score(searched)} as searched, and {_score(held_out)} held out."
 
 
 def _outlines(values: Array, labels: Array) -> Panel:

@@ -7,8 +7,6 @@ import numpy as np
 from dipkit.core.jit import Array
 from dipkit.lessons.drawing.cloud import dots, principal_axes
 from dipkit.lessons.drawing.plane import PlaneLesson, the_data
-from dipkit.lessons.drawing.projection import Projection
-from dipkit.lessons.drawing.triangle import triangle_marks
 from dipkit.lessons.lesson import (
     SEED,
     Argument,
@@ -19,11 +17,16 @@ from dipkit.lessons.lesson import (
     narrates,
     told_apart,
 )
-from dipkit.lessons.projection.turning import angle_in_plane, dip_around, view_along, weights
+from dipkit.lessons.projection.turning import (
+    angle_in_plane,
+    dip_around,
+    shadow,
+    view_along,
+    weights,
+)
 from dipkit.lessons.questions import Question, position
 from dipkit.methods.dip.gradient import projection_gradient
-from dipkit.methods.dip.statistic import measure
-from dipkit.methods.projection.base import remainder, unit
+from dipkit.methods.projection.base import above_rounding, remainder, unit
 from dipkit.methods.projection.pursuit_records import (
     AxisFound,
     AxisRecord,
@@ -35,7 +38,7 @@ from dipkit.methods.projection.pursuit_records import (
     Started,
     TurnTried,
 )
-from dipkit.scene.scene import Axis, Panel, Row
+from dipkit.scene.scene import Axis, Row
 from dipkit.steps.step import Decision, Step
 
 _ANGLE = "the best angle"
@@ -119,7 +122,10 @@ class DipPursuitLesson(PlaneLesson[PursuitRecord]):
     @narrates(line=8)
     def _finished(self, record: Finished) -> str:
         dips = ", then ".join(f"{found.dip:.3f}" for found in record.state.found)
-        return f"The search is over. It reached a dip of {dips}. This is the first direction."
+        return (
+            f"The search is over. It reached a dip of {dips}. This is the first direction. Its dip "
+            "is the largest of many that were tried, so it is no test: noise too gives a large one."
+        )
 
     def questions(
         self, step: Step[PursuitRecord], run: Sequence[Step[PursuitRecord]]
@@ -156,17 +162,17 @@ class DipPursuitLesson(PlaneLesson[PursuitRecord]):
         )
         xy, data = view_along(plane, points, direction)
         data = data.but(marks=[*data.marks, dots(xy, 3, color="muted", opacity=0.6)])
-        shadows = [*_shadow("The shadow", points @ direction)]
+        shadows = [*shadow("The shadow", points @ direction)]
         turn = record.angle if isinstance(record, TurnTried) else None
         uphill = record.uphill if isinstance(record, ClimbBegun) else _uphill(points, direction)
         if turn is not None:
-            shadows += _shadow(
+            shadows += shadow(
                 "After the best turn", points @ unit(direction + np.tan(turn) * uphill)
             )
         elif isinstance(record, Restarted):
             shadows = [
-                *_shadow("The best so far", points @ record.best.direction),
-                *_shadow("The new axis", points @ direction),
+                *shadow("The best so far", points @ record.best.direction),
+                *shadow("The new axis", points @ direction),
             ]
         angles = dip_around(points, direction, uphill, turn)
         if view.about(_ANGLE):
@@ -184,15 +190,7 @@ class DipPursuitLesson(PlaneLesson[PursuitRecord]):
 
 def _uphill(points: Array, direction: Array) -> Array:
     _, corners, slopes = projection_gradient(points @ direction)
-    uphill = unit(slopes @ points[corners])
+    uphill = unit(above_rounding(slopes, points[corners]))
     if not uphill.any() and len(direction) > 1:
         return remainder(np.eye(len(direction)), direction)[0]
     return uphill
-
-
-def _shadow(title: str, values: Array) -> tuple[Panel, Panel]:
-    """A projection's histogram, and its ECDF with the triangle."""
-    projection = Projection(values)
-    histogram, ruler = projection.histogram(title, np.zeros(len(values)), {}), projection.ruler
-    ecdf = ruler.ecdf("Its ECDF", View(), over=triangle_marks(ruler, measure(ruler.sample.points)))
-    return histogram.but(x=histogram.x.unlabelled()), ecdf

@@ -7,7 +7,10 @@ import numpy as np
 from dipkit.core.jit import Array
 from dipkit.lessons.drawing.cloud import principal_axes, some_rows
 from dipkit.lessons.drawing.plane import Plane
-from dipkit.methods.dip.statistic import dip
+from dipkit.lessons.drawing.projection import Projection
+from dipkit.lessons.drawing.triangle import triangle_marks
+from dipkit.lessons.lesson import View
+from dipkit.methods.dip.statistic import dip, measure
 from dipkit.methods.projection.base import unit
 from dipkit.scene.marks import Bars, Line, Mark, Points, Segments
 from dipkit.scene.scene import Axis, Panel, blank_axis
@@ -41,14 +44,29 @@ def weights(subject: Subject, direction: Array) -> Panel:
     tips = [
         f"{name}: {weight:.3f}" for name, weight in zip(names, direction[features], strict=True)
     ]
-    ticks = {float(i): name if len(name) < 15 else name[:13] + "…" for i, name in enumerate(names)}
     marks = [Bars(0, direction[features], at - 0.35, at + 0.35, color="muted", tips=tips)]
-    return Panel(
-        "The axis's weights",
-        Axis("weight", (-1.05, 1.05)),
-        Axis("", (len(at) - 0.4, -0.6), ticks),
-        marks,
-    )
+    y = feature_ticks(subject, features)
+    return Panel("The axis's weights", Axis("weight", (-1.05, 1.05)), y, marks)
+
+
+def feature_ticks(subject: Subject, features: Array) -> Axis:
+    """These features' names, from the top down."""
+    names = map(subject.feature_name, features.tolist())
+    ticks = {float(i): name if len(name) < 15 else name[:13] + "…" for i, name in enumerate(names)}
+    return Axis("", (len(features) - 0.4, -0.6), ticks)
+
+
+def dip_axis(largest: float) -> Axis:
+    """One of three scales, so that it mostly holds still."""
+    return Axis("dip", (0, next((top for top in (0.06, 0.12) if largest < top), 0.26)))
+
+
+def shadow(title: str, values: Array) -> tuple[Panel, Panel]:
+    """A projection's histogram, and its ECDF with the triangle."""
+    projection = Projection(values)
+    histogram, ruler = projection.histogram(title, np.zeros(len(values)), {}), projection.ruler
+    ecdf = ruler.ecdf("Its ECDF", View(), over=triangle_marks(ruler, measure(ruler.sample.points)))
+    return histogram.but(x=histogram.x.unlabelled()), ecdf
 
 
 def angle_in_plane(vector: Array) -> float:
@@ -78,5 +96,4 @@ def dip_around(points: Array, direction: Array, towards: Array, turn: float | No
     x = Axis(
         "degrees from the first feature" if flat else "degrees from the axis, uphill", (-45, 135)
     )
-    top = next((top for top in (0.06, 0.12) if dips.max() < top), 0.26)
-    return Panel("The dip at every angle", x, Axis("dip", (0, top)), marks, key="angles")
+    return Panel("The dip at every angle", x, dip_axis(dips.max()), marks, key="angles")

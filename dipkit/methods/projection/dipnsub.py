@@ -1,6 +1,7 @@
 """Dip'n'Sub: find an axis, cut every multimodal cluster along it, and go on at right angles."""
 
 import math
+from collections.abc import Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -8,32 +9,35 @@ import numpy as np
 from sklearn.base import ClusterMixin
 
 from dipkit.core.jit import Array
-from dipkit.intake.checks import as_seed, check_alpha, check_between, check_count, check_jobs
+from dipkit.intake.checks import as_seed, check_alpha, check_between, check_count
 from dipkit.intake.frame import Frame
 from dipkit.methods.projection.base import (
     ProjectingEstimator,
     as_inner_step,
+    principal_components,
     remainder,
-    unit,
+    span,
     upright,
 )
-from dipkit.methods.projection.descent import Objective, Rated
+from dipkit.methods.projection.descent import Descent, Objective, Origin, Rated, features_in, lowest
 from dipkit.methods.projection.dipnsub_records import (
     AxisJudged,
     ClusterCut,
     Cutting,
     Descended,
     Finished,
-    Origin,
     Sharpened,
     Started,
     Subspace,
     Turned,
 )
+from dipkit.methods.projection.held_out import held_out_tests
 from dipkit.methods.unidip.estimators import TailoredDip
 from dipkit.steps.estimator import TiesMixin
-from dipkit.steps.parallel import run_all
 from dipkit.steps.step import Decision, Journal, Run, Step, nested
+
+# The score stops pressing a p-value at about this size, however small `alpha` is.
+_PROMISING = 0.01
 
 
 class Cut(NamedTuple):
@@ -48,6 +52,9 @@ class Cut(NamedTuple):
 class DipNSub(ClusterMixin, TiesMixin, ProjectingEstimator):
     """Find the few axes along which the data cluster, and the clusters (Bauer and others 2023).
 
+    A search among many features finds a valley even in noise. So a cluster is cut only if it is
+    multimodal on held-out points too: each fold is projected on an axis found without it.
+
     Parameters
     ----------
     alpha : float
@@ -55,8 +62,14 @@ class DipNSub(ClusterMixin, TiesMixin, ProjectingEstimator):
     threshold : float
         An axis is kept if at least this share of the points is in clusters that it shows to be
         multimodal.
+    n_folds : int or None
+        The folds of the held-out test. None trusts the points that chose the axis, as the paper
+        does, and then `alpha` does not bound the rate of false alarms.
     learning_rate, momentum : float
         Of the descent. The rate is the largest turn per step, in radians.
+    smoothing : float, optional
+        The share of a cluster that is averaged around each of the three points that make the dip's
+        gradient. By default 1/15 from 10 features and 300 points, and otherwise the paper's 0.
     n_starts : int, optional
         Features, and as many principal components, to start from. By default log(d).
     max_iter : int
@@ -64,15 +77,15 @@ class DipNSub(ClusterMixin, TiesMixin, ProjectingEstimator):
     ties, resolution
         As for `UniDip`, for each feature. `resolution` may be a list, or a dict by column name.
     random_state, n_jobs, verbose
-        Seeds the spreading of ties, which is all that is random; threads for the starts; a
-        progress bar.
+        Seeds the spreading of ties and the folds, which without a seed are always the same; threads
+        for the starts; a progress bar.
 
     Attributes
     ----------
     labels_ : ndarray of shape (n,)
     n_clusters_ : int
     components_ : ndarray of shape (axes, d)
-        Orthonormal. There are none if the data are unimodal.
+        Orthonormal. Each parts a cluster, so there are none if the data are unimodal.
     n_iter_ : int
         The longest descent's steps.
     ties_ : tuple
@@ -87,13 +100,19 @@ class DipNSub(ClusterMixin, TiesMixin, ProjectingEstimator):
     (7, (6300, 2))
     """
 
+    # The first release's pickles lack these.
+    n_folds: int | None = 5
+    smoothing: float | None = None
+
     def __init__(
         self,
         alpha: float = 0.01,
         *,
         threshold: float = 0.15,
+        n_folds: int | None = 5,
         learning_rate: float = 0.1,
         momentum: float = 0.95,
+        smoothing: float | None = None,
         n_starts: int | None = None,
         max_iter: int = 200,
         ties: str = "spread",
@@ -104,8 +123,10 @@ class DipNSub(ClusterMixin, TiesMixin, ProjectingEstimator):
     ) -> None:
         self.alpha = alpha
         self.threshold = threshold
+        self.n_folds = n_folds
         self.learning_rate = learning_rate
         self.momentum = momentum
+        self.smoothing = smoothing
         self.n_starts = n_starts
         self.max_iter = max_iter
         self.ties = ties
@@ -127,90 +148,120 @@ class DipNSub(ClusterMixin, TiesMixin, ProjectingEstimator):
         return labels
 
     def _steps(self, X: Any, y: Any) -> Run[None]:
-        alpha = check_alpha(self.alpha)
+        check_alpha(self.alpha)
         check_between("threshold", self.threshold, 0, 1, closed=True)
-        check_between("learning_rate", self.learning_rate, 0, np.inf)
-        check_between("momentum", self.momentum, 0, 0.9999, closed=True)
         check_count("n_starts", 1 if self.n_starts is None else self.n_starts)
-        check_count("max_iter", self.max_iter)
-        self.n_iter_ = 0
-        check_jobs(self.n_jobs)
-        X, rng = self._matrix(X, fitting=True), np.random.default_rng(as_seed(self.random_state))
+        if self.n_folds is not None:
+            check_count("n_folds", self.n_folds, least=2)
+        X, seed = self._matrix(X, fitting=True), as_seed(self.random_state)
+        descent, self.n_iter_ = Descent.of(self, *X.shape), 0
         frame, cuts = Frame.of(X), list[Cut]()
-        points = frame.inward(self._unrounded(X, rng))
-        now, basis = (
-            Subspace(frame, points, np.zeros(len(X), np.int32), Journal([])),
-            np.eye(X.shape[1]),
-        )
+        points = frame.inward(self._unrounded(X, np.random.default_rng(seed)))
+        # Without a seed the folds are fixed, so that data without ties have one result.
+        dealer = np.random.default_rng(0 if self.random_state is None else seed.spawn(1)[0])
+        now, basis = Subspace(frame, points, np.zeros(len(X), np.int32), Journal([])), span(points)
         yield Step(Started(now, self.ties_))
         while len(basis):
-            best = yield from self._best_axis(now, basis)
-            multimodal = np.flatnonzero(best.log_pvalues < math.log(alpha))
-            share = float(np.isin(now.labels, multimodal).mean())
+            best = yield from self._best_axis(now, basis, descent)
+            judged = self._judged(now, best, basis, descent, dealer)
+            share = float(np.isin(now.labels, judged.multimodal).mean())
             keep = share >= self.threshold and share > 0
-            decision = Decision("Keep this axis?", share, self.threshold, keep)
-            if not (yield Step(AxisJudged(now, best, multimodal), decision)):
+            if not (yield Step(judged, Decision("Keep this axis?", share, self.threshold, keep))):
                 break
-            axis = upright(best.direction)
+            axis, before = upright(judged.here.direction), now
             now, basis = now._replace(axes=now.axes.plus(axis)), remainder(basis, axis)
-            for cluster in multimodal.tolist():
-                now = yield from self._cut(now, cluster, cuts)
+            for cluster in (judged.multimodal if keep else judged.candidates).tolist():
+                now = yield from self._cut(now, cluster, axis, cuts)
+            if now.labels.max() == before.labels.max():  # TailoredDip has merged all its modes
+                now = before
 
         self._frame, self._cuts = frame, cuts
-        self.components_ = np.reshape(list(now.axes), (len(now.axes), X.shape[1]))
         used, self.labels_ = np.unique(self._box(X), return_inverse=True)
         # Unrounding can leave a box with none of the given points; it joins the one before it.
         all_boxes = np.arange(now.labels.max() + 1)
         last_used_box = used.searchsorted(all_boxes, "right") - 1
         self._names = np.maximum(last_used_box, 0)
         self.n_clusters_ = len(used)
+        if self.n_clusters_ == 1:
+            now = now._replace(labels=np.zeros_like(now.labels), axes=Journal([]))
+        self.components_ = np.reshape(list(now.axes), (len(now.axes), X.shape[1]))
         yield Step(Finished(now))
 
-    def _best_axis(self, now: Subspace, basis: Array) -> Run[Rated]:
-        """Descend from the best features and the first principal components."""
-        points = now.points @ basis.T
-        objective = Objective([points[now.labels == c] for c in range(now.labels.max() + 1)])
+    def _starts(self, objective: Objective, basis: Array) -> list[tuple[Origin, Array]]:
+        """The best features and the first principal components, in the coordinates of `basis`."""
         count = self.n_starts or max(1, int(math.log(basis.shape[1])))
-        features = [(f, unit(row)) for f, row in enumerate(basis.T) if np.linalg.norm(row) > 0.1]
-        features.sort(key=lambda feature: objective.rate(feature[1])[0].log_score)
-        components = np.linalg.eigh(points.T @ points)[1].T[::-1]
-        starts = [(Origin("feature", f), row) for f, row in features[:count]]
-        starts += [(Origin("component", c), row) for c, row in enumerate(components[:count])]
-        descend = partial(
-            Objective.descend,
-            rate=self.learning_rate,
-            momentum=self.momentum,
-            max_iter=self.max_iter,
+        components = principal_components(np.concatenate(objective.clusters))[:count]
+        features, directions = features_in(basis)
+        best = np.argsort(objective.log_scores(directions), kind="stable")[:count]
+        return [
+            *((Origin("feature", int(features[i])), directions[i]) for i in best),
+            *((Origin("component", c), row) for c, row in enumerate(components)),
+        ]
+
+    def _best_axis(self, now: Subspace, basis: Array, descent: Descent) -> Run[Rated]:
+        """Descend from each start, and sharpen the best axis."""
+        points = now.points @ basis.T
+        objective = descent.objective(
+            [points[now.labels == c] for c in range(now.labels.max() + 1)]
         )
+        origins, starts = zip(*self._starts(objective, basis), strict=True)
         bests = []
-        paths = run_all([partial(descend, objective, row) for _, row in starts], self.n_jobs)
-        for (origin, _), local in zip(starts, paths, strict=True):
+        for origin, local in zip(origins, descent.paths(objective, starts), strict=True):
             path = tuple(rated._replace(direction=rated.direction @ basis) for rated in local)
             for at, here in enumerate(path):
                 yield Step(Turned(now, here, path, origin, at), depth=1)
             self.n_iter_ = max(self.n_iter_, len(path))
-            bests.append(min(path, key=lambda rated: rated.log_score))
+            bests.append(lowest(path))
             yield Step(Descended(now, bests[-1], path, origin))
-        best = min(bests, key=lambda rated: rated.log_score)
+        return (yield from self._sharpened(now, lowest(bests), objective, basis, descent))
 
-        # Once the multimodal clusters' p-values are small, the score is all the others' chance
-        # dips, and the axis stops improving for those that will be cut.
-        multimodal = np.flatnonzero(best.log_pvalues < math.log(self.alpha))
-        if not 0 < len(multimodal) < len(objective.clusters):
+    def _sharpened(
+        self, now: Subspace, best: Rated, objective: Objective, basis: Array, descent: Descent
+    ) -> Run[Rated]:
+        """Descend once more, for the multimodal clusters alone.
+
+        Once their p-values are small, the score is all the others' chance dips, and the axis stops
+        improving for those that will be cut.
+        """
+        promising = np.flatnonzero(best.log_pvalues < math.log(max(self.alpha, _PROMISING)))
+        if not 0 < len(promising) < len(objective.clusters):
             return best
-        path = tuple(
-            descend(
-                Objective([objective.clusters[c] for c in multimodal.tolist()]),
-                basis @ best.direction,
-            )
-        )
-        sharpest = min(path, key=lambda rated: rated.log_score).direction
+        theirs = descent.objective([objective.clusters[c] for c in promising.tolist()])
+        (local,) = descent.paths(theirs, [basis @ best.direction])
+        sharpest = lowest(local).direction
         best = objective.rate(sharpest)[0]._replace(direction=sharpest @ basis)
-        yield Step(Sharpened(now, best, path))
+        yield Step(Sharpened(now, best, tuple(local)))
         return best
 
-    def _cut(self, now: Subspace, cluster: int, cuts: list[Cut]) -> Run[Subspace]:
-        rows, axis = np.flatnonzero(now.labels == cluster), now.axes[-1]
+    def _judged(
+        self, now: Subspace, best: Rated, basis: Array, descent: Descent, rng: np.random.Generator
+    ) -> AxisJudged:
+        """Test the clusters that look multimodal on the axis again, on held-out points."""
+        candidates = np.flatnonzero(best.log_pvalues < math.log(self.alpha))
+        too_few = not len(candidates) or np.isin(now.labels, candidates).mean() < self.threshold
+        if self.n_folds is None or too_few or len(basis) == 1:  # one direction leaves no choice
+            return AxisJudged(now, best, candidates, {}, candidates, folds=0, from_fold=False)
+
+        def search(clusters: Sequence[Array]) -> Array:
+            objective = descent.objective(clusters)
+            paths = descent.paths(objective, [row for _, row in self._starts(objective, basis)])
+            return lowest([lowest(path) for path in paths]).direction
+
+        clusters = [now.points[now.labels == c] @ basis.T for c in range(len(best.log_pvalues))]
+        theirs, axis = [clusters[c] for c in candidates.tolist()], basis @ best.direction
+        tests, axes = held_out_tests(theirs, axis, search, self.n_folds, self.alpha, rng)
+        # Where the searches are unsure, the folds may vouch for a valley that the first one missed.
+        own, *rivals = Objective(theirs).log_scores(np.array([axis, *axes])).tolist()
+        if from_fold := min(rivals) < own - math.log(2):
+            best = Objective(clusters).rate(axes[np.argmin(rivals)])[0]
+            best = best._replace(direction=best.direction @ basis)
+        worse = np.maximum(best.log_pvalues[candidates], [test.log_pvalue for test in tests])
+        confirmed = candidates[worse < math.log(self.alpha)]
+        held_out = dict(zip(candidates.tolist(), tests, strict=True))
+        return AxisJudged(now, best, candidates, held_out, confirmed, len(axes), from_fold)
+
+    def _cut(self, now: Subspace, cluster: int, axis: Array, cuts: list[Cut]) -> Run[Subspace]:
+        rows = np.flatnonzero(now.labels == cluster)
         method = TailoredDip(self.alpha, assign_noise=True, ties="keep", pvalue_method="function")
         inner = method._run(now.points[rows] @ axis, None)
         model = yield from nested(inner, partial(as_inner_step, partial(Cutting, now, cluster)))

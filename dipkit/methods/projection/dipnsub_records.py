@@ -1,11 +1,13 @@
 """What each step of Dip'n'Sub carries."""
 
-from typing import Literal, NamedTuple
+from collections.abc import Mapping
+from typing import NamedTuple
 
 from dipkit.core.jit import Array
 from dipkit.intake.frame import Frame
 from dipkit.intake.ties import Ties
-from dipkit.methods.projection.descent import Rated
+from dipkit.methods.projection.descent import Origin, Rated
+from dipkit.methods.projection.held_out import HeldOut
 from dipkit.methods.unidip.records import UniDipRecord
 from dipkit.steps.step import DONE, Journal, Record
 
@@ -17,13 +19,6 @@ class Subspace(NamedTuple):
     points: Array
     labels: Array
     axes: Journal[Array]
-
-
-class Origin(NamedTuple):
-    """Where a descent starts: at a feature or at a principal component."""
-
-    source: Literal["feature", "component"]
-    number: int
 
 
 class SubspaceRecord(Record):
@@ -66,9 +61,17 @@ class Sharpened(PathRecord, kind="sharpen"):
 
 
 class AxisJudged(AxisRecord, kind="axis"):
-    """These clusters are `multimodal` on the best axis."""
+    """The `candidates` look multimodal on the best axis, and these of them are `multimodal`.
 
+    `held_out` has each candidate's fair test on this many `folds`, unless they were taken at
+    their word. The axis is `from_fold` if one of those searches beat the search on all points.
+    """
+
+    candidates: Array
+    held_out: Mapping[int, HeldOut]
     multimodal: Array
+    folds: int
+    from_fold: bool
 
 
 class Cutting(SubspaceRecord, kind="inner"):

@@ -13,7 +13,13 @@ from dipkit.intake.frame import Frame
 from dipkit.methods.dip.closest import closest_unimodal
 from dipkit.methods.dip.gradient import projection_gradient
 from dipkit.methods.dip.statistic import measure
-from dipkit.methods.projection.base import ProjectingEstimator, remainder, unit, upright
+from dipkit.methods.projection.base import (
+    ProjectingEstimator,
+    above_rounding,
+    remainder,
+    unit,
+    upright,
+)
 from dipkit.methods.projection.pursuit_records import (
     AxisFound,
     ClimbBegun,
@@ -41,10 +47,8 @@ def _climb(now: Pursuit, seed: np.random.SeedSequence, max_iter: int) -> Run[Fou
     for iteration in range(max_iter + 1):
         values = points @ direction
         dip, corners, slopes = projection_gradient(values)
-        here, uphill = (
-            Found(direction, dip.statistic, iteration + 1),
-            unit(basis @ (slopes @ points[corners])) @ basis,
-        )
+        here = Found(direction, dip.statistic, iteration + 1)
+        uphill = unit(above_rounding(slopes, points[corners], basis)) @ basis
         if iteration == 0:
             yield Step(ClimbBegun(now, here, uphill))
         if len(basis) == 1 or iteration == max_iter:
@@ -80,6 +84,11 @@ def unimodalized(points: Array, direction: Array) -> Array:
 class DipPursuit(TiesMixin, ProjectingEstimator):
     """Find the directions in which the data are least unimodal (Krause and Liebscher 2005).
 
+    The dips that it finds are no tests. Each is the largest of thousands that were tried, whereas a
+    p-value assumes one look: on 60 points of normal noise with five features, `dip_test` rejects
+    most first directions. Fit on half of the rows and test `transform` of the other half, or use
+    `DipNSub`, which judges its axes on held-out points.
+
     Parameters
     ----------
     n_components : int
@@ -100,7 +109,7 @@ class DipPursuit(TiesMixin, ProjectingEstimator):
     components_ : ndarray of shape (n_components, d)
         Unit directions, in the order found.
     dips_ : ndarray of shape (n_components,)
-        Each one's dip when it was found.
+        Each one's dip when it was found, which overstates its dip on new points.
     n_iter_ : int
         The most line searches that one of them took.
     ties_ : tuple
