@@ -183,6 +183,12 @@ def test_rounding_errors_across_dependent_features_are_no_modes(method, rng):
     assert len(method().fit(np.c_[x, x, 3 * x]).components_) == 1
 
 
+@pytest.mark.parametrize("method", [dk.DipNSub, dk.DipExt])
+def test_a_feature_in_tiny_units_is_still_searched(method, rng):
+    X = np.c_[1e15 * rng.normal(size=400), rng.normal(size=400) + rng.choice([-4, 4], 400)]
+    np.testing.assert_allclose(method().fit(X).components_, [[0, 1]], atol=1e-9)
+
+
 def test_no_search_turns_where_the_gradient_is_only_rounding_errors(rng):
     line = np.outer(rng.normal(size=100), [0.3, 0.7, -1.1]) + np.array([0.1, 0.2, 0.3])
     steps = dk.trace(dk.DipPursuit(1, n_init=1, random_state=0), line)
@@ -236,7 +242,7 @@ def test_dipexts_features_reach_from_zero_to_their_dips(seed, threshold, factor)
 def test_dipext_takes_a_number_of_axes_up_to_the_datas_rank(rng):
     X, _ = grid_among_noise(rng)
     assert dk.DipExt(4).fit_transform(X).shape == (600, 4)
-    with pytest.raises(ValueError, match="no more directions than 2. Ask for fewer"):
+    with pytest.raises(ValueError, match=r"no more directions than 2\. Ask for fewer"):
         dk.DipExt(3).fit(X[:3])
 
 

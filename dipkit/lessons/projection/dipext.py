@@ -46,7 +46,7 @@ from dipkit.scene.scene import Axis, Panel, Row, Stack
 from dipkit.steps.step import Decision, Step
 
 _FIRST_START, _WIDTH = "the first start", "a new feature's width"
-_MOST_SHADOWS, _MOST_BARS, _MOST_NAMED = 4, 8, 3
+_MOST_SHADOWS, _MOST_BARS, _MOST_NAMED = 4, 6, 3
 
 
 class DipExtLesson(PlaneLesson[ExtractionRecord]):
@@ -99,7 +99,7 @@ class DipExtLesson(PlaneLesson[ExtractionRecord]):
         before, after = told_apart(first, record.path[record.at].dip)
         return (
             f"From {name}, {count(record.at, 'turn')} take{'s' * (record.at == 1)} the dip from "
-            f"{before} to {after}. The climb goes on for a while, and then returns its best axis."
+            f"{before} to {after}. Later turns find nothing higher."
         )
 
     @narrates(line=5)
@@ -132,7 +132,7 @@ class DipExtLesson(PlaneLesson[ExtractionRecord]):
         return (
             f"The result is {count(kept, 'new feature')} in place of {d:,}. Each is a kept shadow, "
             "scaled to reach from 0 to its dip. k-means goes by distances, so it will heed the "
-            "clearest valleys most, whatever the data's units were."
+            "clearest valleys most, however wide the shadows were."
         )
 
     def questions(
@@ -155,16 +155,18 @@ class DipExtLesson(PlaneLesson[ExtractionRecord]):
                         int(dips.argmax()),
                     ),
                 )
-        if isinstance(record, Finished):
-            last, number = record.state.kept[-1], len(record.state.kept)
+        if isinstance(record, AxisFound) and not record.state.kept:
+            dip = record.here.dip
             yield Question(
                 _WIDTH,
-                f"Each kept shadow becomes a new feature that starts at 0. Axis {number} has a dip "
-                f"of {last.dip:.3f}, so its triangle is {2 * last.dip:.3f} high.",
-                f"Click where new feature {number} will end.",
-                "A shadow is scaled to reach from 0 to 1, and then multiplied by its dip.",
-                position("dips", last.dip, last.dip / 4),
-                about=(number,),
+                "This axis is kept. Its shadow will become a new feature that reaches from 0 to "
+                f"its dip. The triangle is {2 * dip:.3f} high.",
+                "Click where the new feature will end.",
+                "The dip is half of the triangle's height.",
+                position("dips", dip, dip / 4),
+                f"The dip is half of the triangle's height, so the new feature will end at "
+                f"{dip:.3f}. The shadow's own width plays no part.",
+                about=(1,),
             )
 
     def rows(self, record: ExtractionRecord, view: View) -> Sequence[Row]:
@@ -182,7 +184,7 @@ class DipExtLesson(PlaneLesson[ExtractionRecord]):
         if isinstance(record, AxisRecord):
             return self._comparison(record, view)
         if isinstance(record, Finished):
-            return self._result(record, view)
+            return self._result(record)
         plane = self.plane(state)
         return [Row([plane.panel("The data", [dots(plane.xy, 3, color="muted", opacity=0.6)])])]
 
@@ -209,8 +211,9 @@ class DipExtLesson(PlaneLesson[ExtractionRecord]):
             name = self.subject.feature_name(feature)
             panel = Projection(values, "in s.d.").histogram(name, np.zeros(len(values)), {})
             histograms.append(panel.but(key=f"feature{feature}"))
+        grid = [Stack(column) for column in (histograms[::2], histograms[1::2]) if column]
         if not view.reveal:
-            return [Row(histograms)]
+            return [Row(grid)]
         best = np.argsort(-record.dips, kind="stable")[:_MOST_BARS]
         dips, is_start = record.dips[best], np.isin(record.features[best], record.chosen)
         at = np.arange(len(best))
@@ -220,7 +223,7 @@ class DipExtLesson(PlaneLesson[ExtractionRecord]):
         ]
         y = feature_ticks(self.subject, record.features[best])
         ranking = Panel("The features with the largest dips", dip_axis(dips.max()), y, marks)
-        return [Row(histograms, 220), Row([ranking], 210)]
+        return [Row(grid, 280), Row([ranking], 150)]
 
     def _comparison(self, record: AxisRecord, view: View) -> list[Row]:
         """The new axis beside the clearest so far, and all their dips."""
@@ -229,22 +232,20 @@ class DipExtLesson(PlaneLesson[ExtractionRecord]):
         if kept:
             clearest = max(kept, key=lambda axis: axis.dip)
             stacks.insert(0, Stack(shadow("The clearest so far", points @ clearest.direction)))
-        if not view.reveal:
-            return [Row(stacks)]
         dips = _dip_bars("The axes' dips", "axis", [*kept, record.here])
+        if view.about(_WIDTH):
+            dips = dips.but(x=dip_axis(0.25), marks=dips.marks if view.reveal else [])
+        elif not view.reveal:
+            return [Row(stacks)]
         if isinstance(record, AxisJudged):
             needed = self.subject.params["threshold"] * clearest.dip
             dips = dips.but(marks=[*dips.marks, Span(needed, needed, dashed=True, label="needed")])
         return [Row(stacks, 290), Row([dips], 140)]
 
-    def _result(self, record: Finished, view: View) -> list[Row]:
+    def _result(self, record: Finished) -> list[Row]:
         """The first two kept shadows before and after scaling, and the new features' widths."""
         points, kept = record.state.points, record.state.kept
         widths = _dip_bars("How far each new feature reaches", "new feature", kept)
-        widths = widths.but(x=Axis("value", (0, 2.4 * max(axis.dip for axis in kept))))
-        if not view.reveal:
-            last = Stack(shadow(f"Axis {len(kept)}", points @ kept[-1].direction))
-            return [Row([last], 290), Row([widths.but(marks=[])], 140)]
         if len(kept) == 1:
             counts, edges = np.histogram(record.features[:, 0], 30, (0, kept[0].dip))
             bars = [Bars(edges[:-1], edges[1:], 0, counts, color="noise")]

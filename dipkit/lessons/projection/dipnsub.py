@@ -99,15 +99,15 @@ class DipNSubLesson(PlaneLesson[SubspaceRecord]):
 
     @argues(line=5)
     def _judged(self, record: AxisJudged, decision: Decision) -> Argument:
-        rule = f"The axis is kept if {decision.threshold:.0%} of all points or more are in clusters"
+        rule = f"Keep the axis if at least {decision.threshold:.0%} of all points are in clusters"
         passing = f"{len(record.multimodal)} of {count(len(record.here.log_pvalues), 'cluster')}"
         if record.held_out:
             setup = (
-                "A search can find a valley even in noise: that is selection bias. So hide a fold "
-                "of the points, search the rest, and project the hidden ones"
+                "A search finds a valley even in noise: that is selection bias. So hide a fold of "
+                "the points, search the rest, and project the hidden ones"
                 f"{f', for {record.folds} folds in turn' * (record.folds > 1)}. "
                 f"{'One such search gave a better axis, shown here. ' * record.from_fold}"
-                f"{rule} whose valley shows on these held-out points too."
+                f"{rule} whose valley shows there too."
             )
             numbers = f"{_both_pvalues(record)} The valley holds for {passing}"
         else:
@@ -203,8 +203,9 @@ def _score(log_score: float) -> str:
 def _both_pvalues(record: AxisJudged) -> str:
     """Those of the cluster that does worst when held out."""
     cluster = max(record.held_out, key=lambda c: record.held_out[c].log_pvalue)
-    searched, held_out = record.here.log_pvalues[cluster], record.held_out[cluster].log_pvalue
-    return f"Cluster {cluster} has p = {_score(searched)} as searched, and {_score(held_out)} held out."
+    searched = _score(record.here.log_pvalues[cluster])
+    held_out = _score(record.held_out[cluster].log_pvalue)
+    return f"Cluster {cluster} has p = {searched} as searched, and p = {held_out} held out."
 
 
 def _outlines(values: Array, labels: Array) -> Panel:

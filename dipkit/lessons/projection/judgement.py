@@ -63,4 +63,4 @@ def _shares(record: AxisJudged, threshold: float) -> Panel:
         Bars(seeming, 100, 0.15, 0.85, color="passes", opacity=0.5, label="one mode"),
         Span(100 * threshold, 100 * threshold, dashed=True, label="threshold"),
     ]
-    return Panel("All the points", Axis("% of the points", (0, 100)), blank_axis(), marks)
+    return Panel("All the points", Axis("% of the points", (0, 102)), blank_axis(), marks)

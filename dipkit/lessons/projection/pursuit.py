@@ -124,7 +124,7 @@ class DipPursuitLesson(PlaneLesson[PursuitRecord]):
         dips = ", then ".join(f"{found.dip:.3f}" for found in record.state.found)
         return (
             f"The search is over. It reached a dip of {dips}. This is the first direction. Its dip "
-            "is the largest of many that were tried, so it is no test: noise too gives a large one."
+            "is the largest of many that were tried, so it is no test of whether there are clusters."
         )
 
     def questions(
@@ -184,7 +184,9 @@ class DipPursuitLesson(PlaneLesson[PursuitRecord]):
             return [Row([data, angles], 200), Row(shadows[::2], 100), Row(shadows[1::2], 130)]
         return [
             Row([data, angles], 250),
-            Row([*shadows, weights(self.subject, direction)], 180),
+            Row(
+                [shadows[0].but(x=shadows[1].x), shadows[1], weights(self.subject, direction)], 180
+            ),
         ]
 
 

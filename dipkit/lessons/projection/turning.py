@@ -1,6 +1,7 @@
 """Pictures of an axis that turns: among the data, by its weights, and by the dip around it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -52,13 +53,13 @@ def weights(subject: Subject, direction: Array) -> Panel:
 def feature_ticks(subject: Subject, features: Array) -> Axis:
     """These features' names, from the top down."""
     names = map(subject.feature_name, features.tolist())
-    ticks = {float(i): name if len(name) < 15 else name[:13] + "…" for i, name in enumerate(names)}
+    ticks = {float(i): name if len(name) < 19 else name[:17] + "…" for i, name in enumerate(names)}
     return Axis("", (len(features) - 0.4, -0.6), ticks)
 
 
 def dip_axis(largest: float) -> Axis:
     """One of three scales, so that it mostly holds still."""
-    return Axis("dip", (0, next((top for top in (0.06, 0.12) if largest < top), 0.26)))
+    return Axis("dip", (0, next((top for top in (0.063, 0.125) if largest < top), 0.255)))
 
 
 def shadow(title: str, values: Array) -> tuple[Panel, Panel]:
@@ -66,7 +67,9 @@ def shadow(title: str, values: Array) -> tuple[Panel, Panel]:
     projection = Projection(values)
     histogram, ruler = projection.histogram(title, np.zeros(len(values)), {}), projection.ruler
     ecdf = ruler.ecdf("Its ECDF", View(), over=triangle_marks(ruler, measure(ruler.sample.points)))
-    return histogram.but(x=histogram.x.unlabelled()), ecdf
+    # A narrow panel would get the one tick at 0.
+    x = replace(ecdf.x, ticks={-2: "−2", 0: "0", 2: "2"}) if np.ptp(ruler.home) < 9 else ecdf.x
+    return histogram.but(x=x.unlabelled()), ecdf.but(x=x)
 
 
 def angle_in_plane(vector: Array) -> float:

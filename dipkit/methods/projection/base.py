@@ -53,9 +53,12 @@ def span(points: Array) -> Array:
 
     In any other direction their shadow is only rounding errors, whose ties look like modes.
     """
-    _, widths, axes = np.linalg.svd(points - points.mean(axis=0), full_matrices=False)
+    centred = points - points.mean(axis=0)
+    scales = np.abs(centred).max(axis=0)
+    scales[scales == 0] = 1  # a feature in tiny units is no rounding error
+    _, widths, axes = np.linalg.svd(centred / scales, full_matrices=False)
     rank = max(1, np.count_nonzero(widths > 1e-12 * widths[0]))
-    return np.eye(rank) if rank == points.shape[1] else axes[:rank]
+    return np.eye(rank) if rank == points.shape[1] else np.linalg.qr((axes[:rank] * scales).T)[0].T
 
 
 def remainder(basis: Array, direction: Array) -> Array:

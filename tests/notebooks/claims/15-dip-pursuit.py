@@ -1,5 +1,6 @@
 import numpy as np
 from numpy.testing import assert_allclose
+from sklearn.metrics import normalized_mutual_info_score as nmi
 
 import dipkit as dk
 from tests.notebooks.prose import says
@@ -147,6 +148,32 @@ def randu_planes(randu, planes):
     assert len(np.unique((randu @ [9, -6, 1]).round(6))) == 15
     for model in planes:
         assert_allclose(model.components_[0] / model.components_[0, 2], [9, -6, 1], atol=0.05)
+
+
+@says("reaches from 3 to 19, and its dip is $1/6$", "= 0.042$", "= 0.125$")
+def dipext_by_hand(ten):
+    z = np.sort(ten @ [1, 0.5])
+    assert z[[0, 4, 5, 9]].tolist() == [3, 7, 15, 19]
+    assert (dk.dip(z) * (z[4:6] - 3) / 16).round(3).tolist() == [0.042, 0.125]
+
+
+@says("its colours ignore the four clusters", "keeps two directions, and on them k-means finds all")
+def dipext_helps(extractor, groups, before, after):
+    assert extractor.n_components_ == 2
+    assert nmi(groups, before) < 0.05 and nmi(groups, after) > 0.97
+
+
+@says("It starts from feature 0", "which is about 0.08", "whose best dip is below 0.03")
+def dipext_in_the_widget(hidden):
+    steps = list(dk.trace(dk.DipExt(), hidden))
+    last = [step.decision for step in steps if step.decision][-1]
+    assert next(step for step in steps if step.kind == "climb").record.feature == 0
+    assert round(last.threshold, 2) == 0.08 and last.evidence < 0.03
+
+
+@says("so it keeps most directions")
+def dipext_in_noise(in_noise):
+    assert in_noise.n_components_ > 3
 
 
 @says("with eight noise features, ten starts almost never find")

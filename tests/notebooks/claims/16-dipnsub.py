@@ -67,7 +67,7 @@ def table_by_hand(twelve):
     "goes on for 20 more steps",
 )
 def the_widget(X):
-    steps = list(dk.trace(dk.DipNSub(), X))
+    steps = list(dk.trace(dk.DipNSub(random_state=0), X))
     descents = [step.record for step in steps if step.kind == "descent"]
     scores = np.exp([descent.here.log_score for descent in descents]).reshape(3, 4)
     assert scores[0].max() > 0.5 and scores[0].min() < 1e-20 and scores[1].min() > 0.1
@@ -87,16 +87,12 @@ def gentoo(penguins, bird_models):
 
 
 @says(
-    "Levels from 0.05 to 0.001 give the same answer",
-    "A very small level loses the second axis",
-    "they are not yet below $10^{-5}$",
+    "All four levels give the same answer",
     "Thresholds of 0.05 and 0.5 agree here, while 0.9 refuses the second axis",
 )
-def parameters(X, outcomes):
+def parameters(outcomes):
     for setting, outcome in outcomes.items():
-        assert outcome == ((4, 1) if setting[1] in (1e-5, 0.9) else (7, 2))
-    last = [step for step in dk.trace(dk.DipNSub(1e-5), X) if step.kind == "axis"][-1]
-    assert np.sum(last.record.here.log_pvalues < np.log(0.001)) == 2
+        assert outcome == ((4, 1) if setting[1] == 0.9 else (7, 2))
 
 
 @says(
@@ -110,13 +106,39 @@ def like_the_paper(trials):
     assert components.min() > 2 and (rival > ours - 0.01).all()
 
 
-@says(
-    "With 100 points and 20 features it invents clusters in most samples",
-    "With fewer features or more points it does not",
-)
-def clusters_in_noise(invented):
-    assert np.median(invented[100, 20]) > 1
-    assert set(invented[100, 2]) == set(invented[1000, 20]) == {1}
+@says("With 200 points it finds the two clusters every time, and with 40 it mostly reports one")
+def unconfirmed(confirmed):
+    assert set(confirmed[200]) == {2} and confirmed[40].count(1) >= 3
+
+
+@says("The valley belongs to these 100 points, and fresh ones from the same source do not have it")
+def selection_bias(fooled, cloud, fresh):
+    searched, unseen = (dk.dip_test(fooled.transform(X)[:, 0]).pvalue for X in (cloud, fresh))
+    assert fooled.n_clusters_ > 1 and searched < 0.01 and unseen > 0.2
+
+
+@says("with a dip of 0.156 against 0.100", r"2 \times 0.0134 = 0.027")
+def held_out_by_hand(twelve):
+    nine = np.delete(twelve, [0, 4, 8], axis=0)
+    assert dk.dip(nine, axis=0).round(3).tolist() == [0.156, 0.1]
+    assert round(2 * dk.dip_gradient(twelve, [1, 0]).pvalue, 3) == 0.027
+
+
+@says("the valley in `X` holds, and the one in the normal cloud does not")
+def held_out_in_numpy(verdicts):
+    assert max(verdicts["X"]) < 0.01 and verdicts["cloud"][0] < 0.01 < verdicts["cloud"][1]
+
+
+@says("The best descent gets far below", "their curve fits in the tube, and the axis is refused")
+def the_cloud_in_the_widget(cloud):
+    (step,) = (s for s in dk.trace(dk.DipNSub(random_state=0), cloud) if s.kind == "axis")
+    assert step.record.here.log_score < np.log(0.001) and not step.decision.answer
+    assert step.record.held_out[0].log_pvalue > np.log(0.2)
+
+
+@says("The p-value is below 0.01 again")
+def a_leak(leaky):
+    assert leaky < 0.01
 
 
 @says("The first two principal components already show them")
