@@ -239,6 +239,15 @@ def test_dipexts_features_reach_from_zero_to_their_dips(seed, threshold, factor)
     assert threshold or len(dips) == 4
 
 
+def test_dipext_escapes_a_pca_trap_that_no_feature_points_at():
+    X, _ = dk.datasets.make_pca_trap(random_state=0)
+    turns = [
+        np.array([[np.cos(a), np.sin(a)], [-np.sin(a), np.cos(a)]]) for a in np.arange(1, 11) / 7
+    ]
+    misses = [degrees_between(dk.DipExt(1).fit(X @ turn).components_[0], turn[0]) for turn in turns]
+    assert np.median(misses) < 5
+
+
 def test_dipext_takes_a_number_of_axes_up_to_the_datas_rank(rng):
     X, _ = grid_among_noise(rng)
     assert dk.DipExt(4).fit_transform(X).shape == (600, 4)

@@ -93,13 +93,11 @@ class DipExtLesson(PlaneLesson[ExtractionRecord]):
 
     @narrates(line=4)
     def _climbed(self, record: Climbed) -> str:
-        name, first = self.subject.feature_name(record.feature), record.path[0].dip
-        if record.at == 0:
-            return f"From {name}, no turn raises the dip above its {first:.3f}."
-        before, after = told_apart(first, record.path[record.at].dip)
+        *turns, last = (rated.dip for rated in record.path)
         return (
-            f"From {name}, {count(record.at, 'turn')} take{'s' * (record.at == 1)} the dip from "
-            f"{before} to {after}. Later turns find nothing higher."
+            f"From {self.subject.feature_name(record.feature)}, with its dip of {turns[0]:.4f}, "
+            f"small turns reach {max(turns):.4f} at best. From there, turns of many sizes are "
+            f"tried as in dip pursuit, and the climb ends at {last:.4f}."
         )
 
     @narrates(line=5)
@@ -272,8 +270,11 @@ def _on_show(record: StartsChosen) -> Array:
 
 def _climb(record: ClimbRecord) -> Panel:
     dips = [rated.dip for rated in record.path]
-    so_far = dips[: record.at + 1] if isinstance(record, Turned) else dips
-    marks = [curve(so_far, "muted")[0], Points(record.at, dips[record.at], 8, label="this axis")]
+    so_far = dips[: record.at + 1] if isinstance(record, Turned) else dips[:-1]
+    marks = [
+        curve(so_far, "muted", "small turns")[0],
+        Points(record.at, dips[record.at], 8, label="this axis"),
+    ]
     return Panel("The climb", count_axis("step", len(dips), 25), dip_axis(max(dips)), marks)
 
 

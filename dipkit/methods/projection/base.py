@@ -57,7 +57,7 @@ def span(points: Array) -> Array:
     scales = np.abs(centred).max(axis=0)
     scales[scales == 0] = 1  # a feature in tiny units is no rounding error
     _, widths, axes = np.linalg.svd(centred / scales, full_matrices=False)
-    rank = max(1, np.count_nonzero(widths > 1e-12 * widths[0]))
+    rank = max(1, int(np.count_nonzero(widths > 1e-12 * widths[0])))
     return np.eye(rank) if rank == points.shape[1] else np.linalg.qr((axes[:rank] * scales).T)[0].T
 
 

@@ -20,8 +20,10 @@ from dipkit.methods.projection.dipext_records import (
     StartsChosen,
     Turned,
 )
+from dipkit.methods.projection.pursuit import climb_from
+from dipkit.methods.projection.pursuit_records import Pursuit
 from dipkit.steps.estimator import TiesMixin
-from dipkit.steps.step import Decision, Journal, Run, Step
+from dipkit.steps.step import Decision, Journal, Run, Step, drain
 
 
 class DipExt(TiesMixin, ProjectingEstimator):
@@ -37,7 +39,7 @@ class DipExt(TiesMixin, ProjectingEstimator):
     threshold : float
         The search ends at a direction whose dip is below this share of the largest so far.
     learning_rate, momentum, smoothing, max_iter
-        Of each climb, as for `DipNSub`'s descents.
+        Of each climb, as for `DipNSub`'s descents. `DipPursuit`'s line searches then finish it.
     n_starts : int, optional
         The features to climb from, for each direction. By default log(d) + 1, rounded down.
     ties, resolution
@@ -144,15 +146,19 @@ class DipExt(TiesMixin, ProjectingEstimator):
         count = self.n_starts or int(math.log(basis.shape[1])) + 1
         chosen = np.argsort(-dips, kind="stable")[: count if len(basis) > 1 else 1]
         yield Step(StartsChosen(now, features, dips, features[chosen]))
-        tops = []
+        tops, pursuit = [], Pursuit(now.frame, now.points, basis, Journal([]))
         paths = descent.paths(objective, list(directions[chosen]))
         for feature, local in zip(features[chosen].tolist(), paths, strict=True):
+            # Small steps neither reach a far, narrow peak nor settle on one. A line search can.
+            found = drain(
+                climb_from(pursuit, lowest(local).direction @ basis, descent.max_iter - 1)
+            )
+            local.append(objective.rate(basis @ found.direction)[0])
             path = tuple(rated._replace(direction=rated.direction @ basis) for rated in local)
-            for at in range(len(path)):
+            for at in range(len(path) - 1):
                 yield Step(Turned(now, feature, path, at), depth=1)
-            self.n_iter_ = max(self.n_iter_, len(path))
-            top = int(np.argmin([rated.log_score for rated in path]))
-            tops.append(path[top])
-            yield Step(Climbed(now, feature, path, top))
+            self.n_iter_ = max(self.n_iter_, len(path) - 1)
+            tops.append(path[-1])
+            yield Step(Climbed(now, feature, path, len(path) - 1))
         best = lowest(tops)
         return best._replace(direction=upright(best.direction))

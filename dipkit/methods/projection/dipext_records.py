@@ -48,7 +48,7 @@ class Turned(ClimbRecord, kind="turn"):
 
 
 class Climbed(ClimbRecord, kind="climb"):
-    """The place is the climb's highest."""
+    """The place is the last: where line searches from the highest of the others have ended."""
 
 
 class AxisRecord(ExtractionRecord):

@@ -42,8 +42,13 @@ _LEAST_GAIN = 1e-6
 
 def _climb(now: Pursuit, seed: np.random.SeedSequence, max_iter: int) -> Run[Found]:
     """Gradient ascent from a random direction."""
+    start = unit(np.random.default_rng(seed).standard_normal(len(now.basis))) @ now.basis
+    return climb_from(now, start, max_iter)
+
+
+def climb_from(now: Pursuit, direction: Array, max_iter: int) -> Run[Found]:
+    """Gradient ascent with a line search."""
     points, basis, room = now.points, now.basis, workspace(len(now.points))
-    direction = unit(np.random.default_rng(seed).standard_normal(len(basis))) @ basis
     for iteration in range(max_iter + 1):
         values = points @ direction
         dip, corners, slopes = projection_gradient(values)
