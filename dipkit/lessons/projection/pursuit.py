@@ -124,7 +124,7 @@ class DipPursuitLesson(PlaneLesson[PursuitRecord]):
         dips = ", then ".join(f"{found.dip:.3f}" for found in record.state.found)
         return (
             f"The search is over. It reached a dip of {dips}. This is the first direction. Its dip "
-            "is the largest of many that were tried, so it is no test of whether there are clusters."
+            "is the largest of many that were tried, so it is no test for clusters."
         )
 
     def questions(
