@@ -13,7 +13,13 @@ from dipkit.intake.frame import Frame
 from dipkit.methods.dip.closest import closest_unimodal
 from dipkit.methods.dip.gradient import projection_gradient
 from dipkit.methods.dip.statistic import measure
-from dipkit.methods.projection.base import ProjectingEstimator, remainder, unit, upright
+from dipkit.methods.projection.base import (
+    ProjectingEstimator,
+    above_rounding,
+    remainder,
+    unit,
+    upright,
+)
 from dipkit.methods.projection.pursuit_records import (
     AxisFound,
     ClimbBegun,
@@ -36,15 +42,18 @@ _LEAST_GAIN = 1e-6
 
 def _climb(now: Pursuit, seed: np.random.SeedSequence, max_iter: int) -> Run[Found]:
     """Gradient ascent from a random direction."""
+    start = unit(np.random.default_rng(seed).standard_normal(len(now.basis))) @ now.basis
+    return climb_from(now, start, max_iter)
+
+
+def climb_from(now: Pursuit, direction: Array, max_iter: int) -> Run[Found]:
+    """Gradient ascent with a line search."""
     points, basis, room = now.points, now.basis, workspace(len(now.points))
-    direction = unit(np.random.default_rng(seed).standard_normal(len(basis))) @ basis
     for iteration in range(max_iter + 1):
         values = points @ direction
         dip, corners, slopes = projection_gradient(values)
-        here, uphill = (
-            Found(direction, dip.statistic, iteration + 1),
-            unit(basis @ (slopes @ points[corners])) @ basis,
-        )
+        here = Found(direction, dip.statistic, iteration + 1)
+        uphill = unit(above_rounding(slopes, points[corners], basis)) @ basis
         if iteration == 0:
             yield Step(ClimbBegun(now, here, uphill))
         if len(basis) == 1 or iteration == max_iter:
@@ -80,6 +89,11 @@ def unimodalized(points: Array, direction: Array) -> Array:
 class DipPursuit(TiesMixin, ProjectingEstimator):
     """Find the directions in which the data are least unimodal (Krause and Liebscher 2005).
 
+    The dips that it finds are no tests. Each is the largest of thousands that were tried, whereas a
+    p-value assumes one look: on 60 points of normal noise with five features, `dip_test` rejects
+    most first directions. Fit on half of the rows and test `transform` of the other half, or use
+    `DipNSub`, which judges its axes on held-out points.
+
     Parameters
     ----------
     n_components : int
@@ -100,7 +114,7 @@ class DipPursuit(TiesMixin, ProjectingEstimator):
     components_ : ndarray of shape (n_components, d)
         Unit directions, in the order found.
     dips_ : ndarray of shape (n_components,)
-        Each one's dip when it was found.
+        Each one's dip when it was found, which overstates its dip on new points.
     n_iter_ : int
         The most line searches that one of them took.
     ties_ : tuple
