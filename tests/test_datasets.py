@@ -7,6 +7,8 @@ import dipkit as dk
 def test_real_data_have_their_published_means():
     np.testing.assert_allclose(dk.datasets.load_faithful().data.mean(0), [3.487783, 70.897059])
     assert dk.datasets.load_galaxies().data.shape == (82, 1)
+    stamps = dk.datasets.load_stamps(as_frame=True).data["thickness"]
+    assert (len(stamps), stamps.nunique(), round(stamps.mean(), 3)) == (485, 62, 0.086)
     penguins = dk.datasets.load_penguins(as_frame=True)
     assert penguins.data["body_mass_g"].mean() == pytest.approx(4201.754, abs=1e-3)
     assert np.bincount(penguins.target).tolist() == [151, 68, 123]

@@ -7,13 +7,14 @@ from dipkit.datasets.projections import (
     make_randu,
     make_subspace_clusters,
 )
-from dipkit.datasets.real import load_faithful, load_galaxies, load_penguins
+from dipkit.datasets.real import load_faithful, load_galaxies, load_penguins, load_stamps
 from dipkit.datasets.univariate import make_heights, make_mixture, make_modes
 
 __all__ = [
     "load_faithful",
     "load_galaxies",
     "load_penguins",
+    "load_stamps",
     "make_heights",
     "make_letters",
     "make_mixture",

@@ -42,3 +42,8 @@ def load_galaxies(*, as_frame: bool = False) -> Bunch:
 def load_penguins(*, as_frame: bool = False) -> Bunch:
     """Four measurements of 342 Palmer penguins, with the species as `target` and `target_names`."""
     return _load("penguins", as_frame, labelled=True)
+
+
+def load_stamps(*, as_frame: bool = False) -> Bunch:
+    """The thickness in millimetres of 485 stamps of Mexico's Hidalgo issue of 1872."""
+    return _load("stamps", as_frame)
