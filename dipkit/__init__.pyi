@@ -11,6 +11,11 @@ from .methods.dip.test import dip_test as dip_test
 from .methods.kmeans.dipmeans import DipMeans as DipMeans
 from .methods.kmeans.dipmeans import ProjectedDipMeans as ProjectedDipMeans
 from .methods.kmeans.uniforce import UniForCE as UniForCE
+from .methods.modes.bandwidth import critical_bandwidth as critical_bandwidth
+from .methods.modes.excess import excess_mass as excess_mass
+from .methods.modes.locate import locate_modes as locate_modes
+from .methods.modes.sizer import sizer as sizer
+from .methods.modes.test import mode_test as mode_test
 from .methods.nr.autonr import AutoNR as AutoNR
 from .methods.nr.nrkmeans import NrKMeans as NrKMeans
 from .methods.projection.dipnsub import DipNSub as DipNSub

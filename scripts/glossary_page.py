@@ -28,6 +28,10 @@ _TITLES = {
     "skinnydip": "SkinnyDip",
     "dipmeans": "Dip-means",
     "uniforce": "UniForCE",
+    "smoothing": "Kernel densities",
+    "excess": "The excess mass",
+    "mode-test": "Testing the number of modes",
+    "sizer": "SiZer",
 }
 _LEAD = (
     "The widgets show these explanations when you point at a dotted word. They are grouped by "

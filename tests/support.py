@@ -1,5 +1,7 @@
 """Data strategies and checks that several test modules share."""
 
+import functools
+
 import numpy as np
 from hypothesis import strategies as st
 
@@ -155,16 +157,19 @@ def overruled_at_random(method, X, seed, times=3, y=None):
 HOSTILE_NAMES = ["</script><img src=x onerror=window.hacked=1>", r"$\frac$"]
 
 
-TESTS = ("dip_test", "uu_test")
-ONE_DIMENSIONAL = (*TESTS, "UniDip", "TailoredDip", "UniSplit", "UDMM")
+MODES = ("critical_bandwidth", "excess_mass", "mode_test", "locate_modes", "sizer")
+FUNCTIONS = ("dip_test", "uu_test", *MODES)
+ONE_DIMENSIONAL = (*FUNCTIONS, "UniDip", "TailoredDip", "UniSplit", "UDMM")
 ESTIMATORS = tuple(name for name in dk.__all__ if name[0].isupper() and name != "Sketchpad")
-METHODS = (*TESTS, *ESTIMATORS)
+METHODS = (*FUNCTIONS, *ESTIMATORS)
 
 
 def quick(name, **params):
     """A public method, with those of these parameters that it has, and few epochs."""
     method = getattr(dk, name)
-    if name in TESTS:
+    if name in ("mode_test", "locate_modes"):
+        return functools.partial(method, n_resamples=40, random_state=0)
+    if name in FUNCTIONS:
         return method
     params = {"random_state": 0, "epochs": 3, "pretrain_epochs": 10, "n_clusters_init": 6} | params
     return method(**{k: v for k, v in params.items() if k in method().get_params()})

@@ -22,6 +22,7 @@ from tests.browser.canvas import canvas
 from tests.support import (
     AWKWARD_MATRICES,
     METHODS,
+    MODES,
     SHAPES,
     arguments,
     check_scene,
@@ -93,6 +94,8 @@ def check_result(name, result, X):
         assert result.unimodal == (result.model is not None)
         if result.unimodal:
             assert np.all(np.diff(np.r_[0, result.model.cdf(np.sort(X)), 1]) >= 0)
+    elif name in MODES:
+        check_modes(name, result, X)
     elif name == "UDMMNaiveBayes":
         np.testing.assert_allclose(result.predict_proba(X).sum(axis=1), 1)
     elif name == "DipPursuit":
@@ -106,6 +109,26 @@ def check_result(name, result, X):
         assert np.isfinite(result.code_length_)
     if name in ("DipEncoder", "DipDECK"):
         assert np.isfinite(result.transform(X)).all()
+
+
+def check_modes(name, result, x):
+    if name == "critical_bandwidth":
+        assert 0 <= result <= 1.03 * (x.max() / 2 - x.min() / 2) + 1e-323
+    elif name == "excess_mass":
+        assert 0 <= result <= 0.5 + 1e-12
+    elif name == "mode_test":
+        assert 0 <= result.statistic < np.inf
+        assert 0 < result.pvalue <= 1
+    elif name == "locate_modes":
+        turns = np.insert(result.modes, range(1, result.k), result.antimodes)
+        assert np.isfinite(turns).all()
+        assert np.all(turns[1:] >= turns[:-1])
+        assert set(result.labels) <= set(range(result.k))
+        np.testing.assert_array_equal(result.predict(x), result.labels)
+    else:
+        assert np.isfinite([result.slopes, result.errors, result.effective_sizes]).all()
+        assert not result.signs[result.sparse].any()
+        assert result.n_modes.max() <= len(x) / 5
 
 
 def cases(examples):

@@ -78,7 +78,7 @@ def lesson_of(step: Step) -> Lesson:
 
 
 def plot(what: Any) -> "Figure":
-    """Draw a step, the last step of a trace, or a test's result, as a matplotlib Figure.
+    """Draw a step, the last step of a trace, or a function's result, as a matplotlib Figure.
 
     >>> import dipkit as dk
     >>> figure = dk.plot(dk.dip_test([1, 2, 3, 8, 9, 11]))

@@ -11,6 +11,7 @@ from sklearn.decomposition import PCA
 letters, digits = dk.datasets.make_letters(300, random_state=0)[0], load_digits().data[:600]"""
 SHORT = "pretrain_epochs=10, epochs=4, random_state=0), digits, image_shape=(8, 8)"
 WAITING, PENGUINS = "dk.datasets.load_faithful().data[:, 1]", "dk.datasets.load_penguins()"
+STAMPS = "dk.datasets.load_stamps().data"
 D6 = "dk.datasets.make_mixture('D6', random_state=0)[0]"
 BLOBS = "dk.datasets.make_multiview(600, (4,), n_noise_features=0, random_state=0)[0]"
 VIEWS = "dk.datasets.make_multiview(600, random_state=0)[0]"
@@ -27,6 +28,11 @@ LESSONS = {
     ),
     "uu_test": ("dk.uu_test, dk.datasets.make_heights(random_state=0)", "strays", "are unimodal"),
     "UniSplit": (f"dk.UniSplit(), {D6}", "KS band", "Found 4 clusters"),
+    "critical_bandwidth": (f"dk.critical_bandwidth, {STAMPS}, k=7", "mode tree", "0.0014836"),
+    "excess_mass": (f"dk.excess_mass, {WAITING}", "water level", "twice the dip"),
+    "mode_test": (f"dk.mode_test, {WAITING}, random_state=0", "rarer than α", "more than one"),
+    "locate_modes": (f"dk.locate_modes, {STAMPS}, random_state=0", "p-values", "into 4 clusters"),
+    "sizer": (f"dk.sizer, {WAITING}", "undecided", "any row has is 2"),
     "NrKMeans": (f"dk.NrKMeans([4, 3, 2, 1], random_state=0), {VIEWS}", "changed", "best run"),
     "DipEncoder": (f"dk.DipEncoder(10, {SHORT}", "threshold", "Training is over"),
     "DipDECK": (f"dk.DipDECK(15, {SHORT}", "Flat tube", "No pair has merged"),

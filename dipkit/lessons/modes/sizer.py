@@ -1,0 +1,211 @@
+"""The lesson of SiZer."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from dipkit.core.jit import Array
+from dipkit.lessons.drawing.ruler import padded
+from dipkit.lessons.lesson import (
+    ALPHA,
+    TIES,
+    Argument,
+    View,
+    argues,
+    is_close,
+    narrates,
+    told_apart,
+)
+from dipkit.lessons.modes.base import ModesLesson
+from dipkit.lessons.modes.pictures import (
+    DENSITY,
+    log_axis,
+    log_bandwidth,
+    on_axis,
+    over_histogram,
+    per_axis_unit,
+)
+from dipkit.lessons.questions import Question
+from dipkit.methods.modes.records import (
+    MapFinished,
+    MapRecord,
+    ModesRecord,
+    RowMapped,
+    SizerRow,
+    SlopeJudged,
+)
+from dipkit.methods.modes.sizer import SPARSE, significant_modes
+from dipkit.scene.marks import Bars, Line, Mark, Points, Segments, Span
+from dipkit.scene.scene import Axis, Panel, Row, Stack
+from dipkit.steps.step import Decision, Step
+
+_NEW_MODE = "a significant mode"
+_TOO_SPARSE = 2  # beside the signs
+_COLORS = {
+    1: ("gcm", "rises"),
+    -1: ("lcm", "falls"),
+    0: ("noise", "undecided"),
+    _TOO_SPARSE: ("grid", "too sparse"),
+}
+
+
+class SizerLesson(ModesLesson):
+    title = "SiZer"
+    code = (
+        "sort the values",
+        "for each bandwidth, from wide to narrow:",
+        "  find the density's slope, and its standard error",
+        "  effective size below 5? Then it is too sparse",
+        "  slope over q errors from 0? It rises or falls",
+        "a rise and then a fall is a mode",
+    )
+    controls = (ALPHA, TIES)
+    topics = ("modes", "smoothing", "sizer")
+
+    @narrates(line=4)
+    def _skipped(self, record: RowMapped) -> str:
+        return (
+            f"At a bandwidth of {self.length(record, record.rows[-1].bandwidth)}, every place is "
+            f"level or has an effective size below {SPARSE}. So few points under a bell say "
+            "nothing sure about its slope."
+        )
+
+    @argues(line=5)
+    def _judged(self, record: SlopeJudged, decision: Decision) -> Argument:
+        row, column = record.rows[-1], record.column
+        score, needed = told_apart(decision.evidence, decision.threshold)
+        verb = "rises" if row.slopes[column] > 0 else "falls"
+        return Argument(
+            "a slope against its error",
+            f"At a bandwidth of {self.length(record, row.bandwidth)}, a slope is significant if it "
+            f"is over {row.quantile:.2f} standard errors from 0. The row's least clear case is at "
+            f"{self.place(record, record.places[column])}, where the density {verb}.",
+            f"It is {score} errors from 0, and needs {needed}.",
+            f"Chance {'would hardly' if decision.own_answer else 'could well'} do that",
+            f"the map says “{verb}” there",
+            "the map stays undecided there",
+            is_close(decision.evidence, decision.threshold),
+        )
+
+    @narrates(line=6)
+    def _finished(self, record: MapFinished) -> str:
+        row = _richest(record)
+        if not (found := len(significant_modes(row.signs))):
+            return (
+                "At no bandwidth is a significant rise followed by a significant fall. The data "
+                "are too few to show a mode."
+            )
+        return (
+            "A significant rise and then a significant fall is a mode. The most that any row has "
+            f"is {found}, as at a bandwidth of {self.length(record, row.bandwidth)}. Wide bells "
+            "merge modes, and narrow ones hold too few points to be sure of any."
+        )
+
+    def questions(
+        self, step: Step[ModesRecord], run: Sequence[Step[ModesRecord]]
+    ) -> Iterator[Question]:
+        yield from super().questions(step, run)
+        if not isinstance(record := step.record, SlopeJudged) or len(record.rows) < 2:
+            return
+        before, now = (_peaks(row) for row in record.rows[-2:])
+        if len(before) == 0 or len(now) != len(before) + 1:
+            return
+        at = record.places[now[np.abs(now[:, None] - before).min(axis=1).argmax()]]
+        if solution := self.click_on(record, DENSITY, at):
+            yield Question(
+                _NEW_MODE,
+                f"At a bandwidth of {self.length(record, record.rows[-1].bandwidth)}, one more "
+                "bump has both a significant rise and a significant fall than in the row above.",
+                "Click on the density at that bump.",
+                self.half_of(record, at),
+                solution,
+                f"The bump at {self.place(record, at)} now has a significant slope on both sides.",
+                about=(len(now),),
+            )
+
+    def rows(self, record: ModesRecord, view: View) -> list[Row]:
+        ruler = self.ruler(record)
+        if not isinstance(record, MapRecord):
+            return [Row([over_histogram(ruler, view, "Histogram")])]
+        row = _richest(record) if isinstance(record, MapFinished) else record.rows[-1]
+        x = on_axis(ruler, record.places)
+        heights = per_axis_unit(ruler, row.sizes / (ruler.n * np.sqrt(2 * np.pi)), row.bandwidth)
+        marks: list[Mark] = [Line(x, heights, 1.5)]
+        if view.reveal:
+            for sign in (1, -1):
+                i = np.flatnonzero((row.signs[:-1] == sign) & (row.signs[1:] == sign))
+                ends = x[i], heights[i], x[i + 1], heights[i + 1]
+                marks.append(Segments(*ends, 4, color=_COLORS[sign][0]))
+            peaks = _peaks(row)
+            marks.append(Points(x[peaks], heights[peaks], 8, label="significant mode"))
+        column = None
+        if isinstance(record, SlopeJudged) and not view.about(_NEW_MODE):
+            column = record.column
+            marks.append(Span(x[column], x[column], dashed=True, color="mark", label="in doubt"))
+        title = f"Kernel density, bandwidth {self.length(record, row.bandwidth)}"
+        top = over_histogram(ruler, view, title, marks, heights.max())
+        left = Stack([top.but(x=top.x.unlabelled()), self._map(record, row, view)], 1.7)
+        return [Row([left, self._slopes(record, row, column, view)])]
+
+    def _map(self, record: MapRecord, current: SizerRow, view: View) -> Panel:
+        ruler = self.ruler(record)
+        x = _edges(on_axis(ruler, record.places), float(np.ptp(ruler.home)) / 200)
+        y = _edges(log_bandwidth(ruler, record.bandwidths), 0.1)[::-1]
+        blocks: dict[int, list[tuple[float, ...]]] = {kind: [] for kind in _COLORS}
+        for i, row in enumerate(record.rows[: len(record.rows) - (not view.reveal)]):
+            kinds = np.where(row.is_sparse, _TOO_SPARSE, row.signs)
+            starts = np.r_[0, 1 + np.flatnonzero(np.diff(kinds))]
+            for start, stop in zip(starts, [*starts[1:], len(kinds)], strict=True):
+                blocks[int(kinds[start])].append((x[start], x[stop], y[i + 1], y[i]))
+        marks: list[Mark] = [
+            Bars(*np.reshape(blocks[kind], (-1, 4)).T, color=color, label=label)
+            for kind, (color, label) in _COLORS.items()
+        ]
+        marks.append(Line(x[[0, -1]], log_bandwidth(ruler, current.bandwidth), 1.2, dashed=True))
+        limits = padded(y[-1], y[0], 0)
+        return Panel("The map", ruler.axis(view), log_axis("bandwidth", *limits), marks)
+
+    def _slopes(self, record: MapRecord, row: SizerRow, column: int | None, view: View) -> Panel:
+        """The slope as a share of the steepest, since only its ratio to the error matters."""
+        ruler = self.ruler(record)
+        x, unit = on_axis(ruler, record.places), max(np.abs(row.slopes).max(), 1e-100)
+        slopes, errors = row.slopes / unit, row.errors / unit
+        marks: list[Mark] = [Line(x[[0, -1]], 0, 1, color="muted"), Line(x, slopes, 2)]
+        reach = row.quantile * errors
+        if view.reveal:
+            outline, label = (
+                (np.r_[x, x[::-1]], np.r_[reach, -reach[::-1]]),
+                f"±{row.quantile:.2f} errors",
+            )
+            marks.insert(0, Line(*outline, filled=True, color="noise", opacity=0.5, label=label))
+        if column is not None:
+            # A ladder from 0 towards the slope, with a rung at each standard error.
+            rungs = (
+                np.sign(slopes[column]) * errors[column] * np.arange(1, np.ceil(row.quantile) + 2)
+            )
+            at, half = x[column], np.ptp(ruler.limits(view)) / 40
+            marks.append(
+                Segments(at - half, rungs, at + half, rungs, color="mark", label="1, 2, … errors")
+            )
+            marks.append(Points(at, slopes[column], 8, color="mark"))
+        top = 1.1 * max(1, min(reach.max(), 3))
+        return Panel("Its slope", ruler.axis(view), Axis("slope ÷ steepest", (-top, top)), marks)
+
+
+def _richest(record: MapRecord) -> SizerRow:
+    """The middle one of the rows with the most significant modes."""
+    found = np.array([len(significant_modes(row.signs)) for row in record.rows])
+    richest = np.flatnonzero(found == found.max())
+    return record.rows[richest[len(richest) // 2]]
+
+
+def _peaks(row: SizerRow) -> Array:
+    """The column of each significant mode."""
+    ends = significant_modes(row.signs)
+    return np.array([low + row.sizes[low : high + 1].argmax() for low, high in ends], int)
+
+
+def _edges(centres: Array, width: float) -> Array:
+    """The borders of cells around sorted centres. A lone one is `width` wide."""
+    steps = np.diff(centres) if len(centres) > 1 else np.array([width])
+    return np.r_[centres[0] - steps[0] / 2, centres + np.r_[steps, steps[-1]][: len(centres)] / 2]

@@ -1,0 +1,253 @@
+"""The lesson of the test of at most k modes."""
+
+import copy
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from dipkit.core.jit import Array
+from dipkit.lessons.drawing.ruler import Ruler
+from dipkit.lessons.lesson import SEED, Argument, Control, View, argues, count, narrates
+from dipkit.lessons.modes import evidence
+from dipkit.lessons.modes.base import MODES, ModesLesson, modes
+from dipkit.lessons.modes.evidence import pvalue_text, statistic_name, written
+from dipkit.lessons.modes.pictures import DENSITY, density_panel, on_axis, over_histogram
+from dipkit.lessons.modes.tree import births_between
+from dipkit.lessons.modes.water import best_of, islands_panel, tilted_panel
+from dipkit.lessons.questions import Question, position, yes_or_no
+from dipkit.methods.modes.density import density_at
+from dipkit.methods.modes.excess import water_at
+from dipkit.methods.modes.islands import largest_gain
+from dipkit.methods.modes.records import (
+    Calibrated,
+    Compared,
+    Measured,
+    ModesRecord,
+    ResampledMany,
+    ResampledOnce,
+    TestFinished,
+    TrialRecord,
+    Water,
+)
+from dipkit.methods.modes.trial import METHODS, thinned
+from dipkit.scene.marks import Span
+from dipkit.scene.scene import Panel, Row, Stack
+from dipkit.steps.step import Decision, Step
+
+_ENOUGH = 30  # resamples, from which to guess the rest
+
+
+class ModeTestLesson(ModesLesson):
+    title = "A test of at most k modes"
+    code = (
+        "sort the values",
+        "measure how strongly they speak for over k modes",
+        "smooth them until just k modes are left",
+        "draw a resample from that density, and measure it",
+        "repeat that many times",
+        "p ← share of resamples that reach the data",
+        "if p < α: more than k modes",
+    )
+    controls = (MODES, Control("method", METHODS), SEED)
+    topics = ("modes", "smoothing", "excess", "mode-test")
+    cheap_up_to = 20_000
+
+    @narrates(line=2)
+    def _measured(self, record: Measured) -> str:
+        trial, value = record.trial, self._written(record, record.trial.statistic)
+        if trial.statistic == 0:
+            return f"With so few distinct values, the {statistic_name(trial)} is 0."
+        if trial.method == "excess_mass":
+            return (
+                f"At the water level where it matters most, the {best_of(trial.k + 1)} hold "
+                f"{value} more excess mass than the {best_of(trial.k)}. A real extra mode would "
+                "make that gain large. But chance makes small islands too, so we need a yardstick."
+            )
+        middle = " among the middle 90% of the points" * trial.is_hall_york
+        return (
+            f"It takes a bandwidth of {value} to leave just {modes(trial.k)}{middle}. A real extra "
+            "mode would need much smoothing to hide. But chance makes bumps too, so we need a "
+            "yardstick."
+        )
+
+    @narrates(line=3)
+    def _calibrated(self, record: Calibrated) -> str:
+        trial, resampler = record.trial, record.trial.resampler
+        words = (
+            f"To see what chance does, we need a density that is like the data but has just "
+            f"{modes(trial.k)}: the kernel density with a bandwidth of "
+            f"{self.length(record, resampler.density.bandwidth)}."
+        )
+        if strays := resampler.density.n_strays:
+            words += f" Bumps of stray points, {strays:,} in all, do not count as modes."
+        if resampler.walls:
+            words += " Where the data end at a sharp edge, what spills over is folded back."
+        if resampler.shrink < 1:
+            words += f" It is narrowed to {resampler.shrink:.1%}, to be as spread out as the data."
+        return words
+
+    @narrates(line=4)
+    def _resampled(self, record: ResampledOnce) -> str:
+        trial, found = record.trial, record.trial.null[record.number]
+        how = "Draw again."
+        if record.number == 0:
+            how = (
+                f"Draw {count(self.ruler(record).n, 'point')} from that density: pick one of the "
+                "data at random, move it by a random amount from its bell, and repeat."
+            )
+            how += " Round and spread them like the data." * (len(trial.resampler.cells) > 0)
+        return (
+            f"{how} Any extra mode in this resample is pure chance. Its {statistic_name(trial)} is "
+            f"{self._written(record, found)}, which "
+            f"{'reaches' if found >= trial.statistic else 'falls short of'} the data's "
+            f"{self._written(record, trial.statistic)}."
+        )
+
+    @narrates(line=5)
+    def _filled(self, record: ResampledMany) -> str:
+        trial, so_far = record.trial, record.trial.null[: record.drawn]
+        return (
+            f"The null distribution fills up. After {record.drawn} resamples, the "
+            f"{statistic_name(trial)} has ranged from {self._written(record, so_far.min())} to "
+            f"{self._written(record, so_far.max())}, and has reached the data's in "
+            f"{np.count_nonzero(so_far >= trial.statistic)} of them."
+        )
+
+    @argues(line=6)
+    def _compared(self, record: Compared, decision: Decision) -> Argument:
+        claim = f"“at most {modes(record.trial.k)}”"
+        outcomes = f"{claim} is rejected", f"{claim} stands"
+        return evidence.verdict(self.ruler(record), record.trial, decision, outcomes)
+
+    @narrates(line=7)
+    def _finished(self, record: TestFinished) -> str:
+        trial = record.trial
+        if record.rejected:
+            return (
+                f"The data have more than {modes(trial.k)} ({pvalue_text(trial)}). To learn how "
+                f"many, test k = {trial.k + 1} next."
+            )
+        return (
+            f"The test finds no more than {modes(trial.k)} ({pvalue_text(trial)}). That is no "
+            "proof: there may be fewer, or a further one that needs more data to show."
+        )
+
+    def _written(self, record: TrialRecord, statistic: float) -> str:
+        return written(self.ruler(record), record.trial, statistic)
+
+    def questions(
+        self, step: Step[ModesRecord], run: Sequence[Step[ModesRecord]]
+    ) -> Iterator[Question]:
+        yield from super().questions(step, run)
+        record, ruler = step.record, self.ruler(step.record)
+        if isinstance(record, Measured) and record.trial.statistic > 0:
+            yield from self._about_the_weakest(record, run[step.index - 1])
+        if isinstance(record, ResampledOnce):
+            trial, found = record.trial, record.trial.null[record.number]
+            yield Question(
+                "one resample",
+                f"The lower histogram is a resample from the density with {modes(trial.k)}. The "
+                f"data's {statistic_name(trial)} is {self._written(record, trial.statistic)}.",
+                "Will the resample's be at least as large?",
+                f"It is {self._written(record, found)}.",
+                yes_or_no(bool(found >= trial.statistic)),
+            )
+        if isinstance(record, ResampledMany) and record.drawn == _ENOUGH:
+            trial, alpha = record.trial, self.subject.params["alpha"]
+            limit = float(np.quantile(trial.null, 1 - alpha))
+            at, width = evidence.drawn_at(ruler, trial, limit), evidence.null_limit(ruler, trial)
+            yield Question(
+                "what chance allows",
+                f"These are the first {_ENOUGH} resamples of {len(trial.null):,}. In the end, a "
+                f"share α = {alpha:g} of them all will lie beyond a certain value.",
+                "Click on the null distribution where that value will be.",
+                f"About {alpha * _ENOUGH:.2g} of these {_ENOUGH} should lie beyond it.",
+                position(evidence.NULL, float(at), 0.05 * width),
+                f"Of all the resamples, {1 - alpha:.0%} stay below {self._written(record, limit)}. "
+                "So far out, a few resamples tell little, which is why hundreds are drawn.",
+            )
+
+    def _about_the_weakest(self, record: Measured, before: Step[ModesRecord]) -> Iterator[Question]:
+        trial, points = record.trial, record.state.points
+        if trial.method == "excess_mass":
+            islands = _decisive_water(points, trial.k).more
+            places = [points[islands.spans[islands.masses.argmin()]].mean()]
+            what = f"smallest of the {best_of(trial.k + 1)}"
+        else:
+            births = births_between(
+                trial.resampler.density, density_at(points, 0.999 * trial.statistic)
+            )
+            places = [birth.at for birth in births]
+            what = f"first mode beyond {trial.k} that less smoothing would show"
+        if len(places) == 1 and (solution := self.click_on(record, DENSITY, places[0])):
+            yield Question(
+                "the mode in doubt",
+                f"The test weighs the evidence for mode number {trial.k + 1}: the {what}.",
+                "Click on the histogram where that will be.",
+                self.half_of(record, places[0]),
+                solution,
+                pictured=before,
+            )
+
+    def rows(self, record: ModesRecord, view: View) -> list[Row]:
+        ruler = self.ruler(record)
+        if not isinstance(record, TrialRecord):
+            return [Row([over_histogram(ruler, view, "Histogram")])]
+        trial, alpha = record.trial, self.subject.params["alpha"]
+        points, source = record.state.points, evidence.source_panel(ruler, view, trial)
+        if trial.statistic == 0 or isinstance(record, Calibrated):
+            return [Row([source])]
+        if isinstance(record, Measured):
+            return [Row([Stack(self._measuring(record, view, ruler, points, trial.statistic))])]
+        if isinstance(record, ResampledOnce):
+            lower = self._resample(record, view, record.number)
+            drawn = record.number + view.reveal
+            null = evidence.null_panel(ruler, trial, drawn, latest="ink" * view.reveal)
+        elif isinstance(record, ResampledMany):
+            lower = self._resample(record, view, record.drawn - 1)
+            null = evidence.null_panel(ruler, trial, record.drawn, latest="ink")
+        else:
+            lower = self._measuring(record, view, ruler, points, trial.statistic)
+            null = evidence.null_panel(
+                ruler, trial, len(trial.null), alpha if view.reveal else None
+            )
+        top = source.but(x=source.x.unlabelled())
+        return [Row([Stack([top, lower[0].but(key="")], 1.5), null])]
+
+    def _resample(self, record: TrialRecord, view: View, number: int) -> list[Panel]:
+        ruler, points = self.ruler(record), record.trial.resampler.resample(number)
+        # The data's ruler, so that both histograms have the same axis and bins.
+        other = copy.copy(ruler)
+        other.x = on_axis(ruler, points)
+        title = f"Resample {number + 1}"
+        if not view.reveal and isinstance(record, ResampledOnce):
+            return [over_histogram(other, view, title)]
+        return self._measuring(record, view, other, points, record.trial.null[number], title)
+
+    def _measuring(
+        self,
+        record: TrialRecord,
+        view: View,
+        ruler: Ruler,
+        points: Array,
+        statistic: float,
+        name: str = "The data",
+    ) -> list[Panel]:
+        """How a sample's statistic comes about."""
+        trial = record.trial
+        title = f"{name}: {statistic_name(trial)} {self._written(record, statistic)}"
+        if trial.method == "excess_mass":
+            water = _decisive_water(points, trial.k)
+            return [
+                islands_panel(ruler, view, title, water, trial.k),
+                tilted_panel(ruler, view, water),
+            ]
+        ends = on_axis(ruler, trial.inside)
+        counted = [
+            Span(ends, ends, True, color="muted", label="modes count here")
+        ] * trial.is_hall_york
+        return [density_panel(ruler, view, title, density_at(points, statistic), counted)]
+
+
+def _decisive_water(points: Array, k: int) -> Water:
+    return water_at(points, largest_gain(thinned(points, 2), k).level, k)

@@ -1,0 +1,185 @@
+"""What each step of the family carries. Places and lengths are in the unit of `state.points`."""
+
+from typing import NamedTuple
+
+from dipkit.core.jit import Array
+from dipkit.intake.sample import Sample
+from dipkit.methods.modes.density import Density
+from dipkit.methods.modes.islands import Islands
+from dipkit.methods.modes.trial import Trial
+from dipkit.steps.step import DONE, Record
+
+
+class ModesRecord(Record):
+    state: Sample
+
+
+class Started(ModesRecord, kind="start"):
+    """The data are sorted."""
+
+
+class BandwidthRecord(ModesRecord):
+    """`tried` has the densities so far, from the widest bandwidth on."""
+
+    tried: tuple[Density, ...]
+
+
+class SmoothedWidely(BandwidthRecord, kind="smooth"):
+    """The first density, which has one mode."""
+
+
+class Shrunk(BandwidthRecord, kind="shrink"):
+    """The modes are counted at a smaller bandwidth."""
+
+
+class Bisected(BandwidthRecord, kind="bisect"):
+    """The last two bandwidths have closed in on the critical one, from `below` and `above`."""
+
+    below: Density
+    above: Density
+
+
+class BandwidthFound(BandwidthRecord, kind=DONE):
+    """The density at the critical bandwidth."""
+
+    above: Density
+
+
+class Water(NamedTuple):
+    """One level of the density, with the best k islands and the best k + 1."""
+
+    level: float
+    fewer: Islands
+    more: Islands
+
+    @property
+    def gain(self) -> float:
+        return max(self.more.total - self.fewer.total, 0.0)
+
+
+class WaterRecord(ModesRecord):
+    """All the `levels` of the run, those `tried` so far, and the one with the `best` gain."""
+
+    levels: Array
+    tried: tuple[Water, ...]
+    best: Water
+
+
+class Flooded(WaterRecord, kind="flood"):
+    """The water stands at its first level."""
+
+
+class Lowered(WaterRecord, kind="lower"):
+    """The water has sunk. `best` is the best before that."""
+
+
+class GainFound(WaterRecord, kind="gain"):
+    """The water is back at the level of the largest gain."""
+
+
+class ExcessMassFound(WaterRecord, kind=DONE):
+    """The run is over."""
+
+
+class TrialRecord(ModesRecord):
+    trial: Trial
+
+
+class Measured(TrialRecord, kind="statistic"):
+    """The data's own statistic."""
+
+
+class Calibrated(TrialRecord, kind="null"):
+    """The density to draw resamples from."""
+
+
+class ResampledOnce(TrialRecord, kind="resample"):
+    """Resample `number`, counted from 0, is drawn and measured."""
+
+    number: int
+
+
+class ResampledMany(TrialRecord, kind="resamples"):
+    """So many resamples are `drawn` by now."""
+
+    drawn: int
+
+
+class Compared(TrialRecord, kind="test"):
+    """The statistic is set against all the resamples'."""
+
+
+class TestFinished(TrialRecord, kind=DONE):
+    """The verdict."""
+
+    rejected: bool
+
+
+class CountRecord(ModesRecord):
+    """The `trials` so far, for 1, 2, ... modes."""
+
+    trials: tuple[Trial, ...]
+
+
+class CountTested(CountRecord, kind="test"):
+    """The last of the trials is to be judged."""
+
+
+class PlacesRecord(CountRecord):
+    """The density that is to have `k` modes, and its exact turning points."""
+
+    k: int
+    density: Density
+    modes: Array
+    antimodes: Array
+
+
+class ModesPlaced(PlacesRecord, kind="modes"):
+    """The bandwidth is chosen, and the maxima are found."""
+
+
+class AntimodePlaced(PlacesRecord, kind="antimode"):
+    """The lowest place after mode `number`, counted from 0, is found."""
+
+    number: int
+
+
+class Labelled(PlacesRecord, kind=DONE):
+    """The values are parted at the antimodes."""
+
+
+class SizerRow(NamedTuple):
+    """One bandwidth's pixels. `slopes` and `errors` are times the squared bandwidth.
+
+    A sign is 1 or -1 where the slope is over `quantile` errors from 0, and else 0.
+    """
+
+    bandwidth: float
+    slopes: Array
+    errors: Array
+    sizes: Array
+    quantile: float
+    is_sparse: Array
+    signs: Array
+
+
+class MapRecord(ModesRecord):
+    """The whole map's `places` and `bandwidths`, and its `rows` so far, from the widest on."""
+
+    places: Array
+    bandwidths: Array
+    rows: tuple[SizerRow, ...]
+
+
+class RowMapped(MapRecord, kind="row"):
+    """A row is added that has too few points for any verdict."""
+
+
+class SlopeJudged(MapRecord, kind="slope"):
+    """A row is added. Its least certain slope is at its clearest in this `column`."""
+
+    column: int
+
+
+class MapFinished(MapRecord, kind=DONE):
+    """All the rows are there."""

@@ -1,0 +1,101 @@
+from functools import partial
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import dipkit as dk
+from dipkit.lessons.api import lesson_of
+from dipkit.lessons.lesson import View
+from dipkit.lessons.practice import choose_questions
+from tests.support import (
+    AWKWARD,
+    check_lesson,
+    check_scene,
+    check_step,
+    overruled_at_random,
+    samples,
+)
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+STAMPS = dk.datasets.load_stamps().data[:, 0]
+FEW = {"n_resamples": 40, "random_state": 0}
+RUNS = {
+    "bandwidth": partial(dk.critical_bandwidth, k=3),
+    "excess": partial(dk.excess_mass, k=2),
+    "test": partial(dk.mode_test, k=2, **FEW),
+    "Hall and York": partial(dk.mode_test, method="silverman", **FEW),
+    "Silverman": partial(dk.locate_modes, method="silverman", **FEW),
+    "given k": partial(dk.locate_modes, k=3),
+    "sizer": partial(dk.sizer, bandwidths=[1e-300, 0.3, 3]),
+}
+
+
+def marks(step, label):
+    panels = lesson_of(step).scene(step).panels()
+    return [mark for panel in panels for mark in panel.marks if mark.label == label]
+
+
+@pytest.mark.parametrize("name", RUNS)
+def test_every_step_draws(name, faithful):
+    assert check_lesson(dk.trace(RUNS[name], faithful["waiting"]), draw=False) > {"start", "done"}
+
+
+@pytest.mark.parametrize("name", AWKWARD)
+def test_awkward_data_draw(name):
+    for run in RUNS.values():
+        assert all(map(check_step, {s.kind: s for s in dk.trace(run, AWKWARD[name])}.values()))
+
+
+@settings(max_examples=25)
+@given(samples(most=100), st.sampled_from(list(RUNS)), st.integers(0, 99))
+def test_overruled_runs_and_their_questions_draw(x, name, seed):
+    trace = overruled_at_random(RUNS[name], x, seed, times=2)
+    assert all(map(check_step, trace[-4:]))
+    for index, question in choose_questions(trace).items():
+        check_scene(lesson_of(trace[index]).scene(trace[index], View({}, {}, question, False)))
+
+
+def test_each_branch_of_the_tree_starts_at_a_critical_bandwidth():
+    (born,) = marks(dk.trace(dk.critical_bandwidth, STAMPS, k=7)[-1], "a mode is born")
+    expected = [dk.critical_bandwidth(STAMPS, k) for k in range(1, len(born.y) + 1)]
+    assert len(expected) >= 7
+    np.testing.assert_allclose(10**born.y, expected, rtol=2e-3)
+
+
+def test_the_islands_areas_differ_by_the_gain(faithful):
+    trace = dk.trace(dk.excess_mass, faithful["eruptions"])
+    for step in (step for step in trace if step.decision):
+        blocks = [marks(step, label)[0] for label in ("best island", "best 2 islands")]
+        one, two = (np.sum((b.x1 - b.x0) * (b.y1 - b.y0)) for b in blocks)
+        assert two - one == pytest.approx(step.decision.evidence)
+    assert f"twice the dip, {dk.dip(faithful['eruptions']):.4g}" in trace[-1].text
+    assert "base rises as fast" in trace[-1].text
+
+
+def test_the_null_distribution_fills_up_with_the_resamples_on_show(faithful):
+    trace = dk.trace(dk.mode_test, faithful["waiting"], random_state=0)
+    drawn = [marks(s, "this resample")[0] for s in trace if s.kind.startswith("resample")]
+    trial = trace[-1].record.trial
+    for bar, number in zip(drawn, [0, 1, 2, 9, 29, 99, 299], strict=True):
+        shown = dk.excess_mass(trial.resampler.resample(number))
+        assert shown == pytest.approx(trial.null[number])
+        assert bar.x0[0] <= shown <= bar.x1[0]
+    (rare,) = marks(trace[-1], "rarer than α")
+    assert np.sum(rare.y1 - rare.y0) == 25
+
+
+def test_an_overruled_count_stops_there():
+    assert dk.trace(dk.locate_modes, STAMPS, overrides={2: False}, **FEW).result.k == 2
+
+
+def test_the_coloured_map_is_the_result(faithful):
+    trace = dk.trace(dk.sizer, faithful["eruptions"])
+    pixel = np.diff(trace.result.positions)[0]
+    for label, sign in (("rises", 1), ("falls", -1)):
+        (bars,) = marks(trace[-1], label)
+        assert np.sum(bars.x1 - bars.x0) / pixel == pytest.approx(
+            np.sum(trace.result.signs == sign)
+        )
