@@ -12,7 +12,7 @@ _LONGEST_OPEN_CELL = 35
 
 
 def _teaches_a_method(path):
-    return "primer" not in path.stem and 2 <= int(path.stem[:2]) <= 19
+    return "primer" not in path.stem and int(path.stem[:2]) in (*range(2, 20), 23, 24)
 
 
 def faults(path):
