@@ -34,6 +34,7 @@ from tests.support import (
 pytestmark = [
     pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning"),
     pytest.mark.filterwarnings("ignore:The number of unique classes"),
+    pytest.mark.filterwarnings(r"ignore:Found \d+ of the|The tests saw"),  # after an overruling
 ]
 every_method = pytest.mark.parametrize("name", METHODS)
 

@@ -34,6 +34,7 @@ from dipkit.scene.scene import Axis, Panel, Row, Stack
 from dipkit.steps.step import Decision, Step
 
 _LARGEST = "the largest island"
+_LEGIBLE = 0.025  # a smaller change, as a share of the islands' area, cannot be judged by eye
 _VISIBLE = 0.06  # a narrower share of the axis is too small to drag across
 
 
@@ -72,7 +73,7 @@ class ExcessMassLesson(ModesLesson):
             f"The water sinks to {self._level(record, water)}. The gain is what the extra island "
             f"adds, and the largest so far is {best}.",
             f"{self._totals(water)}. {self._source_of_gain(water)}.",
-            f"Its gain of {gain} is {'more' if decision.own_answer else 'no more'}",
+            f"Its gain of {gain} is {'' if decision.own_answer else 'not '}larger",
             "this level is the best so far",
             "the earlier level stays the best",
             is_close(water.gain, record.best.gain) and not is_same,
@@ -144,10 +145,11 @@ class ExcessMassLesson(ModesLesson):
     def questions(
         self, step: Step[ModesRecord], run: Sequence[Step[ModesRecord]]
     ) -> Iterator[Question]:
-        yield from super().questions(step, run)
         if not isinstance(record := step.record, Lowered):
             return
         ruler, water = self.ruler(record), record.tried[-1]
+        if abs(water.gain - record.best.gain) > _LEGIBLE * water.more.total:
+            yield self.decision_question(step)
         first, last = water.fewer.spans[water.fewer.masses.argmax()].tolist()
         low, high = ruler.x[[first, last]]
         if ruler.home[0] < low < high - _VISIBLE * np.ptp(ruler.home) and high < ruler.home[1]:

@@ -10,7 +10,7 @@ from dipkit.core.jit import Array
 from dipkit.lessons.drawing.ruler import Ruler, thinned
 from dipkit.lessons.lesson import View
 from dipkit.methods.modes.density import Density, heights
-from dipkit.scene.marks import Bars, Line, Mark, Points, Span
+from dipkit.scene.marks import Bars, Line, Mark, Points, Segments, Span
 from dipkit.scene.palette import Color
 from dipkit.scene.scene import Axis, Panel
 
@@ -111,6 +111,11 @@ def density_panel(
             own = density._replace(points=density.points[i : i + 1])
             bell = height_at(ruler, own, places[::2]) / ruler.n
             marks.insert(0, Line(x[::2], bell, 1, color="muted", label="bells"))
+        if not parts:  # the bars of so few points would dwarf the curve
+            top = 1.45 * max(y.max(), 1e-200)
+            marks.append(Segments(ruler.x, 0, ruler.x, top / 12, 2, color="muted"))
+            y_axis = Axis("density", (0, top))
+            return Panel(title, ruler.axis(view), y_axis, [*marks, *over], key=DENSITY)
     return over_histogram(ruler, view, title, [*marks, *over], y.max(), parts)
 
 

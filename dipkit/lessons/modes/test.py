@@ -81,7 +81,10 @@ class ModeTestLesson(ModesLesson):
         if strays := resampler.density.n_strays:
             words += f" Bumps of stray points, {strays:,} in all, do not count as modes."
         if resampler.walls:
-            words += " Where the data end at a sharp edge, what spills over is folded back."
+            words += (
+                " Where the data end at a sharp edge, what spills over is folded back, which may "
+                "leave a slight ripple."
+            )
         if resampler.shrink < 1:
             words += f" It is narrowed to {resampler.shrink:.1%}, to be as spread out as the data."
         return words
