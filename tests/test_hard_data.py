@@ -71,7 +71,7 @@ def hard_matrix(seed):
 def run(name, X, seed, overrules=3):
     """The finished trace, or None after a clear refusal."""
     method = quick(name, n_init=2, n_clusters=2, pretrain_epochs=2, epochs=2, n_starts=1)
-    if name == "DipNSub":
+    if name in ("DipNSub", "DipExt"):
         method.set_params(max_iter=6)
     X, y = arguments(name, X)
     try:
@@ -99,7 +99,7 @@ def check_result(name, result, X):
         check_modes(name, result, X)
     elif name == "UDMMNaiveBayes":
         np.testing.assert_allclose(result.predict_proba(X).sum(axis=1), 1)
-    elif name == "DipPursuit":
+    elif name in ("DipPursuit", "DipExt"):
         np.testing.assert_allclose(np.linalg.norm(result.components_, axis=1), 1)
     else:
         counts = np.ravel(result.n_clusters_)

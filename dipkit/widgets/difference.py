@@ -10,6 +10,8 @@ from dipkit.metrics import best_match, clustering_accuracy
 
 def difference(own: Any, other: Any) -> str:
     """A sentence or two that set the result `other` against the algorithm's `own`."""
+    if outcome := _of_modes(own):
+        return f"The algorithm's own run finds {outcome}. This one finds {_of_modes(other)}."
     if hasattr(own, "unimodal"):
         return _of_tests(own, other)
     if hasattr(own, "class_prior_"):
@@ -31,6 +33,20 @@ def difference(own: Any, other: Any) -> str:
     moved = 1 - best_match(own.labels_, other.labels_, _agreement).min()
     changed = count(round(moved * len(own.labels_)), "point")
     return f"{found} They group {f'{changed} differently' if moved else 'all points alike'}."
+
+
+def _of_modes(result: Any) -> str:
+    """A result of the modes family in a few words, or nothing for any other."""
+    if isinstance(result, float):
+        return f"{result:.4g}"
+    if hasattr(result, "rejected"):
+        return f"{'more' if result.rejected else 'no more'} than {count(result.k, 'mode')}"
+    if hasattr(result, "antimodes"):
+        return count(result.k, "mode")
+    if hasattr(result, "signs"):
+        modes = count(int(result.n_modes.max()), "significant mode")
+        return f"{count(int(abs(result.signs).sum()), 'coloured pixel')} and up to {modes}"
+    return ""
 
 
 def _agreement(first: Any, second: Any) -> float:

@@ -41,6 +41,7 @@ LESSONS = {
         "best turn",
         "search is over",
     ),
+    "DipExt": (f"dk.DipExt(), {BLOBS}", "The clearest so far", "new feature"),
     "DipNSub": (f"dk.DipNSub(), {BLOBS}", "of the points", "The result is 4 clusters"),
     "SkinnyDip": (f"dk.SkinnyDip(), {BLOBS}", "this box", "Every feature is done"),
     "DipMeans": (f"dk.DipMeans(random_state=0), {BLOBS}", "split viewers", "with 4 clusters"),

@@ -24,7 +24,7 @@ from dipkit.scene.marks import Bars, Icons, Text
 from dipkit.scene.palette import CLUSTERS, ROLES, color_name
 from tests.support import METHODS, quick, samples, small_run
 
-BY_DIP_TESTS = [name for name in METHODS if re.search("[dD]ip(?!Enc|Pur)|ForCE", name)]
+BY_DIP_TESTS = [name for name in METHODS if re.search("[dD]ip(?!Enc|Pur|Ext)|ForCE", name)]
 CONTINUOUS = ("uniform", "normal", "modes", "cauchy", "convex")
 
 

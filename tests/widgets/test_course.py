@@ -9,7 +9,7 @@ from PIL import Image
 
 import dipkit as dk
 from dipkit.widgets import export
-from tests.support import HOSTILE_NAMES, METHODS, MODES, small_run
+from tests.support import HOSTILE_NAMES, METHODS, small_run
 
 
 @pytest.fixture
@@ -17,7 +17,7 @@ def widget(faithful):
     return dk.explore(dk.TailoredDip(), faithful["waiting"])
 
 
-@pytest.mark.parametrize("name", [name for name in METHODS if name not in MODES])
+@pytest.mark.parametrize("name", METHODS)
 def test_overruling_ends_says_how_it_differs_and_can_be_undone(name):
     widget = dk.explore(own := small_run(name), detail=True)
     widget.index = at = next(step.index for step in own if step.decision)
