@@ -48,7 +48,11 @@ def doubtful_spaces(points: Array, model: Model) -> tuple[int, ...]:
 
     noise = spreads[-1] if model[-1].k == 1 else min(spreads)
     hollow = [at for at in clustered if is_hollow(at)]
-    return tuple(at for at in hollow if hollow == clustered or spreads[at] > _STRETCHED * noise)
+    if hollow == clustered:
+        return tuple(hollow)
+    # The other spaces' clusters can blur a line through all axes, so these get a second look.
+    wide = [at for at in hollow if spreads[at] > _STRETCHED * noise]
+    return tuple(at for at in wide if lacks_valleys(parts[at], model[at].labels.astype(int)))
 
 
 def _in_units_of_its_clusters(part: Array, space: Space, spread: float) -> Array:

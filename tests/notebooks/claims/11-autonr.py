@@ -192,16 +192,18 @@ def white_images(white_model):
     assert flagged == {6: 5, 4: 5, 3: 0}
 
 
-@says("The colours no longer get a clustering of their own")
-def twenty_components(alone, with_letter, with_corner, wider):
-    assert alone < min(max(with_letter, with_corner), 0.85) and max(wider.n_clusters_) > 8
+@says("There is now a cluster space with many clusters")
+def twenty_components(with_letter, with_corner, wider):
+    assert max(with_letter, with_corner) > 0.85 and max(wider.n_clusters_) > 8
 
 
 @says(
-    "There are four or more cluster spaces", "proline and magnesium, each lead one", "is worse than"
+    "There are three or more cluster spaces",
+    "proline and magnesium, each lead one",
+    "is worse than",
 )
 def units(raw, leading, wine, wine_runs):
-    assert len(raw.n_clusters_) >= 4 and {"proline", "magnesium"} <= set(leading)
+    assert len(raw.n_clusters_) >= 3 and {"proline", "magnesium"} <= set(leading)
     assert {wine.feature_names[i] for i in wine.data.std(0).argsort()[-2:]} == {
         "proline",
         "magnesium",
