@@ -34,6 +34,7 @@ def cases() -> Iterator[tuple[Any, Data, int]]:
     yield dk.DipEncoder(10, pretrain_epochs=20, epochs=20, **seed), digits, 1800
     yield dk.DipDECK(pretrain_epochs=20, epochs=5, **seed), digits, 1800
     yield dk.DipPursuit(**seed), blobs, 2000
+    yield dk.DipExt(**seed), blobs, 2000
     yield dk.DipNSub(**seed), partial(make.make_subspace_clusters, **seed), 6300
     yield dk.SkinnyDip(), partial(make.make_noisy_boxes, **seed), 10_000
     yield dk.DipMeans(**seed), blobs, 1000

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from clustpy import centroid, density
 from sklearn.cluster import KMeans
-from sklearn.metrics import adjusted_mutual_info_score, normalized_mutual_info_score
+from sklearn.metrics import normalized_mutual_info_score
 from sklearn.preprocessing import minmax_scale
 
 import dipkit as dk
@@ -21,46 +21,22 @@ def quality(data: Path) -> Rows:
     def public(name: str) -> Callable[..., Any]:
         return lambda **_: load(data, name)
 
-    for method, name, make, paper in [
-        (dk.DipNSub, "`make_subspace_clusters()`", make_subspace_clusters, "0.97 on its own data"),
-        (dk.DipNSub, "User Knowledge", public("user_knowledge"), "0.52"),
-        (dk.DipNSub, "Banknote", public("banknote"), "0.41"),
-        (dk.DipMeans, "s-set1", public("shapes/s-set1"), ""),
-        (dk.ProjectedDipMeans, "s-set1", public("shapes/s-set1"), ""),
-        (dk.SkinnyDip, "`make_noisy_boxes()`", make_noisy_boxes, ""),
+    for method, name, make in [
+        (dk.DipMeans, "s-set1", public("shapes/s-set1")),
+        (dk.ProjectedDipMeans, "s-set1", public("shapes/s-set1")),
+        (dk.SkinnyDip, "`make_noisy_boxes()`", make_noisy_boxes),
     ]:
-        scores, counts, axes = [], [], []
+        scores, counts = [], []
         for seed in range(10):
             X, y = make(random_state=seed)
             model = (method() if method is dk.SkinnyDip else method(random_state=seed)).fit(X)
             scores.append(normalized_mutual_info_score(y, model.labels_))
             counts.append(model.n_clusters_)
-            axes.append(len(getattr(model, "components_", [])))
         yield {
             "method": method.__name__,
             "data": name,
             "NMI": f"{np.mean(scores):.3f} ± {np.std(scores):.3f}",
-            "paper": paper,
             "clusters": f"{np.mean(counts):.1f}",
-            "axes": f"{np.mean(axes):.1f}" if any(axes) else "",
-        }
-
-
-def uniforce(data: Path) -> Rows:
-    """Thirty seeds, as in the paper, but five for the large EMNIST and for the shapes."""
-    papers = {"optdigits": "0.85", "pendigits": "0.78", "emnist_digits_embedded": "0.86"}
-    shapes = sorted(f"shapes/{path.name.split('.')[0]}" for path in (data / "shapes").iterdir())
-    for name in [*papers, *shapes]:
-        X, y = load(data, name)
-        seeds = range(30 if name in ("optdigits", "pendigits") else 5)
-        models = [dk.UniForCE(random_state=s, n_jobs=2).fit(minmax_scale(X)) for s in seeds]
-        scores = [adjusted_mutual_info_score(y, m.labels_, average_method="max") for m in models]
-        yield {
-            "data": name,
-            "AMI": f"{np.mean(scores):.3f} ± {np.std(scores):.3f}",
-            "paper": papers.get(name, ""),
-            "clusters": f"{np.mean([model.n_clusters_ for model in models]):.1f}",
-            "classes": len(set(y)),
         }
 
 

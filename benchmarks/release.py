@@ -9,24 +9,24 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.estimators import cases
 from benchmarks.tools import Rows, versus
 
 RELEASE = "0a172f2"
 _ROOT = Path(__file__).parents[1]
 _ROUNDS = 9
-_TESTS = [(name, n) for name in ("dip_test", "uu_test") for n in (100, 10_000)]
-# Reads a case's number, and answers with the seconds per call over about a third of a second.
+_TESTS = {f"{f}, n = {n:,}": (f, n) for f in ("dip_test", "uu_test") for n in (100, 10_000)}
+# Reads a case's name, and answers with the seconds per call over about a third of a second.
 _WORKER = f"""
 import functools, sys, time
 import numpy as np
 import dipkit as dk
 from benchmarks.estimators import cases
-every = [functools.partial(model.fit, *make(n)) for model, make, n in cases()]
-for name, n in {_TESTS}:
-    every.append(functools.partial(getattr(dk, name), np.random.default_rng(0).normal(size=n)))
+every = {{type(m).__name__: functools.partial(m.fit, *make(n)) for m, make, n in cases()}}
+for case, (name, n) in {_TESTS}.items():
+    every[case] = functools.partial(getattr(dk, name), np.random.default_rng(0).normal(size=n))
+print(*every, sep=";", flush=True)
 for line in sys.stdin:
-    call, calls, start = every[int(line)], 0, time.perf_counter()
+    call, calls, start = every[line.strip()], 0, time.perf_counter()
     while time.perf_counter() - start < 0.3:
         call()
         calls += 1
@@ -39,7 +39,12 @@ def _worker(checkout: str | Path) -> "subprocess.Popen[str]":
     return subprocess.Popen(command, cwd=checkout, stdin=pipe, stdout=pipe, text=True)
 
 
-def _seconds(worker: "subprocess.Popen[str]", case: int) -> float:
+def _cases_of(worker: "subprocess.Popen[str]") -> list[str]:
+    assert worker.stdout
+    return worker.stdout.readline().strip().split(";")
+
+
+def _seconds(worker: "subprocess.Popen[str]", case: str) -> float:
     assert worker.stdin
     assert worker.stdout
     print(case, file=worker.stdin, flush=True)
@@ -53,9 +58,9 @@ def fit() -> Rows:
         with tarfile.open(fileobj=io.BytesIO(archive)) as files:
             files.extractall(folder, filter="data")
         with _worker(_ROOT) as today, _worker(folder) as released:
-            names = [type(model).__name__ for model, _, _ in cases()]
-            for case, name in enumerate(names + [f"{name}, n = {n:,}" for name, n in _TESTS]):
+            _cases_of(today)
+            for case in _cases_of(released):
                 turns = [[_seconds(w, case) for w in (today, released)] for _ in range(_ROUNDS + 1)]
                 ours, theirs = np.median(turns[1:], axis=0)
                 row = versus(ours, theirs, "the release") | {"ratio": f"{theirs / ours:.2f}×"}
-                yield {"method": name, **row}
+                yield {"method": case, **row}

@@ -30,11 +30,17 @@ LESSONS = {
         "PCA(10, **seed).fit_transform(letters), images=letters, image_shape=(9, 7, 3)",
     ),
     "DipPursuit": ("dk.DipPursuit(**seed)", "blobs[0]"),
+    "DipExt": ("dk.DipExt(**seed)", "blobs[0]"),
     "DipNSub": ("dk.DipNSub(**seed)", "make.make_subspace_clusters(2100, **seed)[0]"),
     "SkinnyDip": ("dk.SkinnyDip()", "make.make_noisy_boxes(**seed)[0]"),
     "DipMeans": ("dk.DipMeans(**seed)", "blobs[0]"),
     "ProjectedDipMeans": ("dk.ProjectedDipMeans(**seed)", "blobs[0]"),
     "UniForCE": ("dk.UniForCE(**seed)", "make_circles(1200, noise=0.05, factor=0.45, **seed)[0]"),
+    "critical_bandwidth": ("dk.critical_bandwidth", f"{_D20}, k=4"),
+    "excess_mass": ("dk.excess_mass", _D20),
+    "mode_test": ("dk.mode_test", f"{_D20}, **seed"),
+    "locate_modes": ("dk.locate_modes", "make.load_stamps().data, **seed"),
+    "sizer": ("dk.sizer", _D20),
 }
 
 # From the click until the frame after the one in which the new step was put on the page.

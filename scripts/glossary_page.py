@@ -23,7 +23,7 @@ _TITLES = {
     "deep": "Autoencoders",
     "dipencoder": "DipEncoder",
     "dipdeck": "DipDECK",
-    "pursuit": "Dip pursuit",
+    "pursuit": "Dip pursuit and DipExt",
     "dipnsub": "Dip'n'Sub",
     "skinnydip": "SkinnyDip",
     "dipmeans": "Dip-means",
@@ -43,7 +43,9 @@ def glossary(level: int) -> str:
     """All terms, under a heading of this level."""
     parts = [f"{'#' * level} Glossary", _LEAD]
     for topic, terms in sections().items():
-        entries = (f"- **{term.replace(' / ', ', ')}.** {text}" for term, text in terms.items())
+        entries = (
+            f"- **{term.replace(' / ', ', ').rstrip('.')}.** {text}" for term, text in terms.items()
+        )
         parts += [f"{'#' * (level + 1)} {_TITLES[topic]}", "\n".join(entries)]
     return "\n\n".join(parts)
 

@@ -86,7 +86,7 @@ print(len(together))
 
 
 def test_two_threads_at_once():
-    assert subprocess.check_output([sys.executable, "-c", TWO_THREADS], timeout=600) == b"30\n"
+    assert subprocess.check_output([sys.executable, "-c", TWO_THREADS], timeout=600) == b"32\n"
 
 
 READ_ONLY = """

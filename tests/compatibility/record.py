@@ -100,9 +100,9 @@ def surface():
     return {k: v for k, v in found.items() if k not in ("step.facts", "step.state")}
 
 
-def outline(name):
+def outline(name, **params):
     """Each step's kind, line, depth and answer. Programs name steps by their numbers."""
-    trace = dk.trace(quick(name, n_init=3), *arguments(name, data()[0]))
+    trace = dk.trace(quick(name, n_init=3, **params), *arguments(name, data()[0]))
     return " ".join(
         f"{s.kind}:{s.line}:{s.depth}" + (f":{s.decision.answer:d}" if s.decision else "")
         for s in trace

@@ -53,4 +53,6 @@ def test_every_call_that_worked_still_binds_alike(release):
     ("release", "name"), [(r, name) for r in OFFERED for name in OFFERED[r]["steps"]]
 )
 def test_steps_keep_their_numbers_kinds_and_lines(release, name):
-    assert outline(name).split() == OFFERED[release]["steps"][name].split()
+    # UniForCE's default was corrected since, which adds steps. These arguments give the former run.
+    former = {("release1", "UniForCE"): {"joining": "paper"}}.get((release, name), {})
+    assert outline(name, **former).split() == OFFERED[release]["steps"][name].split()

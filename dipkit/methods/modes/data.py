@@ -1,6 +1,5 @@
 """What all of the family do with their input, and how a result remembers it."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -37,9 +36,9 @@ def take_in(x: Any, counts: Any, params: dict[str, Any]) -> tuple[Sample, dict[s
     if sample.starts is not None and sample.ties.action in ("kept", "discrete"):
         # 72.4 - 70.1 and 3.4 - 1.1 are one value, and must not become two modes.
         levels = sample.points[sample.starts[:-1]]
-        sample = replace(sample, points=np.repeat(levels, np.diff(sample.starts)))
+        sample = sample._replace(points=np.repeat(levels, np.diff(sample.starts)))
     if max(-sample.points[0], sample.points[-1]) < _TINY:
-        sample = replace(sample, points=sample.points * _ENLARGE, scale=_ENLARGE)
+        sample = sample._replace(points=sample.points * _ENLARGE, scale=_ENLARGE)
     return sample, {**params, "resolution": step}
 
 

@@ -46,3 +46,41 @@ def a_small_cluster(first_test, labels):
     assert first_test.decision.evidence > 0.05
     assert set(labels["TailoredDip", "uneven"]) == {-1, 0}
     assert set(labels["UniSplit", "uneven"]) == {0, 1}
+
+
+TESTING = ["DipNSub", "UniForCE", "DipMeans", "ProjectedDipMeans"]
+
+
+@says("one feature, proline, has far larger numbers", "see a single cluster in either set")
+def units_decide(classics, real_labels, real_scores):
+    for name, widest in (("Wine", "proline"), ("penguins", "body_mass_g")):
+        spreads = classics[name].data.std(axis=0)
+        assert classics[name].feature_names[spreads.argmax()] == widest
+        assert spreads.max() > 10 * np.sort(spreads)[-2]
+        assert all(real_labels[method, f"{name}, raw"].max() == 0 for method in TESTING)
+        k_means = real_scores.loc["KMeans*"]
+        assert k_means[f"{name}, raw"] < k_means[f"{name}, scaled"] - 0.3
+
+
+@says("for most methods scaling changes little", "never cares", "DipDECK standardises by itself")
+def who_cares(real_scores):
+    change = np.abs(real_scores.to_numpy()[:, ::2] - real_scores.to_numpy()[:, 1::2])
+    by_method = dict(zip(real_scores.index, change, strict=True))
+    assert np.median(change[:, 0]) < 0.06
+    assert by_method["SkinnyDip"].max() < 0.01
+    assert by_method["DipDECK"][1:].max() < 0.15
+
+
+@says("many methods score about 0.57", "about 0.66", "The starred methods do better")
+def two_species_overlap(real_labels, real_scores):
+    for data, score in (("Iris, scaled", 0.57), ("penguins, scaled", 0.66)):
+        assert np.allclose(real_scores[data][TESTING], score, atol=0.02)
+        assert all(real_labels[method, data].max() == 1 for method in TESTING)
+        assert real_scores[data][["KMeans*", "NrKMeans*"]].min() > score
+
+
+@says("and so does AutoNR", "No method that counts clusters by a significance test reaches 0.5")
+def wines(real_scores):
+    scores = real_scores["Wine, scaled"]
+    assert scores[["KMeans*", "AutoNR"]].min() > 0.8
+    assert scores[[*TESTING, "UniDip", "TailoredDip", "UniSplit", "SkinnyDip"]].max() < 0.5
