@@ -6,7 +6,8 @@ import numpy as np
 
 from dipkit.core.jit import Array
 from dipkit.intake.checks import as_vector, check_count, require_finite
-from dipkit.intake.counts import as_counts, repeated
+from dipkit.intake.containers import column_names
+from dipkit.intake.counts import as_counts
 from dipkit.intake.features import check_resolutions, warn_of_doubts
 from dipkit.intake.sample import Sample, prepare
 from dipkit.steps.subject import Subject
@@ -28,10 +29,9 @@ def more_than(k: int) -> str:
 def take_in(x: Any, counts: Any, params: dict[str, Any]) -> tuple[Sample, dict[str, Any]]:
     """The sample, and parameters with which its `recorded` values give the same again."""
     values = require_finite(as_vector(x), remedy="Drop them.")
-    (step,) = check_resolutions(params["resolution"], 1, getattr(x, "columns", None))
-    if counts is not None:
-        values = repeated(values, as_counts(counts, values.shape))
-    sample = prepare(values, params["ties"], step, is_sorted=counts is not None)
+    (step,) = check_resolutions(params["resolution"], 1, column_names(x))
+    counts = None if counts is None else as_counts(counts, values.shape)
+    sample = prepare(values, params["ties"], step, counts=counts)
     warn_of_doubts([sample.ties])
     if sample.starts is not None and sample.ties.action in ("kept", "discrete"):
         # 72.4 - 70.1 and 3.4 - 1.1 are one value, and must not become two modes.
