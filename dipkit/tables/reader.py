@@ -151,7 +151,9 @@ def _table_of(written: Grid, delimiter: str, options: Options, notes: list[str])
     if np.isnan(data).all():
         raise ValueError("No numbers are left below its header. Check header= and delimiter=.")
     if options.missing == "drop" and (gaps := np.isnan(data).any(axis=1)).any():
-        notes.append(f"Dropped for an empty cell: {_lines(grid.lines[body[gaps]], gaps.sum())}.")
+        notes.append(
+            f"Dropped for an empty cell: {_lines(grid.lines[body[gaps]], int(gaps.sum()))}."
+        )
         data, body = data[~gaps], body[~gaps]
     if not data.size:
         raise ValueError("No row is complete. Choose fewer columns, or pass missing='keep'.")
@@ -194,7 +196,7 @@ def _short(row: Sequence[Any]) -> str:
 
 
 def _lines(lines: Any, total: int) -> str:
-    return f"line{'s' * int(total > 1)} {_some(lines, total)}"
+    return f"line{'s' * (total > 1)} {_some(lines, total)}"
 
 
 def _some(items: Any, total: int = 0) -> str:

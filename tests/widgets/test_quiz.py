@@ -84,7 +84,7 @@ def test_autonrs_table_hides_the_offsets_and_the_total():
     table = next(p for p in encoded_panels(widget._frame["tabs"]) if p["title"].startswith("Bits"))
     columns = {mark["texts"][0]: mark["texts"] for mark in table["marks"] if "texts" in mark}
     for head in ("proposed", "change"):
-        assert [i for i, text in enumerate(columns[head]) if text == "?"] == [4, 6]
+        assert [i for i, text in enumerate(columns[head]) if text == "?"] == [4, 7]
 
 
 def test_a_quiz_waits_for_each_answer_and_keeps_the_score(waiting):
