@@ -65,7 +65,7 @@ def _add_cell(x: Array, i: int, origin: float, node: float, h: float, room: Arra
 @inlined
 def _extremes(linear: float, square: float, cube: float) -> tuple[float, float]:
     """Where a cubic with these coefficients turns, in order. NaN if it does not."""
-    root = math.sqrt(square * square - 3 * cube * linear)
+    root = np.sqrt(square * square - 3 * cube * linear)
     stable = -(square + math.copysign(root, square))
     first, second = stable / (3 * cube), linear / stable
     return (first, second) if first < second else (second, first)

@@ -263,12 +263,13 @@ class UniForCELesson(PlaneLesson[ForestRecord]):
 def _count_argument(
     topic: str, setup: str, found: str, decision: Decision, if_yes: str
 ) -> Argument:
-    too_few = " So few points could not show a valley." * (decision.threshold == 0)
+    needed = f", where {decision.threshold:,} would do." if decision.threshold else "."
+    enough = "That is enough" if decision.threshold else "So few points cannot show a valley"
     return Argument(
         topic,
         setup,
-        f"{found}, where {decision.threshold:,} would do.{too_few}",
-        "That is enough" if decision.own_answer else "That is a valley",
+        found + needed,
+        enough if decision.own_answer else "That is a valley",
         if_yes,
         "there is no edge",
         is_close(decision.evidence + 0.5, decision.threshold, 0.2),
