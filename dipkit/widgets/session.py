@@ -19,6 +19,7 @@ from dipkit.widgets.frames import branch_note, question_frame, step_frame
 from dipkit.widgets.quiz import Mode, Quiz
 
 _LOOK_AHEAD = 1.0  # seconds that knowing a run's length is worth
+_PAINTING = 0.08  # seconds for a frame to be sent and painted, before training takes every core
 
 
 class Session:
@@ -58,6 +59,7 @@ class Session:
         """Compute the next stop of a training run, as far as there is time."""
         cursor = self.cursor
         if lesson_of(cursor.step).has_short_steps and cursor.trace.n_computed == cursor.index + 1:
+            time.sleep(_PAINTING)
             for _ in _quietly(cursor.trace, until):
                 if cursor.detail or cursor.trace[cursor.trace.n_computed - 1].depth == 0:
                     return
