@@ -32,7 +32,7 @@ from dipkit.methods.nr.autonr_records import (
     Started,
     Tried,
 )
-from dipkit.methods.nr.doubts import price
+from dipkit.methods.nr.doubts import HOPELESS, price
 from dipkit.methods.nr.problem import Model, bits_of, code_length
 from dipkit.scene.scene import Panel, Row
 from dipkit.steps.step import Decision, Step
@@ -126,8 +126,10 @@ class AutoNRLesson(Lesson[AutoRecord]):
         if all(space.k == 1 for space in state.model):
             return "No clustering found: no proposal wins more bits over noise than it costs."
         saved = code_length(state.root) - code_length(state.model)
+        is_stopped = len(record.doubtful) >= HOPELESS
+        end = "The search is stopped" if is_stopped else "No further proposal is accepted"
         text = (
-            f"No further proposal is accepted. The result has {describe(state.model)}, and takes "
+            f"{end}. The result has {describe(state.model)}, and takes "
             f"{abs(saved):,.0f} bits {'less' if saved > 0 else 'more'} than noise alone."
         )
         if not record.doubtful:

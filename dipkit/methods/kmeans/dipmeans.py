@@ -19,6 +19,7 @@ from dipkit.intake.checks import (
     check_jobs,
 )
 from dipkit.intake.frame import Frame
+from dipkit.intake.notices import warn
 from dipkit.methods.dip.pvalue import CURVES
 from dipkit.methods.kmeans.dipmeans_records import (
     Finished,
@@ -31,6 +32,7 @@ from dipkit.methods.kmeans.dipmeans_records import (
 )
 from dipkit.methods.kmeans.lloyd import k_means
 from dipkit.methods.partition import nearest
+from dipkit.methods.separation import lacks_valleys
 from dipkit.steps.estimator import MatrixEstimator, TiesMixin
 from dipkit.steps.parallel import run_all
 from dipkit.steps.step import Decision, Run, Step
@@ -40,6 +42,7 @@ MAX_PROJECTIONS = 10_000
 _FULL_LEVEL_DIRECTIONS = 50  # with the default alpha, at most 5% of clusters raise a false alarm
 _BLOCK = 1 << 17  # distances or projected values held at a time
 _SPLIT_TRIALS = 10
+_SEE_EDGES = 2000  # points, from which viewers begin to take the edges of flat data for clusters
 
 
 def level_of_direction(alpha: float, n_features: int, n_random: int) -> float:
@@ -116,7 +119,11 @@ class _SplittingKMeans(ClusterMixin, TiesMixin, MatrixEstimator):
         used, self.labels_ = np.unique(nearest(frame.inward(X), now.centres), return_inverse=True)
         self._frame, self._centres = frame, now.centres[used]
         self.n_clusters_, self.cluster_centers_ = len(used), frame.outward(self._centres)
+        self._warn_of_doubts(now)
         yield Step(Finished(now, scores, worst))
+
+    def _warn_of_doubts(self, result: Growing) -> None:
+        """Say so if the data do not bear the clusters out."""
 
 
 def _two_means(points: Array, rng: np.random.Generator) -> Array:
@@ -199,6 +206,15 @@ class DipMeans(_SplittingKMeans):
                 f"{len(X):,}. Fit a sample and predict the rest, or use ProjectedDipMeans."
             )
         return X
+
+    def _warn_of_doubts(self, result: Growing) -> None:
+        if len(result.points) >= _SEE_EDGES and lacks_valleys(result.points, result.labels):
+            warn(
+                f"DipMeans found {self.n_clusters_} clusters, but the data show no valley between "
+                "them, so they may be one. Seen from near the edge of a flat cloud, the distances "
+                "have two shallow modes, which so many points make significant. Raise "
+                "viewer_threshold, or compare with ProjectedDipMeans."
+            )
 
     def _threshold(self) -> float:
         check_jobs(self.n_jobs)

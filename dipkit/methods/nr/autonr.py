@@ -21,7 +21,7 @@ from dipkit.methods.nr.autonr_records import (
     Tried,
 )
 from dipkit.methods.nr.base import Prepared, SubspaceEstimator, prepare
-from dipkit.methods.nr.doubts import doubtful_spaces, price
+from dipkit.methods.nr.doubts import HOPELESS, doubtful_spaces, is_hopeless, price
 from dipkit.methods.nr.problem import Model, Problem, Space, bits_of, code_length
 from dipkit.methods.nr.proposals import Search, is_intact
 from dipkit.steps.step import Decision, Journal, Run, Step
@@ -45,7 +45,8 @@ class _Greedy:
     def run(self) -> Run[None]:
         while True:
             while (yield from self._first_accepted(self._splits())):
-                pass
+                if is_hopeless(self.now.data.points, self.now.model):
+                    return
             merged = False
             while (yield from self._first_accepted(self._merges())):
                 merged = True
@@ -203,4 +204,4 @@ def _no_valley(columns: Sequence[int]) -> str:
         "cuts up a long, flat or heavy-tailed direction. Standardise the features, or whiten them "
         "with PCA(whiten=True) if they are correlated, and trust only clusters that a histogram "
         "of their subspace shows."
-    )
+    ) + " With so many of them, the search was stopped." * (len(columns) >= HOPELESS)

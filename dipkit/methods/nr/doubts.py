@@ -9,6 +9,7 @@ from dipkit.methods.nr.problem import Model, Space, bits_of
 from dipkit.methods.separation import ALPHA, lacks_valleys
 
 _STRETCHED = 3  # times the noise's standard deviation
+HOPELESS = 12  # doubtful spaces, past which the search would only find more of the same, slowly
 
 
 def axis_bits(old: Model, new: Model) -> float:
@@ -53,6 +54,11 @@ def doubtful_spaces(points: Array, model: Model) -> tuple[int, ...]:
     # The other spaces' clusters can blur a line through all axes, so these get a second look.
     wide = [at for at in hollow if spreads[at] > _STRETCHED * noise]
     return tuple(at for at in wide if lacks_valleys(parts[at], model[at].labels.astype(int)))
+
+
+def is_hopeless(points: Array, model: Model) -> bool:
+    """Whether so many cluster spaces are in doubt that the search is to stop."""
+    return len(model) >= HOPELESS and len(doubtful_spaces(points, model)) >= HOPELESS
 
 
 def _in_units_of_its_clusters(part: Array, space: Space, spread: float) -> Array:

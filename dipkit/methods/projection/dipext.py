@@ -50,9 +50,9 @@ class DipExt(TiesMixin, ProjectingEstimator):
 
     Attributes
     ----------
-    components_ : ndarray of shape (n_components_, d)
+    components_ : ndarray of shape (n_components, d)
         Orthonormal, in the order found.
-    dips_ : ndarray of shape (n_components_,)
+    dips_ : ndarray of shape (n_components,)
     n_components_ : int
     n_iter_ : int
         The longest climb's steps.
