@@ -8,7 +8,7 @@ from joblib import Parallel, delayed
 from benchmarks.tools import Rows
 from tests.unimodal import LAWS, ON_MATRICES, ON_ONE_FEATURE, SIZES, alarm
 
-_FIRST_SEED = 1000  # none from here on was looked at while the rules were chosen
+_FIRST_SEED = 1000  # apart from the seeds of the tests
 _SEEDS = {"DipDECK": 1, "AutoNR": 2, **dict.fromkeys(ON_ONE_FEATURE, 50)}
 _USUAL_SEEDS = 5
 
