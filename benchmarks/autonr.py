@@ -51,19 +51,17 @@ def quality(data: Path) -> Rows:
         ("Optdigits", lambda **_: reduced(*load(data, "optdigits")), "0.74"),
     ]
     for name, make, paper in cases:
-        scores, right, times = [], 0, []
+        scores, right = [], 0
         for seed in range(10):
             X, y = make(random_state=seed)
-            model, seconds = timed(dk.AutoNR(random_state=seed, n_jobs=2).fit, X)
+            model = dk.AutoNR(random_state=seed, n_jobs=2).fit(X)
             scores.append(dk.metrics.best_match(y, model.labels_))
             right += sorted(model.n_clusters_) == sorted(len(set(c) - {-1}) for c in np.c_[y].T)
-            times.append(seconds)
         yield {
             "data": name,
             "NMI": ", ".join(f"{score:.3f}" for score in np.mean(scores, axis=0)),
             "paper": paper,
             "all counts right": f"{right} of 10",
-            "time, two threads": duration(np.mean(times)),
         }
 
 
