@@ -1,20 +1,26 @@
 """Lloyd's k-means with Elkan's bounds, which can be carried over when a centre is added.
 
 A bound is stored together with the distance that its centre had travelled by then, so that moving
-a centre updates one number and not a column of bounds.
+a centre updates one number and not a row of bounds. Points are assigned a block at a time, in
+loops that each do one thing and leave the processor hardly a branch to mispredict.
 """
 
 import numpy as np
 from numba import uint64
 
-from dipkit.core.jit import Array, f4, f8, i8, kernel, reads, writes
+from dipkit.core.jit import Array, f4, f8, i4, i8, inlined, kernel, reads, writes
 
-LANES = 16  # bounds are padded to a multiple of this, so that they compare as whole vectors
 _FAST = {"contract", "reassoc"}
-_WORD = 64
-# The first 64 powers of two leave different remainders by 67.
-_LANE_OF_BIT = np.zeros(67, np.int64)
-_LANE_OF_BIT[[2**lane % 67 for lane in range(_WORD)]] = np.arange(_WORD)
+_BLOCK = 1024
+_WORD = 28  # centres whose bits share an integer
+# The first 36 powers of two leave different remainders by 37.
+_PLACE_OF_BIT = np.zeros(37, np.int64)
+_PLACE_OF_BIT[[2**place % 37 for place in range(_WORD)]] = np.arange(_WORD)
+
+
+def workspace() -> tuple[Array, Array, Array]:
+    """Room for a block's bounds, its distances, and its bits and lists."""
+    return np.empty(_BLOCK, np.float32), np.empty(_BLOCK), np.empty((4, _BLOCK), np.int32)
 
 
 @kernel(reads(f8, 2), i8, reads(f8, 2), i8, fastmath=_FAST, inline="always")
@@ -26,9 +32,36 @@ def _distance(points: Array, i: int, centres: Array, j: int) -> float:
     return np.sqrt(total)
 
 
+@kernel(reads(f4, 2), reads(f4), i8, i8, reads(f4), writes(i4))
+def _mark(
+    lower: Array, travelled: Array, first: int, start: int, bounds: Array, bits: Array
+) -> None:
+    """Give each point from `start` on a bit for each centre from `first` on that may be nearer."""
+    for i in range(len(bounds)):
+        bits[i] = 0
+    for j in range(first, min(first + _WORD, len(lower))):
+        row, moved, bit = lower[j][start:], travelled[j], np.int32(1 << (j - first))
+        for i in range(len(bounds)):
+            bits[i] |= bit * np.int32(row[i] - moved < bounds[i])
+
+
+@inlined
+def _move_centres(centres: Array, sums: Array, counts: Array, travelled: Array) -> float:
+    total = 0.0
+    for c in range(len(centres)):
+        move = 0.0
+        for axis in range(centres.shape[1] if counts[c] else 0):
+            mean = sums[c, axis] / counts[c]
+            move += (mean - centres[c, axis]) ** 2
+            centres[c, axis] = mean
+        travelled[c] += np.sqrt(move)
+        total += move
+    return total
+
+
 @kernel(
     *(reads(f8, 2), writes(f8, 2), writes(f8, 2), writes(i8), writes(i8)),
-    *(writes(f8), writes(f4, 2), writes(f4), f8, i8),
+    *(writes(f4), writes(f4, 2), writes(f4), f8, i8, writes(f4), writes(f8), writes(i4, 2)),
     fastmath=_FAST,
 )
 def lloyd(
@@ -42,52 +75,58 @@ def lloyd(
     travelled: Array,
     tolerance: float,
     max_iter: int,
+    bounds: Array,
+    best: Array,
+    lists: Array,
 ) -> None:
     """Iterate until the centres' squared moves sum to at most `tolerance`.
 
     Point i is at most `upper[i] + travelled[own]` from its own centre, and at least
-    `lower[i, j] - travelled[j]` from another. Its own entry in `lower` is infinite.
+    `lower[j, i] - travelled[j]` from another. Its own entry in `lower` is infinite.
     """
-    (n, d), k, width = points.shape, len(centres), lower.shape[1]
+    bits, doubted, contested, rivals = lists[0], lists[1], lists[2], lists[3]
     for _ in range(max_iter):
-        for i in range(n):
-            old = own = labels[i]
-            bound, best = np.float32(upper[i] + travelled[old]), -1.0
-            for first in range(0, width, _WORD):
-                rivals = np.int64(0)  # a bit for each centre that may be nearer
-                for lane in range(min(_WORD, width - first)):
-                    j = uint64(first + lane)
-                    rivals |= np.int64(lower[i, j] - travelled[j] < bound) << lane
-                while rivals:
-                    if best < 0:
-                        best = _distance(points, i, centres, own)
-                    bit = rivals & -rivals
-                    rivals ^= bit
-                    rival = first + _LANE_OF_BIT[uint64(bit) % uint64(67)]
-                    if rival != old and lower[i, rival] - travelled[rival] < best:
-                        distance = _distance(points, i, centres, rival)
-                        lower[i, rival] = distance + travelled[rival]
-                        if distance < best:
-                            lower[i, own], lower[i, rival] = best + travelled[own], np.inf
-                            own, best = rival, distance
-            if best < 0:
-                continue
-            upper[i] = best - travelled[own]
-            if own != old:
-                labels[i] = own
-                counts[old] -= 1
-                counts[own] += 1
-                for axis in range(d):
-                    sums[old, axis] -= points[i, axis]
-                    sums[own, axis] += points[i, axis]
-        total = 0.0
-        for c in range(k):
-            move = 0.0
-            for axis in range(d if counts[c] else 0):
-                mean = sums[c, axis] / counts[c]
-                move += (mean - centres[c, axis]) ** 2
-                centres[c, axis] = mean
-            travelled[c] += np.sqrt(move)
-            total += move
-        if total <= tolerance:
+        for start in range(0, len(points), _BLOCK):
+            size = min(_BLOCK, len(points) - start)
+            own, above = labels[start:], upper[start:]
+            for i in range(size):
+                bounds[i] = above[i] + travelled[uint64(own[i])]
+            for first in range(0, len(centres), _WORD):
+                _mark(lower, travelled, first, start, bounds[:size], bits)
+                count = 0
+                for i in range(size):
+                    doubted[uint64(count)] = i
+                    count += bits[i] != 0
+                for at in range(count):
+                    p = uint64(doubted[at])
+                    best[p] = bounds[p] = _distance(points, start + doubted[at], centres, own[p])
+                    above[p] = best[p] - travelled[uint64(own[p])]
+                while count:  # each pass takes one rival of every point that has any left
+                    waiting = contests = 0
+                    for at in range(count):
+                        p = uint64(doubted[at])
+                        bit = bits[p] & -bits[p]
+                        bits[p] ^= bit
+                        j = uint64(first + _PLACE_OF_BIT[uint64(bit) % uint64(37)])
+                        doubted[uint64(waiting)] = contested[uint64(contests)] = p
+                        rivals[uint64(contests)] = j
+                        waiting += bits[p] != 0
+                        contests += lower[j, uint64(start) + p] - travelled[j] < bounds[p]
+                    count = waiting
+                    for at in range(contests):
+                        p, j = uint64(contested[at]), uint64(rivals[at])
+                        row = uint64(start) + p
+                        distance = _distance(points, row, centres, j)
+                        lower[j, row] = distance + travelled[j]
+                        if distance < best[p]:
+                            old = own[p]
+                            lower[old, row], lower[j, row] = best[p] + travelled[old], np.inf
+                            best[p] = bounds[p] = distance
+                            own[p], above[p] = j, distance - travelled[j]
+                            counts[old] -= 1
+                            counts[j] += 1
+                            for axis in range(points.shape[1]):
+                                sums[old, axis] -= points[row, axis]
+                                sums[j, axis] += points[row, axis]
+        if _move_centres(centres, sums, counts, travelled) <= tolerance:
             return

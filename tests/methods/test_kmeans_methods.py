@@ -20,13 +20,18 @@ from tests.support import check_lesson, overruled_at_random
 GRID = [(10 * i, 10 * j) for i in range(5) for j in range(3)]
 
 
-@given(st.integers(0, 999), st.sampled_from([2, 15, 16, 70]), st.integers(1, 12))
-def test_bounded_lloyd_is_scikit_learns_also_after_adding_a_centre(seed, k, d):
-    X = np.random.default_rng(seed).normal(size=(700, d))
+@given(
+    st.integers(0, 999),
+    st.sampled_from([700, 1024, 1025, 2100]),  # around a block of points
+    st.sampled_from([2, 15, 27, 28, 56, 70]),  # and around a word of centres
+    st.integers(1, 12),
+)
+def test_bounded_lloyd_is_scikit_learns_also_after_adding_a_centre(seed, n, k, d):
+    X = np.random.default_rng(seed).normal(size=(n, d))
     X /= np.sqrt(X.var(axis=0).mean())
     run = k_means(X, X[:k])
     grown = with_centre(X, run, 699)
-    for ours, start in ((run, X[:k]), (grown, np.r_[run.centres, X[699:]])):
+    for ours, start in ((run, X[:k]), (grown, np.r_[run.centres, X[[699]]])):
         peer = KMeans(len(start), init=start, n_init=1).fit(X)
         if ours.counts.all():
             np.testing.assert_allclose(ours.centres, peer.cluster_centers_, atol=1e-9)

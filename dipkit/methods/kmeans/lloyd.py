@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from dipkit.core.jit import Array
-from dipkit.core.kmeans import LANES, lloyd
+from dipkit.core.kmeans import lloyd, workspace
 from dipkit.steps.parallel import results_of
 
 _TOLERANCE = 1e-4  # of the mean variance, which is 1 in a Frame; as in scikit-learn
@@ -37,25 +37,26 @@ def k_means(points: Array, centres: Array, tolerance: float = _TOLERANCE) -> KMe
     n, k = len(points), len(centres)
     counts, sums = np.zeros(k, np.int64), np.zeros(centres.shape)
     counts[0], sums[0] = n, points.sum(axis=0)
-    lower = np.full((n, -(-k // LANES) * LANES), np.inf, np.float32)
-    lower[:, 1:k] = -1
-    labels, travelled = np.zeros(n, np.int64), np.zeros(lower.shape[1], np.float32)
-    run = KMeansRun(centres.copy(), sums, counts, labels, np.full(n, np.inf), lower, travelled)
-    lloyd(points, *run, tolerance, _MAX_ITER)
+    upper, lower = np.full(n, np.inf, np.float32), np.full((k, n), -1, np.float32)
+    labels, lower[0] = np.zeros(n, np.int64), np.inf
+    run = KMeansRun(centres.copy(), sums, counts, labels, upper, lower, np.zeros(k, np.float32))
+    lloyd(points, *run, tolerance, _MAX_ITER, *workspace())
     return run
 
 
 def with_centre(points: Array, run: KMeansRun, point: int) -> KMeansRun:
     """Run on from `run`, with one of the points as a further centre."""
-    k, lower, travelled = len(run.centres), run.lower.copy(), run.travelled.copy()
-    if k == len(travelled):
-        lower = np.pad(lower, ((0, 0), (0, LANES)), constant_values=np.inf)
-        travelled = np.pad(travelled, (0, LANES))
-    lower[:, k] = cdist(points[[point]], points)[0]
-    centres, sums = np.r_[run.centres, points[[point]]], np.r_[run.sums, 0 * points[[point]]]
-    counts = np.append(run.counts, 0)
-    grown = KMeansRun(centres, sums, counts, run.labels.copy(), run.upper.copy(), lower, travelled)
-    lloyd(points, *grown, _TOLERANCE, _MAX_ITER)
+    centre = points[[point]]
+    grown = KMeansRun(
+        np.concatenate([run.centres, centre]),
+        np.concatenate([run.sums, 0 * centre]),
+        np.append(run.counts, 0),
+        run.labels.copy(),
+        run.upper.copy(),
+        np.concatenate([run.lower, cdist(centre, points)], dtype=np.float32),
+        np.append(run.travelled, np.float32(0)),
+    )
+    lloyd(points, *grown, _TOLERANCE, _MAX_ITER, *workspace())
     return grown
 
 

@@ -52,6 +52,10 @@ def vote(values: Array, n_first: int, n_votes: int, rng: np.random.Generator) ->
     return Ballot(np.exp(table.log_pvalue(dips, 2 * size)), median)
 
 
+def _median(ballot: Ballot) -> float:
+    return sorted(ballot.pvalues.tolist())[len(ballot.pvalues) // 2]
+
+
 def nearest_first(centres: Array) -> list[Pair]:
     firsts, seconds = np.triu_indices(len(centres), 1)
     order = np.argsort(cdist(centres, centres)[firsts, seconds], kind="stable")
@@ -79,7 +83,7 @@ def span(
         question = "Does this pair win its vote?" if guards else "Join these two subclusters?"
         decision = Decision(question, ayes, needed, ayes >= needed)
         far = int(min(ranks[a, b], ranks[b, a]) > _NEIGHBOURS)
-        test = Step(EdgeTested(now, pair, ballot), decision, far), np.median(ballot.pvalues)
+        test = Step(EdgeTested(now, pair, ballot), decision, far), _median(ballot)
         counts = _counts(now, pair, guards, alpha, far) if guards else ()
         if (pvalue := (yield from _first_refusal(chain([test], counts)))) is not None:
             refusals[pair] = pvalue
@@ -135,7 +139,7 @@ def _check(
         for trees in np.unique(np.sort(now.trees[[*map(list, parting)]]), axis=0):
             a, b = (now.points[now.trees[now.labels] == tree] for tree in trees)
             values = np.r_[a, b] @ (b.mean(axis=0) - a.mean(axis=0))
-            of_trees.append(float(np.median(vote(values, len(a), n_votes, rng).pvalues)))
+            of_trees.append(_median(vote(values, len(a), n_votes, rng)))
     least = float(min([*parting.values(), *of_trees]))
     record = ValleysChecked(now, np.array([*parting]), (*parting.values(),), (*of_trees,))
     if not (yield Step(record, Decision("Keep the trees apart?", least, level, least < level))):
