@@ -6,6 +6,7 @@ which tells it from a spike or two.
 """
 
 from collections.abc import Iterator
+from statistics import median  # NumPy's takes twenty times as long on a few values
 from typing import NamedTuple
 
 import numpy as np
@@ -40,7 +41,7 @@ class Grid(NamedTuple):
     def match(self, levels: Array, counts: Array | None = None) -> tuple[Array, Array]:
         """Each sorted level's nearest grid point, and whether it stands for that point."""
         with np.errstate(over="ignore", invalid="ignore"):
-            places = self.origin + np.round((levels - self.origin) / self.step) * self.step
+            places = self.origin + np.rint((levels - self.origin) / self.step) * self.step
             on = np.abs(levels - places) <= self.tolerance
         if self.reach and counts is not None:
             # A point about half way between two levels was rounded to the fuller one.
@@ -81,7 +82,7 @@ def is_rough(counts: Array, tallest: float = np.inf) -> bool:
 
 
 def _beside(counts: Array) -> Array:
-    return np.r_[counts[1], (counts[:-2] + counts[2:]) / 2, counts[-2]]
+    return np.concatenate([[counts[1]], (counts[:-2] + counts[2:]) / 2, [counts[-2]]])
 
 
 class _Search:
@@ -93,6 +94,7 @@ class _Search:
         self.totals = np.cumsum(counts)
         ends = self.totals.searchsorted(self.totals[-1] * np.array([0.002, 0.998]))
         self.low, self.high = levels[ends].tolist()
+        self._below = np.append(0, self.totals)
 
     def best(self) -> Grid | None:
         """The grid that holds nearly all values, or else the most clearly heaped one."""
@@ -105,7 +107,7 @@ class _Search:
         if not is_rough(self.counts):
             return None
         excess = np.maximum(self.counts - _beside(self.counts), 0)
-        candidates = [*self._round_grids(), *self._periodic(excess)]
+        candidates = {*self._round_grids(), *self._periodic(excess)}
         judged = [verdict for grid in candidates if (verdict := self._judge(grid))]
         if not judged:
             return None
@@ -154,7 +156,7 @@ class _Search:
 
     def _refined(self, x: Array, weights: Array, origin: float, step: float) -> Iterator[Grid]:
         """An exact grid near a rough one, or else one that was rounded to the finest."""
-        numbers = np.round((x - origin) / step)
+        numbers = np.rint((x - origin) / step)
         near = np.flatnonzero(np.abs(x - origin - numbers * step) < step / 4 + self.finest / 4)
         # The heaviest level at each grid point, heaviest first.
         near = near[np.argsort(-weights[near], kind="stable")]
@@ -162,7 +164,7 @@ class _Search:
         if len(near) < 3:
             return
         x, numbers, weights = x[near], numbers[near], weights[near]
-        exact = Grid(float(x[0]), float(np.median((x[1:7] - x[0]) / (numbers[1:7] - numbers[0]))))
+        exact = Grid(float(x[0]), median(((x[1:7] - x[0]) / (numbers[1:7] - numbers[0])).tolist()))
         if exact.step > 1.5 * self.finest:
             yield exact
         if self.finest and len(near) >= 8 and not exact.match(x[:8])[1].all():
@@ -203,16 +205,15 @@ class _Search:
             return None
         # A few spikes prove nothing, so they count only as much as the next tallest.
         capped = np.minimum(heights, np.sort(heights)[-max(least, len(heights) // 5)])
+        # Round steps are few and likely, so they need less evidence than a step that was sought.
+        if capped @ np.sqrt(beside) < (2.8 if is_round else 4) * np.sqrt(beside.sum()):
+            return None
         nearby = self._around(points, 2 * grid.step)
         stands_out = own > np.maximum(beside, nearby * self.finest / (2 * grid.step))
-        # Round steps are few and likely, so they need less evidence than a step that was sought.
-        is_significant = capped @ np.sqrt(beside) >= (2.8 if is_round else 4) * np.sqrt(
-            beside.sum()
-        )
         has_hollows = np.sqrt(variance[heights < -1]).sum() > 0.12 * np.sqrt(variance).sum()
         is_throughout = np.average(stands_out, weights=nearby - own + beside) >= 0.7
         are_levels = n_heaps <= FEW and own.sum() > _NEARLY_ALL * self.totals[-1]
-        if not (is_significant and is_throughout) or has_hollows or are_levels:
+        if not is_throughout or has_hollows or are_levels:
             return None
         if self._has_shoulders(self.levels[on]):
             return None
@@ -226,16 +227,17 @@ class _Search:
         first = np.ceil((self.low - grid.origin) / grid.step - 0.25)
         numbers = np.arange(first, (self.high - grid.origin) / grid.step + 0.25)
         points = grid.origin + grid.step * numbers
-        rows = np.round((self.levels[on] - grid.origin) / grid.step) - first
+        rows = np.rint((self.levels[on] - grid.origin) / grid.step) - first
         inside = (rows >= 0) & (rows < len(points))
         own = np.bincount(rows[inside].astype(int), self.counts[on][inside], len(points))
-        others, counts = np.r_[-np.inf, self.levels[~on], np.inf], np.r_[0, self.counts[~on], 0]
+        others = np.concatenate([[-np.inf], self.levels[~on], [np.inf]])
+        counts = np.concatenate([[0], self.counts[~on], [0]])
         after = others.searchsorted(points)
         sides = np.array([after - 1, after])
         distances = np.abs(others[sides] - points)
         weights = 1 / np.maximum(distances, SLACK * grid.step)  # a linear interpolation
         is_near = distances < grid.step * (2 if self.taken else 1)
-        beside = np.average(counts[sides] * is_near, axis=0, weights=weights)
+        beside = (counts[sides] * is_near * weights).sum(axis=0) / weights.sum(axis=0)
         if not self.taken and abs(grid.step - 2 * self.finest) < SLACK * self.finest:
             # A step this long sees the law's own bend, which the next neighbours give away.
             shifts = self.finest * np.array([[-3], [-1], [1], [3]])
@@ -265,15 +267,16 @@ class _Search:
     def _around(self, places: Array, width: float) -> Array:
         """How many values lie in a stretch of this width around each place."""
         before, after = (self.levels.searchsorted(places + side * width / 2) for side in (-1, 1))
-        return np.r_[0, self.totals][after] - np.r_[0, self.totals][before]
+        return self._below[after] - self._below[before]
 
 
 def _is_whole(number: float) -> bool:
-    return bool(abs(number - np.round(number)) < SLACK)
+    return bool(abs(number - np.rint(number)) < SLACK)
 
 
 def _is_round(grid: Grid) -> bool:
     """Whether it holds the multiples of a number that people round to."""
+    if grid.reach or not _is_whole(grid.origin / grid.step):
+        return False
     digits = grid.step / 10 ** np.floor(np.log10(grid.step) + 1e-6)
-    is_listed = np.abs(_ROUND - digits).min() < 1e-4
-    return bool(is_listed) and not grid.reach and _is_whole(grid.origin / grid.step)
+    return bool(np.abs(_ROUND - digits).min() < 1e-4)
