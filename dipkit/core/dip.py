@@ -21,7 +21,7 @@ GCM, LCM, SCRATCH = range(3)
 
 FEW = 128  # values that dip_small.py takes
 
-_BLOCK = 16
+_BLOCK = 8
 _SMALL = 4096
 _threads = threading.local()
 

@@ -11,9 +11,9 @@ from dipkit.core.jit import Array, f8, i8, kernel, reads, writes
 
 LOWER, UPPER = 1.0, -1.0
 
-_REFINE = 8
-_DIRECT = 128
-_PASSES = 3
+_REFINE = 16
+_DIRECT = 256
+_PASSES = 2
 
 
 def hull_of(x: Array, first: int, last: int, side: float) -> Array:
@@ -35,9 +35,9 @@ def hull(x: Array, first: int, last: int, side: float, out: Array, at: int, work
 
     ``side`` is LOWER or UPPER. ``work`` needs ``last - first + 2`` entries.
 
-    The hull of every 8^k-th point is refined to that of every 8^(k-1)-th. Only a point outside
-    the coarser hull can be a new vertex, and since the ECDF is monotone, one corner tells whether
-    a whole block can hold such a point. Most points are never read.
+    The hull of every 16^k-th point is refined to that of every 16^(k-1)-th. Only a point
+    outside the coarser hull can be a new vertex, and since the ECDF is monotone, one corner tells
+    whether a whole block can hold such a point. Most points are never read.
     """
     out[at] = first
     if last == first:
