@@ -66,41 +66,43 @@ def _products(sizes: list[int], n: int, epochs: int) -> None:
             _ = x @ w, x.T @ g, g @ w.T
 
 
-def _peer(name: str, sizes: list[int], **params: Any) -> Any:
+def _peer(name: str, sizes: list[int], seed: int, **params: Any) -> Any:
     from clustpy import deep  # imports PyTorch
     from clustpy.deep.neural_networks import FeedforwardAutoencoder
 
-    network = FeedforwardAutoencoder(sizes, random_state=0)
-    shared = {"pretrain_epochs": 100, "embedding_size": sizes[-1], "random_state": 0}
+    network = FeedforwardAutoencoder(sizes, random_state=seed)
+    shared = {"pretrain_epochs": 100, "embedding_size": sizes[-1], "random_state": seed}
     return getattr(deep, name)(neural_network=network, **shared, **params)
 
 
 def speed() -> Rows:
-    """The default network on the standardised digits, one run each."""
+    """The default network on the standardised digits: median times and mean NMI over seeds."""
     X, y = load_digits(return_X_y=True)
     X = ((X - X.mean()) / X.std()).astype(np.float32)
     dk.DipEncoder(2, pretrain_epochs=1, epochs=1).fit(X)
-    for ours, params in (
-        (
-            dk.DipEncoder(10, random_state=0),
-            {"n_clusters": 10, "batch_size": 250, "clustering_epochs": 100},
-        ),
-        (
-            dk.DipDECK(random_state=0),
-            {"n_clusters_init": 35, "batch_size": 256, "clustering_epochs": 50},
-        ),
+    for ours, n_seeds, params in (
+        (dk.DipEncoder(10), 3, {"n_clusters": 10, "batch_size": 250, "clustering_epochs": 100}),
+        (dk.DipDECK(), 7, {"n_clusters_init": 35, "batch_size": 256, "clustering_epochs": 50}),
     ):
         name, sizes = type(ours).__name__, [64, 256, 128, ours.embedding_size]
-        last = dk.trace(ours, X)[-1].record.state
-        epochs, peer = len(last.errors) + len(last.losses), _peer(name, sizes, **params)
-        with contextlib.redirect_stderr(io.StringIO()), contextlib.redirect_stdout(None):
-            times = timed(ours.fit, X)[1], timed(peer.fit, X)[1]
+        times, scores, epochs = [], [], []
+        for seed in range(n_seeds):
+            both = ours.set_params(random_state=seed), _peer(name, sizes, seed, **params)
+            last = dk.trace(ours, X)[-1].record.state
+            epochs.append(len(last.errors) + len(last.losses))
+            with contextlib.redirect_stderr(io.StringIO()), contextlib.redirect_stdout(None):
+                times.append([timed(model.fit, X)[1] for model in both])
+            scores.append([nmi(y, model.labels_) for model in both])
+        usual = int(np.median(epochs))
         yield {
             "method": name,
-            **versus(*times, "ClustPy"),
-            "our epochs": epochs,
-            "their matrix products alone": duration(timed(_products, sizes, len(X), epochs)[1]),
-            "NMI, dipkit and ClustPy": f"{nmi(y, ours.labels_):.2f}, {nmi(y, peer.labels_):.2f}",
+            "seeds": n_seeds,
+            **versus(*np.median(times, axis=0).tolist(), "ClustPy"),
+            "our epochs": usual,
+            "their matrix products alone": duration(timed(_products, sizes, len(X), usual)[1]),
+            "NMI, dipkit and ClustPy": ", ".join(
+                f"{own.mean():.3f} ± {own.std():.3f}" for own in np.transpose(scores)
+            ),
         }
 
 

@@ -203,8 +203,8 @@ DIPENCODER_WAYS: dict[str, Way] = {
 DIPDECK_WAYS: dict[str, Way] = {
     "the larger dip": partial(
         edited,
-        microclusters.tested_rows,
-        {"min(tests, key=lambda test: test[0])": "tests[np.argmax(dips)]"},
+        microclusters._PairTests.of,
+        {"min(tests, key=itemgetter(0))": "tests[np.argmax(dips)]"},
     ),
     "reconstruction summed over features": partial(
         edited,

@@ -199,7 +199,8 @@ class DipDECK(DeepClusterer):
                 found.append(loss)
                 return gradient
 
-            z, error = training.learn(trainer, np.r_[rows, micro.centres], len(rows), 1.0, pull)
+            with_centres = np.concatenate([rows, micro.centres])
+            z, error = training.learn(trainer, with_centres, len(rows), 1.0, pull)
             losses.append((found[0], error))
             batch = Batch(epoch, len(losses), rows, z[: len(rows)])
             yield Step(BatchTrained(training.now, micro, batch, found[0]), depth=1)

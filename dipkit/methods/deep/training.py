@@ -83,7 +83,7 @@ class Training:
         """One step of gradient descent. See `Trainer.backpropagate`."""
         try:
             with np.errstate(over="ignore", invalid="ignore"):
-                result = trainer.backpropagate(self.points[rows], n_rebuilt, weight, pull)
+                result = trainer.backpropagate(self.points.take(rows, 0), n_rebuilt, weight, pull)
         except FloatingPointError:
             raise _diverged() from None
         trainer.adam.step(trainer.gradient)
