@@ -32,6 +32,32 @@ def _distance(points: Array, i: int, centres: Array, j: int) -> float:
     return np.sqrt(total)
 
 
+@kernel(
+    *(reads(f8, 2), i8, reads(i8), reads(f4), reads(f4, 2), writes(i8), writes(f4), writes(f4, 2)),
+    fastmath=_FAST,
+)
+def carry_over(
+    points: Array,
+    point: int,
+    old_labels: Array,
+    old_upper: Array,
+    old_lower: Array,
+    labels: Array,
+    upper: Array,
+    lower: Array,
+) -> None:
+    """Copy labels and bounds, and add those for a last centre at `point`.
+
+    NumPy would hand the GIL to another thread and wait for it once for each array.
+    """
+    for j in range(len(old_lower)):
+        for i in range(len(points)):
+            lower[j, i] = old_lower[j, i]
+    for i in range(len(points)):
+        labels[i], upper[i] = old_labels[i], old_upper[i]
+        lower[len(old_lower), i] = _distance(points, i, points, point)
+
+
 @kernel(reads(f4, 2), reads(f4), i8, i8, reads(f4), writes(i4))
 def _mark(
     lower: Array, travelled: Array, first: int, start: int, bounds: Array, bits: Array

@@ -20,20 +20,38 @@ def run_all(tasks: Iterable[Callable[[], T]], n_jobs: int | None) -> list[T]:
 
 def results_of(tasks: Iterable[Callable[[], T]], n_jobs: int | None) -> Iterator[T]:
     """As `run_all`, but on threads a result that the caller has dropped is freed at once."""
-    from joblib import parallel  # slow to import, and most calls never get here
+    with contextlib.closing(Team(n_jobs)) as team:
+        yield from team.results_of(tasks)
 
-    backend, configured = parallel.get_active_backend(prefer="threads")
-    if getattr(_worker, "is_busy", False):  # every worker has a task of the outer loop already
-        yield from (task() for task in tasks)
-    elif type(backend) is not parallel.ThreadingBackend:
-        work = parallel.delayed(partial(_work, _sklearn_config()))
-        yield from parallel.Parallel(n_jobs)(map(work, tasks))
-    elif (threads := backend.effective_n_jobs(n_jobs or configured or 1)) == 1:
-        yield from (task() for task in tasks)
-    else:
-        # joblib polls its own threads every 10 ms, which is longer than many of these tasks.
-        with ThreadPoolExecutor(threads) as pool:
-            yield from pool.map(partial(_work, _sklearn_config()), tasks)
+
+class Team:
+    """Workers for many short rounds of tasks. Its threads wait between rounds, until `close`."""
+
+    def __init__(self, n_jobs: int | None) -> None:
+        self._n_jobs, self._pools = n_jobs, dict[int, ThreadPoolExecutor]()
+
+    def results_of(self, tasks: Iterable[Callable[[], T]]) -> Iterator[T]:
+        """One round's results, in order."""
+        from joblib import parallel  # slow to import, and most calls never get here
+
+        backend, configured = parallel.get_active_backend(prefer="threads")
+        if getattr(_worker, "is_busy", False):  # every worker has a task of the outer loop already
+            yield from (task() for task in tasks)
+        elif type(backend) is not parallel.ThreadingBackend:
+            work = parallel.delayed(partial(_work, _sklearn_config()))
+            yield from parallel.Parallel(self._n_jobs)(map(work, tasks))
+        elif (threads := backend.effective_n_jobs(self._n_jobs or configured or 1)) == 1:
+            yield from (task() for task in tasks)
+        else:
+            # joblib polls its own threads every 10 ms, which is longer than many of these tasks.
+            if threads not in self._pools:
+                self._pools[threads] = ThreadPoolExecutor(threads)
+            yield from self._pools[threads].map(partial(_work, _sklearn_config()), tasks)
+
+    def close(self) -> None:
+        """End the threads, once their running tasks are done."""
+        for pool in self._pools.values():
+            pool.shutdown(cancel_futures=True)
 
 
 def _sklearn_config() -> dict[str, Any] | None:

@@ -8,11 +8,20 @@ import joblib
 import pytest
 import sklearn
 
-from dipkit.steps.parallel import run_all
+from dipkit.steps.parallel import Team, run_all
 
 
 def test_results_keep_their_order():
     assert run_all([partial(pow, 2, i) for i in range(9)], -1) == [2**i for i in range(9)]
+
+
+def test_a_team_keeps_its_threads_until_it_is_closed():
+    team = Team(2)
+    used = {thread for _ in range(9) for thread in team.results_of([threading.current_thread] * 4)}
+    assert len(used) <= 2
+    assert all(thread.is_alive() for thread in used)
+    team.close()
+    assert not any(thread.is_alive() for thread in used)
 
 
 def test_follows_joblibs_configuration():

@@ -5,11 +5,10 @@ from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from dipkit.core.jit import Array
-from dipkit.core.kmeans import lloyd, workspace
-from dipkit.steps.parallel import results_of
+from dipkit.core.kmeans import carry_over, lloyd, workspace
+from dipkit.steps.parallel import Team
 
 _TOLERANCE = 1e-4  # of the mean variance, which is 1 in a Frame; as in scikit-learn
 _MAX_ITER = 300
@@ -46,22 +45,24 @@ def k_means(points: Array, centres: Array, tolerance: float = _TOLERANCE) -> KMe
 
 def with_centre(points: Array, run: KMeansRun, point: int) -> KMeansRun:
     """Run on from `run`, with one of the points as a further centre."""
-    centre = points[[point]]
+    centre = points[point : point + 1]
     grown = KMeansRun(
         np.concatenate([run.centres, centre]),
         np.concatenate([run.sums, 0 * centre]),
         np.append(run.counts, 0),
-        run.labels.copy(),
-        run.upper.copy(),
-        np.concatenate([run.lower, cdist(centre, points)], dtype=np.float32),
+        np.empty_like(run.labels),
+        np.empty_like(run.upper),
+        np.empty((len(run.centres) + 1, len(points)), np.float32),
         np.append(run.travelled, np.float32(0)),
     )
+    old, new = (run.labels, run.upper, run.lower), (grown.labels, grown.upper, grown.lower)
+    carry_over(points, point, *old, *new)
     lloyd(points, *grown, _TOLERANCE, _MAX_ITER, *workspace())
     return grown
 
 
 def add_best_centre(
-    points: Array, run: KMeansRun, n_candidates: int, rng: np.random.Generator, n_jobs: int | None
+    points: Array, run: KMeansRun, n_candidates: int, rng: np.random.Generator, team: Team
 ) -> KMeansRun | None:
     """A round of global k-means++, or None if every point already lies on a centre."""
     offsets = run.centres.take(run.labels, axis=0)
@@ -72,5 +73,5 @@ def add_best_centre(
         return None
     count = min(n_candidates, int(np.count_nonzero(weights)))
     candidates = rng.choice(len(points), count, replace=False, p=weights / weights.sum())
-    runs = results_of((partial(with_centre, points, run, point) for point in candidates), n_jobs)
+    runs = team.results_of(partial(with_centre, points, run, point) for point in candidates)
     return max(runs, key=attrgetter("explained"))

@@ -1,5 +1,6 @@
 """UniForCE: join small k-means clusters wherever two of them form one mode."""
 
+from contextlib import closing
 from typing import Any
 
 import numpy as np
@@ -28,6 +29,7 @@ from dipkit.methods.kmeans.uniforce_records import (
 )
 from dipkit.methods.partition import cluster_means, nearest
 from dipkit.steps.estimator import MatrixEstimator, TiesMixin
+from dipkit.steps.parallel import Team
 from dipkit.steps.step import Journal, Run, Step
 
 MAX_SUBCLUSTERS = 1000  # every pair of them is a candidate edge
@@ -152,11 +154,12 @@ class UniForCE(ClusterMixin, TiesMixin, MatrixEstimator):
 
         run = k_means(points, points[:1])
         yield Step(Started(unjoined(run.centres, run.labels), most, self.ties_))
-        while len(run.centres) < most and (
-            grown := add_best_centre(points, run, self.n_candidates, rng, n_jobs)
-        ):
-            run = grown
-            yield Step(CentreAdded(unjoined(run.centres, run.labels)), depth=1)
+        with closing(Team(n_jobs)) as team:
+            while len(run.centres) < most and (
+                grown := add_best_centre(points, run, self.n_candidates, rng, team)
+            ):
+                run = grown
+                yield Step(CentreAdded(unjoined(run.centres, run.labels)), depth=1)
         if self.dissolving == "paper":
             centres = _large_enough(run.centres, run.counts, least)
             labels = nearest(points, centres)
