@@ -34,3 +34,29 @@ jobs:
         with:
           node-version: "20"
       - run: ${{ matrix.command }}
+
+  # Without make, which Windows lacks, and without the tests that drive a browser.
+  systems:
+    name: ${{ matrix.os }}, Python ${{ matrix.python }}
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 60
+    strategy:
+      fail-fast: false
+      matrix:
+        include:
+          - { os: ubuntu-latest, python: "3.15" }
+          - { os: macos-latest, python: "3.13" }
+          - { os: windows-latest, python: "3.13" }
+    env:
+      OPENBLAS_NUM_THREADS: "1"
+      OMP_NUM_THREADS: "1"
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: ${{ matrix.python }}
+      - run: python -m pip install --editable ".[test]"
+      - run: python -m dipkit._precompile
+      - run: >-
+          python -m pytest -n 2 --dist loadgroup --ignore tests/browser --ignore tests/hosts
+          -m "not slow and not site and not thorough"

@@ -70,7 +70,8 @@ class DeepLesson(Lesson[DeepRecord]):
     def _epoch_rebuilt(self, record: EpochRebuilt) -> str:
         return (
             f"Pretraining, epoch {record.epoch} of {record.epochs}: the network has seen every "
-            f"point again, and now misses {record.state.errors[-1]:.1%} of the data's variance. To "
+            f"point {'again' if record.epoch > 1 else 'once'}, and now misses "
+            f"{record.state.errors[-1]:.1%} of the data's variance. To "
             "rebuild points well, it must give similar ones a similar embedding."
         )
 

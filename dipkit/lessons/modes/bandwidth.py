@@ -68,6 +68,8 @@ class BandwidthLesson(ModesLesson):
         if born > 0:
             reason = "One was born" if born == 1 else f"{born:,} were born"
             reason += f" near {where}" if len(found) == born <= _NAMED else ""
+            reason += ", which is one too many" * (len(narrow.modes) == self._k + 1)
+            reason += ", but there are not too many yet" * (len(narrow.modes) <= self._k)
         return Argument(
             "counting the modes",
             f"With a bandwidth of {self.length(record, wide.bandwidth)} the density had "
