@@ -113,7 +113,7 @@ class ModeTestLesson(ModesLesson):
             f"The null distribution fills up. After {record.drawn} resamples, the "
             f"{statistic_name(trial)} has ranged from {self._written(record, so_far.min())} to "
             f"{self._written(record, so_far.max())}, and has reached the data's in "
-            f"{np.count_nonzero(so_far >= trial.statistic) or 'none'} of them."
+            f"{np.count_nonzero(so_far >= trial.statistic) or 'not one'} of them."
         )
 
     @argues(line=6)
