@@ -33,7 +33,7 @@ def speed() -> Rows:
             samples = [draw(rng, n) for _ in range(np.clip(10**6 // n, 3, 3000))]
             # The check behind the warning about rounding is work that the peer does not do.
             with mock.patch.object(_Test, "pvalue_if_spread", lambda *_: None):
-                times = race(samples, dk.dip, peer_dip, dk.dip_test, peer_test)
+                times = race(samples, dk.dip, peer_dip, dk.dip_test, peer_test, rounds=15)
             row[name] = f"{times[1] / times[0]:.2f}×, {times[3] / times[2]:.2f}×"
             if name == "normal":
                 normal = ", ".join(map(duration, times[::2]))
