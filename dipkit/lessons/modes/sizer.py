@@ -78,8 +78,9 @@ class SizerLesson(ModesLesson):
         return Argument(
             "a slope against its error",
             f"At a bandwidth of {self.length(record, row.bandwidth)}, a slope is significant if it "
-            f"is over {row.quantile:.2f} standard errors from 0. The row's least clear case is at "
-            f"{self.place(record, record.places[column])}, where the density {verb}.",
+            f"is over {row.quantile:.2f} standard errors from 0. Take the rise or fall nearest "
+            f"that limit. It is clearest at {self.place(record, record.places[column])}, where the "
+            f"density {verb}.",
             f"It is {score} errors from 0, and needs {needed}.",
             f"Chance {'would hardly' if decision.own_answer else 'could well'} do that",
             f"the map says “{verb}” there",
