@@ -96,6 +96,24 @@ def rejections() -> Rows:
         yield {"law": name, "k": k} | {test: f"{share:.1%}" for test, share in shares.items()}
 
 
+def folding() -> Rows:
+    """What folding costs in power where it costs most, in 500 samples each."""
+    laws: dict[str, Law] = {
+        "equal normals, 4 apart": lambda rng, n: rng.normal(4 * rng.integers(2, size=n)),
+        "U-shaped, beta(1/2, 1/2)": lambda rng, n: rng.beta(0.5, 0.5, n),
+    }
+    for name, draw in laws.items():
+        for n in (30, 60, 200):
+            rng = np.random.default_rng([2026, n])
+            samples = [draw(rng, n) for _ in range(500)]
+            ours, plain = np.mean(
+                [_with_and_without_walls(x, 1, seed) for seed, x in enumerate(samples)], axis=0
+            )
+            dip = np.mean(~dk.dip_test(samples, axis=1).unimodal)
+            shares = {"excess mass": ours, "plain resamples": plain, "dip": dip}
+            yield {"law": name, "n": n} | {test: f"{share:.0%}" for test, share in shares.items()}
+
+
 def false_slopes() -> Rows:
     """How often SiZer's default map has a second significant mode, in 500 unimodal samples."""
     for name in ("normal", "Student, 3 degrees", "uniform"):

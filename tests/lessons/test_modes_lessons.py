@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.signal import find_peaks
 
 import dipkit as dk
 from dipkit.lessons.api import lesson_of
@@ -85,6 +86,15 @@ def test_the_null_distribution_fills_up_with_the_resamples_on_show(faithful):
         assert bar.x0[0] <= shown <= bar.x1[0]
     (rare,) = marks(trace[-1], "rarer than α")
     assert np.sum(rare.y1 - rare.y0) == 25
+
+
+@pytest.mark.parametrize(("method", "n_peaks"), [("excess_mass", 2), ("silverman", 1)])
+def test_only_a_density_with_one_peak_is_titled_so(faithful, method, n_peaks):
+    step = dk.trace(dk.mode_test, faithful["eruptions"], method=method, **FEW)[2]
+    (curve,) = marks(step, "to resample from")
+    assert len(find_peaks(curve.y, prominence=0.01)[0]) == n_peaks
+    titles = [panel.title for panel in lesson_of(step).scene(step).panels()]
+    assert any("with one mode" in title for title in titles) == (n_peaks == 1)
 
 
 def test_an_overruled_count_stops_there():

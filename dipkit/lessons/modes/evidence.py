@@ -78,6 +78,8 @@ def source_panel(ruler: Ruler, view: View, trial: Trial) -> Panel:
     places = places_on_view(ruler, view, density)
     y = per_axis_unit(ruler, resampler.heights(places), density.bandwidth)
     walls = on_axis(ruler, [wall.at for wall in resampler.walls])
+    if resampler.walls:  # folding can add a peak, so the title cannot promise k modes
+        title = "The data, and the folded density"
     marks = [
         Line(on_axis(ruler, places), y, 2, label="to resample from"),
         Span(walls, walls, dashed=True, color="muted", label="sharp edge"),

@@ -82,8 +82,8 @@ class ModeTestLesson(ModesLesson):
             words += f" Bumps of stray points, {strays:,} in all, do not count as modes."
         if resampler.walls:
             words += (
-                " Where the data end at a sharp edge, what spills over is folded back, which may "
-                "leave a slight ripple."
+                " Where the data end at a sharp edge, what spills over is folded back. That can "
+                "raise another peak there, which makes the test more cautious."
             )
         if resampler.shrink < 1:
             words += f" It is narrowed to {resampler.shrink:.1%}, to be as spread out as the data."

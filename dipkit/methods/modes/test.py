@@ -115,9 +115,10 @@ def mode_test(
     """Test whether data have at most `k` modes. A small p-value says that they have more.
 
     The statistic is compared with those of resamples from a kernel density with just `k` modes.
-    That finds more than `dip_test`, which compares with uniform data. The price is false alarms
-    on a flat top with soft edges: about 11% at alpha=0.05. On uniform data the excess mass test
-    keeps its level, but Silverman's rejects about 30%.
+    That usually finds more than `dip_test`, which compares with uniform data, but not in a few
+    dozen points or where the modes lie at the data's ends. The price is false alarms on a flat
+    top with soft edges: about 11% at alpha=0.05. On uniform data the excess mass test keeps its
+    level, but Silverman's rejects about 30%.
 
     Parameters
     ----------
