@@ -15,7 +15,7 @@ import numpy as np
 from nbclient import NotebookClient
 
 import dipkit as dk
-from tests.support import ESTIMATORS, METHODS, arguments, quick
+from tests.support import ESTIMATORS, METHODS, MODES, arguments, quick
 
 FOLDER = Path(__file__).parent
 _SMALL_NETWORK = {"hidden_layer_sizes": (16,), "embedding_size": 3}
@@ -39,6 +39,8 @@ def answers(stored, X):
     density = getattr(stored, "model", stored)
     if hasattr(density, "cdf"):
         found |= {"pdf": density.pdf(X), "cdf": density.cdf(X), "ppf": density.ppf([0.1, 0.7])}
+    if isinstance(stored, float):
+        found["value"] = float(stored)
     for name, value in vars(stored).items():
         if name[0] != "_" and isinstance(value, np.ndarray | int | float | tuple):
             found[name] = value
@@ -59,6 +61,7 @@ def stored_objects():
         "dip_test along an axis": (dk.dip_test(X, axis=0), None),
         "uu_test, multimodal": (dk.uu_test(X[:, 0]), new[:, 0]),
         "uu_test, unimodal": (dk.uu_test(X[::3, 0]), new[:, 0]),
+        **{name: (quick(name)(X[:, 0]), new[:, 0]) for name in MODES},
     }
     return {name: (pickle.dumps(it), x, answers(it, x)) for name, (it, x) in objects.items()}
 
@@ -121,8 +124,17 @@ def record_notebook(number):
     (FOLDER / f"release{number}.ipynb.gz").write_bytes(packed)
 
 
+def record_assignments(number):
+    """The notebooks that students were handed."""
+    paths = sorted(FOLDER.parents[1].glob("notebooks/assignments/release/*/*.ipynb"))
+    texts = {path.stem: path.read_text(encoding="utf-8") for path in paths}
+    packed = gzip.compress(json.dumps(texts).encode(), mtime=0)
+    (FOLDER / f"release{number}.assignments.gz").write_bytes(packed)
+
+
 def main(number):
     record_notebook(number)
+    record_assignments(number)
     # Training in float32 takes other steps on another processor.
     repeatable = [name for name in METHODS if name not in ("DipEncoder", "DipDECK")]
     offered = {"surface": surface(), "steps": {name: outline(name) for name in repeatable}}

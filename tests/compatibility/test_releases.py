@@ -1,5 +1,6 @@
 """What users wrote and stored with each release still works. `record.py` made the files."""
 
+import ast
 import gzip
 import json
 import pickle
@@ -9,12 +10,19 @@ import pytest
 
 import dipkit as dk
 from tests.compatibility.record import FOLDER, answers, outline, surface
+from tests.support import FUNCTIONS
 
 OFFERED = {path.stem: json.loads(path.read_text()) for path in sorted(FOLDER.glob("*.json"))}
 STORED = {
     f"{path.name.split('.')[0]}: {name}": entry
     for path in sorted(FOLDER.glob("*.pickle.gz"))
     for name, entry in pickle.loads(gzip.decompress(path.read_bytes())).items()
+}
+HANDED_OUT = {
+    f"{path.name.split('.')[0]}: {name}": json.loads(text)
+    for path in sorted(FOLDER.glob("*.assignments.gz"))
+    for name, text in json.loads(gzip.decompress(path.read_bytes())).items()
+    if name != "project"
 }
 
 
@@ -30,7 +38,9 @@ def test_a_pickle_loads_and_gives_the_same_answers(name):
             np.testing.assert_array_equal(found[use], value, err_msg=use)
 
 
-@pytest.mark.parametrize("name", [n for n in STORED if "_test" in n and "axis" not in n])
+@pytest.mark.parametrize(
+    "name", [n for n in STORED if n.split()[1].strip(",") in FUNCTIONS and "axis" not in n]
+)
 def test_a_stored_result_still_plots(name):
     assert dk.plot(pickle.loads(STORED[name][0])).to_bytes("png").startswith(b"\x89PNG")
 
@@ -56,3 +66,14 @@ def test_steps_keep_their_numbers_kinds_and_lines(release, name):
     # UniForCE's default was corrected since, which adds steps. These arguments give the former run.
     former = {("release1", "UniForCE"): {"joining": "paper"}}.get((release, name), {})
     assert outline(name, **former).split() == OFFERED[release]["steps"][name].split()
+
+
+@pytest.mark.parametrize("name", HANDED_OUT)
+def test_an_assignment_that_was_handed_out_opens_its_widget(name):
+    cell = next(cell for cell in HANDED_OUT[name]["cells"] if cell["cell_type"] == "code")
+    tree, variables = ast.parse("".join(cell["source"])), {}
+    last = ast.Expression(tree.body.pop().value)
+    exec(compile(tree, name, "exec"), variables)
+    widget = eval(compile(last, name, "eval"), variables)
+    widget.next()
+    assert widget.index > 0
