@@ -1,13 +1,19 @@
 """The base class of lessons, and what they share with the widget."""
 
+import inspect
 import typing
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
+import numpy as np
+
+from dipkit.core.jit import Array
+from dipkit.lessons.agreement import grouped_differently
+from dipkit.lessons.controls import Control
 from dipkit.lessons.questions import Question, yes_or_no
 from dipkit.scene.scene import Limits, Row, Scene
-from dipkit.steps.step import Decision, Record, Step
+from dipkit.steps.step import Record, Step
 from dipkit.steps.subject import Subject
 
 R = TypeVar("R", bound=Record)
@@ -18,36 +24,26 @@ class View:
     """How the user is looking: zoomed axes by their link, and what was clicked, the latest last.
 
     `question` is the quiz's at this step. While it is open, `reveal` is off, and the pictures must
-    not give its answer away.
+    not give its answer away. `overrulings` are the earlier steps at which she overruled the method.
     """
 
     zoom: Mapping[str, Limits] = field(default_factory=dict)
     picks: Mapping[str, int] = field(default_factory=dict)
     question: Question | None = None
     reveal: bool = True
+    overrulings: Sequence[Step[Any]] = ()
 
     def about(self, topic: str) -> tuple[int, ...]:
         """What a question on this topic singles out. Empty if there is no such question."""
         return self.question.about if self.question and self.question.topic == topic else ()
 
 
-@dataclass(frozen=True)
-class Control:
-    """A parameter that the widget offers as a menu. The current value is always added."""
-
-    name: str
-    choices: Sequence[Any]
-
-
-ALPHA = Control("alpha", (0.001, 0.01, 0.05, 0.1, 0.2))
-SEED = Control("random_state", range(5))
-TIES = Control("ties", ("spread", "keep"))
-
-
 class Argument(NamedTuple):
     """A decision in words. A quiz shows only the `setup`, and keeps the `numbers` as its hint.
 
     `reason` is what the numbers mean. `if_yes` and `if_no` are what follows from either answer.
+    Unless the step's picture settles the answer, so that it `is_plain`, practice does not ask it.
+    `rejects` is a statistical test's own verdict, if the decision is one.
     """
 
     topic: str
@@ -57,24 +53,29 @@ class Argument(NamedTuple):
     if_yes: str
     if_no: str
     is_close: bool = False
+    is_plain: bool = True
+    rejects: bool | None = None
 
 
-Narration = TypeVar("Narration", bound=Callable[[Any, Any], str])
-Reasoning = TypeVar("Reasoning", bound=Callable[[Any, Any, Decision], Argument])
+Narration = TypeVar("Narration", bound=Callable[..., str])
+Reasoning = TypeVar("Reasoning", bound=Callable[..., Argument])
 
 
 def narrates(line: int) -> Callable[[Narration], Narration]:
-    """Marks the method that tells a `record` of the annotated type, and gives its line."""
+    """Marks the method that tells a `record` of the annotated type, and gives its line.
+
+    If its words depend on the user's earlier choices, it also takes the step's `overrulings`.
+    """
     return lambda method: _with_line(method, line)
 
 
 def argues(line: int) -> Callable[[Reasoning], Reasoning]:
-    """As `narrates`, for a step with a decision."""
+    """As `narrates`, for a step with a `decision`, which the method takes too."""
     return lambda method: _with_line(method, line)
 
 
 def _with_line(method: Any, line: int) -> Any:
-    method.line = line
+    method.line, method.takes = line, [*inspect.signature(method).parameters][1:]
     return method
 
 
@@ -90,6 +91,8 @@ class Lesson(Generic[R]):
     cheap_up_to: ClassVar[int] = 200_000
     #: Whether every step takes about as long as the last, so that it is safe to compute one ahead.
     has_short_steps: ClassVar[bool] = False
+    #: The kinds of pick that stay as the user steps on. All others belong to one step.
+    lasting_picks: ClassVar[Sequence[str]] = ()
 
     _tellers: ClassVar[dict[type, Any]] = {}
 
@@ -111,8 +114,38 @@ class Lesson(Generic[R]):
 
     def questions(self, step: Step[R], run: Sequence[Step[R]]) -> Iterator[Question]:
         """What is worth asking at a step of the whole `run`. By default, its decision."""
-        if step.decision:
+        if self.is_fair(step):
             yield self.decision_question(step)
+
+    def is_fair(self, step: Step[R]) -> bool:
+        """Whether the step is a decision that can be told from its picture."""
+        told = self.tell(step)
+        return isinstance(told, Argument) and told.is_plain and not told.is_close
+
+    def range_in_question(self, record: R) -> Limits | None:
+        """The stretch of the data that a step is about, by which another run's like is found."""
+        return None
+
+    def outcome(self, result: Any) -> str:
+        """What a run ends with, in a few words: "3 clusters"."""
+        return count(result.n_clusters_, "cluster")
+
+    def labels(self, result: Any) -> Array | None:
+        """Each point's cluster in a result, if it is a clustering. Noise is -1."""
+        return np.asarray(result.labels_)
+
+    def difference(self, own: Any, other: Any) -> str:
+        """A sentence or two that set an overruled run's result against the algorithm's `own`."""
+        ours, theirs = self.outcome(own), self.outcome(other)
+        words = f"The algorithm's own run finds {ours}, and this one {theirs}."
+        if ours == theirs:
+            words = f"This run finds {ours}, as the algorithm's own does."
+        first, second = self.labels(own), self.labels(other)
+        if first is None or second is None:
+            return words
+        moved = int(grouped_differently(first, second).sum())
+        how = f"{count(moved, 'point')} differently" if moved else "all points alike"
+        return f"{words} They group {how}."
 
     def outline_length(self) -> int | None:
         """How many steps the outline has, if the parameters alone settle that."""
@@ -122,40 +155,43 @@ class Lesson(Generic[R]):
         """The step's line of pseudo-code."""
         return self._tellers[type(step.record)].line
 
-    def tell(self, record: R, decision: Decision | None) -> str | Argument:
+    def tell(self, step: Step[R]) -> str | Argument:
         """A step's words, or a decision's argument."""
-        teller = self._tellers[type(record)]
-        return teller(self, record, decision) if decision else teller(self, record)
+        teller = self._tellers[type(step.record)]
+        return teller(self, *(getattr(step, name) for name in teller.takes))
 
     def text(self, step: Step[R]) -> str:
         """What happened and why."""
-        told = self.tell(step.record, step.decision)
+        told = self.tell(step)
         if isinstance(told, str):
             return told
         assert step.decision
-        link = "but the decision is overruled:" if step.decision.overruled else "so"
+        link = "but you overruled that:" if step.decision.overruled else "so"
         outcome = told.if_yes if step.decision.answer else told.if_no
         close = " It was a close call." if told.is_close else ""
         return f"{told.setup} {told.numbers} {told.reason}, {link} {outcome}.{close}"
 
     def decision_question(self, step: Step[R]) -> Question:
         """A decision, as a question."""
-        told = self.tell(step.record, step.decision)
+        told = self.tell(step)
         assert step.decision
         assert isinstance(told, Argument)
         solution = yes_or_no(step.decision.own_answer)
-        return Question(told.topic, told.setup, step.decision.question, told.numbers, solution)
+        setup = told.setup
+        if told.is_close or not told.is_plain:
+            setup += f" The picture alone cannot settle this one. {told.numbers}"
+        return Question(told.topic, setup, step.decision.question, told.numbers, solution)
 
     def scene(self, step: Step[R], view: View | None = None) -> Scene:
         """The step's pictures, as the user is looking at them."""
-        view = view or View()
+        view = replace(view or View(), overrulings=step.overrulings)
         if view.reveal:
             scene = Scene(self.rows(step.record, view), self.more(step.record, view))
         elif view.question and view.question.pictured:
-            earlier = View(view.zoom, question=view.question)
+            earlier = replace(view, picks={}, reveal=True)
             scene = Scene(self.rows(view.question.pictured.record, earlier)).bare()
         else:
-            scene = Scene(self.rows(step.record, View(view.zoom, {}, view.question, False))).bare()
+            scene = Scene(self.rows(step.record, replace(view, picks={}))).bare()
         return scene.zoomed(view.zoom)
 
 

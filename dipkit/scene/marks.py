@@ -74,12 +74,13 @@ class Line(Mark):
 
 @dataclass(frozen=True)
 class Points(Mark):
-    """Discs, `size` across."""
+    """Discs, `size` across. If they `are_data`, each stands for one of the user's points."""
 
     x: Values
     y: Values
     size: float = 5.0
     hollow: bool = False
+    are_data: bool = False
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """Scene, Row, Stack, Panel and Axis."""
 
+import itertools
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -8,13 +9,16 @@ from dipkit.scene.marks import Mark
 
 Limits = tuple[float, float]
 
+#: A link that begins with this names an axis of one step only, so its zoom ends with that step.
+PASSING = "@"
+
 
 @dataclass(frozen=True)
 class Axis:
     """An axis from `limits[0]` to `limits[1]`, which may be reversed.
 
     `ticks` maps positions to texts; None picks round numbers. Axes with the same `link` zoom
-    together, and one without cannot be zoomed. `focus` is the stretch that the step is about and
+    together, and one without zooms alone. `focus` is the stretch that the step is about and
     `extent` that of all the data, if the limits leave some out: the widget offers to zoom to both.
     """
 
@@ -39,7 +43,8 @@ def blank_axis(low: float = 0.0, high: float = 1.0) -> Axis:
 class Panel:
     """One plot. `equal` makes a unit as long in x as in y, and a question points at it by `key`.
 
-    `width` is its share of a row, and `height` its share of a stack.
+    `width` is its share of a row, and `height` its share of a stack. The first panel that
+    `is_data` is where the user edits her points: it shows them all, on their own axes.
     """
 
     title: str
@@ -50,6 +55,7 @@ class Panel:
     equal: bool = False
     height: float = 1.0
     key: str = ""
+    is_data: bool = False
 
     def simple_marks(self) -> list[Mark]:
         """The marks as a renderer draws them: composite ones taken apart, empty ones dropped."""
@@ -71,7 +77,7 @@ class Stack:
 
 @dataclass(frozen=True)
 class Row:
-    """Panels or stacks side by side. A tab's rows share about 430 pixels by their `height`."""
+    """Panels or stacks side by side. A tab's rows share the room by `height`, 430 in all."""
 
     cells: Sequence[Panel | Stack]
     height: int = 430
@@ -101,9 +107,22 @@ class Scene:
         """This scene with the limits of linked axes replaced."""
 
         def narrow(axis: Axis) -> Axis:
-            return replace(axis, limits=zoom.get(axis.link, axis.limits))
+            return replace(axis, limits=zoom[axis.link]) if axis.link in zoom else axis
 
-        return self._with_panels(lambda p: p.but(x=narrow(p.x), y=narrow(p.y))) if zoom else self
+        return self.with_panels(lambda p: p.but(x=narrow(p.x), y=narrow(p.y))) if zoom else self
+
+    def all_linked(self) -> "Scene":
+        """This scene, with links of their own for the panels that have none, so that all zoom."""
+        numbers = itertools.count()
+
+        def linked(panel: Panel) -> Panel:
+            name = f"{PASSING}{next(numbers)}"
+            if panel.x.link:
+                return panel
+            x, y = replace(panel.x, link=f"{name}x"), panel.y
+            return panel.but(x=x, y=y if y.link else replace(y, link=f"{name}y"))
+
+        return self.with_panels(linked)
 
     def bare(self) -> "Scene":
         """Only what is drawn in the first tab: no further tabs, tooltips or things to click."""
@@ -111,9 +130,11 @@ class Scene:
         def stripped(panel: Panel) -> Panel:
             return panel.but(marks=[replace(m, tips=(), picks=()) for m in panel.simple_marks()])
 
-        return Scene(self.rows)._with_panels(stripped)
+        return Scene(self.rows).with_panels(stripped)
 
-    def _with_panels(self, change: Callable[[Panel], Panel]) -> "Scene":
+    def with_panels(self, change: Callable[[Panel], Panel]) -> "Scene":
+        """This scene with each panel changed, in reading order."""
+
         def changed(rows: Sequence[Row]) -> list[Row]:
             return [
                 Row([Stack([*map(change, s.panels)], s.width) for s in row.stacks()], row.height)

@@ -73,13 +73,17 @@ class Narrator(Protocol):
 
 @dataclass(frozen=True, slots=True, repr=False)
 class Step(Generic[R_co]):
-    """One thing that a method did. `depth` 0 is the outline; more is detail."""
+    """One thing that a method did. `depth` 0 is the outline; more is detail.
+
+    `overrulings` are the earlier steps of its run whose decisions were overruled.
+    """
 
     record: R_co
     decision: Decision | None = None
     depth: int = 0
     index: int = -1
     narrator: Narrator | None = field(default=None, compare=False)
+    overrulings: "tuple[Step[Any], ...]" = field(default=(), compare=False)
 
     @property
     def kind(self) -> str:

@@ -34,6 +34,7 @@ class Trace(Sequence[Step]):
         self._narrator = narrator
         self.overrides = MappingProxyType(_checked_overrides(overrides))
         self._steps: list[Step] = []
+        self._overrulings: tuple[Step, ...] = ()
         self._run: Run[Any] | None = None
         self._result: Any = None
         self._finished = False
@@ -161,7 +162,10 @@ class Trace(Sequence[Step]):
             answer = self.overrides[index]
             decision = replace(decision, answer=answer, overruled=answer != decision.answer)
         self._keep(step.record)
-        self._steps.append(Step(step.record, decision, step.depth, index, self._narrator))
+        kept = Step(step.record, decision, step.depth, index, self._narrator, self._overrulings)
+        self._steps.append(kept)
+        if decision and decision.overruled:
+            self._overrulings += (kept,)
 
     def _keep(self, *items: Any) -> None:
         """Make a step's arrays read-only, and count the memory that is new to the history."""

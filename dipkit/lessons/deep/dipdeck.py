@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from dipkit.lessons.controls import SEED, Control
 from dipkit.lessons.deep.badges import apart
 from dipkit.lessons.deep.base import DeepLesson
 from dipkit.lessons.deep.micro_pictures import KEYS, MicroPictures, pair_name
@@ -11,9 +12,7 @@ from dipkit.lessons.drawing.cloud import dots
 from dipkit.lessons.drawing.projection import evidence_stack
 from dipkit.lessons.drawing.tube import Tube, pvalue_text
 from dipkit.lessons.lesson import (
-    SEED,
     Argument,
-    Control,
     View,
     argues,
     count,

@@ -5,12 +5,13 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from dipkit.core.jit import Array
+from dipkit.lessons.controls import SEED, Control
 from dipkit.lessons.deep.badges import apart, badges
 from dipkit.lessons.deep.base import DeepLesson
 from dipkit.lessons.deep.dipencoder_questions import CORNER, THRESHOLD, VOTE, questions_at
 from dipkit.lessons.deep.pair_pictures import PairAxis, Pairs, dips_panel, votes_panel
 from dipkit.lessons.drawing.cloud import dots
-from dipkit.lessons.lesson import SEED, Argument, Control, View, argues, count, narrates
+from dipkit.lessons.lesson import Argument, View, argues, count, narrates
 from dipkit.lessons.questions import Question
 from dipkit.methods.deep.autoencoder import product
 from dipkit.methods.deep.dipencoder_records import (

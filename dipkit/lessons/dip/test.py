@@ -3,22 +3,12 @@
 from collections.abc import Iterator, Sequence
 
 from dipkit.intake.sample import Sample
+from dipkit.lessons.controls import ALPHA, TIES, Control
 from dipkit.lessons.dip import pictures
 from dipkit.lessons.drawing.triangle import triangle_marks
 from dipkit.lessons.drawing.tube import ECDF, Tube, dip_argument, largest_passing
 from dipkit.lessons.drawing.univariate import UnivariateLesson
-from dipkit.lessons.lesson import (
-    ALPHA,
-    TIES,
-    Argument,
-    Control,
-    View,
-    argues,
-    count,
-    is_close,
-    narrates,
-    told_apart,
-)
+from dipkit.lessons.lesson import Argument, View, argues, count, is_close, narrates, told_apart
 from dipkit.lessons.questions import Question, interval, position
 from dipkit.methods.dip.pvalue import METHODS, Null, format_pvalue
 from dipkit.methods.dip.records import (

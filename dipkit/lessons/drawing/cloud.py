@@ -52,6 +52,7 @@ def scatter(
             size,
             color=color,
             opacity=0.75,
+            are_data=True,
             label=legend if color >= 0 else noise,
         )
         for color in np.unique(colors).tolist()

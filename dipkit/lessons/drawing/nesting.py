@@ -8,7 +8,7 @@ from dipkit.lessons.drawing.univariate import UnivariateLesson
 from dipkit.lessons.lesson import Argument, R, View, prefixed
 from dipkit.lessons.questions import Question
 from dipkit.scene.scene import Row
-from dipkit.steps.step import Decision, Step
+from dipkit.steps.step import Step
 
 
 class Nested(Generic[R]):
@@ -19,10 +19,11 @@ class Nested(Generic[R]):
     ) -> None:
         self._lesson, self._record, self._lead = lesson, record, f"{data_name}, along {axis_name}."
         lesson.axis_name, lesson.data_name = axis_name, data_name
+        lesson.link = f"along {axis_name}"
 
-    def tell(self, decision: Decision | None) -> str | Argument:
+    def tell(self, step: Step[Any]) -> str | Argument:
         """The inner lesson's words, after the lead."""
-        return prefixed(self._lead, self._lesson.tell(self._record, decision))
+        return prefixed(self._lead, self._lesson.tell(replace(step, record=self._record)))
 
     def rows(self, view: View) -> Sequence[Row]:
         """The inner lesson's panels."""

@@ -43,6 +43,7 @@ class Plane:
         self.rows = some_rows(len(points), 2000)
         self._axes = np.eye(2, d) if d <= 2 else principal_axes(points[self.rows])
         own_units = d <= 2 and 1e-30 < frame.unit < 1e30 and frame.spread > 1e-9
+        self.is_data = own_units
         self._unit = frame.unit if own_units else 1.0
         self._origin = self._axes @ frame.outward(np.zeros(d)) if own_units else np.zeros(2)
         self.xy = self(points[self.rows])
@@ -62,7 +63,7 @@ class Plane:
     def panel(self, title: str, marks: Sequence[Mark], width: float = 1.0) -> Panel:
         """Marks on the plane's axes."""
         x, y = (Axis(self.names[i], self._limits[i], link=f"plane{i}") for i in range(2))
-        return Panel(title, x, y, marks, width, equal=True, key="plane")
+        return Panel(title, x, y, marks, width, equal=True, key="plane", is_data=self.is_data)
 
 
 class PlaneLesson(Lesson[R]):

@@ -10,8 +10,9 @@ from dipkit.intake.sample import Sample, prepare
 from dipkit.lessons.lesson import View, count
 from dipkit.scene.marks import Bars, Line, Mark, Span
 from dipkit.scene.palette import Color
-from dipkit.scene.scene import Axis, Limits, Panel
+from dipkit.scene.scene import PASSING, Axis, Limits, Panel
 
+DATA_LINK = "x"  # of the axis that holds a one-dimensional method's own data
 COLUMNS = 600  # a curve needs no more vertices than this
 #: A half-open index range, with its colour and legend label.
 Group = tuple[int, int, Color, str]
@@ -53,8 +54,8 @@ def axis_of_counts(tallest: float) -> Axis:
 class Ruler:
     """A sample on an axis named `name`. `x` holds its tested points, in the axis's units."""
 
-    def __init__(self, sample: Sample, name: str = "value", link: str = "x") -> None:
-        self.sample, self.link = sample, link
+    def __init__(self, sample: Sample, name: str = "value", link: str = DATA_LINK) -> None:
+        self.sample, self.link, self.follows = sample, link, ""
         # Renderers lose numbers near the ends of the floating-point range.
         exponent = math.floor(math.log10(np.abs(robust_range(sample.points)).max() or 1))
         exponent = max(exponent, -300) if abs(exponent) > 30 else 0
@@ -67,8 +68,13 @@ class Ruler:
         self._grid = self._rounding_grid()
 
     def of(self, x: Array) -> "Ruler":
-        """A ruler for other sorted values in these units, such as some of its own."""
-        return Ruler(prepare(x, "keep", is_sorted=True), self.name, link="")
+        """A ruler for other sorted values in these units, such as some of its own.
+
+        Until it is zoomed itself, it shows what this ruler's zoom leaves of it.
+        """
+        part = Ruler(prepare(x, "keep", is_sorted=True), self.name, f"{PASSING}part")
+        part.follows = self.follows or self.link
+        return part
 
     def place(self, values: Array) -> Array:
         """Where values in the data's units lie on the axis."""
@@ -95,7 +101,9 @@ class Ruler:
 
     def limits(self, view: View) -> Limits:
         """The stretch on view."""
-        return view.zoom.get(self.link, self.home)
+        low, high = view.zoom.get(self.follows, self.home)
+        low, high = max(low, self.home[0]), min(high, self.home[1])
+        return view.zoom.get(self.link, (low, high) if low < high else self.home)
 
     def axis(self, view: View, focus: tuple[int, int] | None = None) -> Axis:
         """The value axis. `focus` is an index range that the user may want to zoom to."""
@@ -162,7 +170,8 @@ class Ruler:
             bars.append(Bars(edges[at], edges[at + 1], bottom, top, color=color, label=label))
             stacked[at] = top
         y = axis_of_counts(max(stacked.max(), 1))
-        return Panel(title, self.axis(view, focus), y, [*under, *bars, *over])
+        marks = [*under, *bars, *over]
+        return Panel(title, self.axis(view, focus), y, marks, is_data=self.link == DATA_LINK)
 
     def ecdf(
         self,

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from dipkit.intake.sample import Sample
 from dipkit.lessons.drawing import recorded
-from dipkit.lessons.drawing.ruler import Group, Ruler
+from dipkit.lessons.drawing.ruler import DATA_LINK, Group, Ruler
 from dipkit.lessons.lesson import Lesson, R, View, count, listed
 from dipkit.scene.scene import Row, Scene
 from dipkit.steps.step import Step
@@ -15,8 +15,8 @@ _NAMED = 6  # more clusters than this would crowd a legend or a sentence
 class UnivariateLesson(Lesson[R]):
     """A lesson about one sorted sample."""
 
-    # Both are set by a lesson that shows this one inside its own.
-    axis_name, data_name = "", "All the data"
+    # These are set by a lesson that shows this one inside its own.
+    axis_name, data_name, link = "", "All the data", DATA_LINK
     _ruler: Ruler | None = None
     _recorded: tuple[Ruler, object, list[Row]] | None = None  # the tab, for a ruler and a zoom
 
@@ -28,7 +28,8 @@ class UnivariateLesson(Lesson[R]):
         """The ruler of the step's sample."""
         sample = self.sample(record)
         if self._ruler is None or self._ruler.sample is not sample:
-            self._ruler = Ruler(sample, self.axis_name or next(iter(self.subject.columns), "value"))
+            name = self.axis_name or next(iter(self.subject.columns), "value")
+            self._ruler = Ruler(sample, name, self.link)
         return self._ruler
 
     def scene(self, step: Step[R], view: View | None = None) -> Scene:

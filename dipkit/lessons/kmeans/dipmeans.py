@@ -6,21 +6,12 @@ from typing import ClassVar
 import numpy as np
 
 from dipkit.core.jit import Array
+from dipkit.lessons.controls import ALPHA, SEED
 from dipkit.lessons.drawing.cloud import dots, numbered, scatter
 from dipkit.lessons.drawing.plane import PlaneLesson, the_data
 from dipkit.lessons.drawing.projection import Projection, evidence_stack
 from dipkit.lessons.drawing.tube import allowed_dip, dip_argument, pvalue_text
-from dipkit.lessons.lesson import (
-    ALPHA,
-    SEED,
-    Argument,
-    View,
-    argues,
-    count,
-    is_close,
-    listed,
-    narrates,
-)
+from dipkit.lessons.lesson import Argument, View, argues, count, is_close, listed, narrates
 from dipkit.lessons.questions import Option, Question, one_of
 from dipkit.methods.kmeans.dipmeans import level_of_direction
 from dipkit.methods.kmeans.dipmeans_records import (

@@ -5,12 +5,13 @@ from typing import ClassVar
 import numpy as np
 
 from dipkit.core.jit import Array
+from dipkit.lessons.controls import SEED, Control
 from dipkit.lessons.drawing.cloud import dots, scatter
 from dipkit.lessons.drawing.plane import PlaneLesson, the_data
 from dipkit.lessons.drawing.projection import Projection, evidence_stack
 from dipkit.lessons.drawing.tube import pvalue_text
 from dipkit.lessons.kmeans import counts
-from dipkit.lessons.lesson import SEED, Argument, Control, View, argues, count, is_close, narrates
+from dipkit.lessons.lesson import Argument, View, argues, count, is_close, narrates
 from dipkit.methods.dip.pvalue import format_pvalue
 from dipkit.methods.kmeans.spanning import along_pair
 from dipkit.methods.kmeans.uniforce import is_guarded

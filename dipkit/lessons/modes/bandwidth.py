@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from dipkit.lessons.lesson import TIES, Argument, View, argues, count, listed, narrates
+from dipkit.lessons.controls import TIES
+from dipkit.lessons.lesson import Argument, View, argues, count, listed, narrates
 from dipkit.lessons.modes.base import MODES, ModesLesson, modes
 from dipkit.lessons.modes.pictures import (
     DENSITY,

@@ -3,8 +3,9 @@
 import numpy as np
 
 from dipkit.intake.sample import Sample
+from dipkit.lessons.controls import Control
 from dipkit.lessons.drawing.univariate import UnivariateLesson
-from dipkit.lessons.lesson import Control, count, narrates
+from dipkit.lessons.lesson import count, narrates
 from dipkit.lessons.modes.pictures import on_axis
 from dipkit.lessons.questions import Solution, position
 from dipkit.methods.modes.data import in_data_units

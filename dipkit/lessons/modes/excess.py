@@ -4,17 +4,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from dipkit.lessons.controls import TIES
 from dipkit.lessons.drawing.triangle import triangle_marks
-from dipkit.lessons.lesson import (
-    TIES,
-    Argument,
-    View,
-    argues,
-    count,
-    is_close,
-    narrates,
-    told_apart,
-)
+from dipkit.lessons.lesson import Argument, View, argues, count, is_close, narrates, told_apart
 from dipkit.lessons.modes.base import MODES, ModesLesson, modes
 from dipkit.lessons.modes.pictures import DENSITY, level_on_axis, over_histogram
 from dipkit.lessons.modes.water import FEWER, MORE, WATER, best_of, islands_panel, tilted_panel

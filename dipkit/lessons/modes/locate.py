@@ -5,8 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from dipkit.lessons.controls import SEED, Control
 from dipkit.lessons.drawing.univariate import cluster_groups
-from dipkit.lessons.lesson import SEED, Argument, Control, View, argues, count, listed, narrates
+from dipkit.lessons.lesson import Argument, View, argues, count, listed, narrates
 from dipkit.lessons.modes import evidence
 from dipkit.lessons.modes.base import ModesLesson, modes
 from dipkit.lessons.modes.pictures import (

@@ -5,17 +5,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from dipkit.core.jit import Array
+from dipkit.lessons.controls import ALPHA, TIES
 from dipkit.lessons.drawing.ruler import padded
-from dipkit.lessons.lesson import (
-    ALPHA,
-    TIES,
-    Argument,
-    View,
-    argues,
-    is_close,
-    narrates,
-    told_apart,
-)
+from dipkit.lessons.lesson import Argument, View, argues, is_close, narrates, told_apart
 from dipkit.lessons.modes.base import ModesLesson
 from dipkit.lessons.modes.pictures import (
     DENSITY,

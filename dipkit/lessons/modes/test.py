@@ -6,8 +6,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from dipkit.core.jit import Array
+from dipkit.lessons.controls import SEED, Control
 from dipkit.lessons.drawing.ruler import Ruler
-from dipkit.lessons.lesson import SEED, Argument, Control, View, argues, count, narrates
+from dipkit.lessons.lesson import Argument, View, argues, count, narrates
 from dipkit.lessons.modes import evidence
 from dipkit.lessons.modes.base import MODES, ModesLesson, modes
 from dipkit.lessons.modes.evidence import pvalue_text, statistic_name, written

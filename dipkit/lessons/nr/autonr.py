@@ -5,17 +5,8 @@ from itertools import combinations
 
 import numpy as np
 
-from dipkit.lessons.lesson import (
-    SEED,
-    Argument,
-    Control,
-    Lesson,
-    View,
-    argues,
-    count,
-    listed,
-    narrates,
-)
+from dipkit.lessons.controls import SEED, Control
+from dipkit.lessons.lesson import Argument, Lesson, View, argues, count, listed, narrates
 from dipkit.lessons.nr import bookkeeping
 from dipkit.lessons.nr.cross_table import MOST_CLUSTERS, cross_table
 from dipkit.lessons.nr.names import Names

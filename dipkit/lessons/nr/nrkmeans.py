@@ -5,19 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from dipkit.core.jit import Array
+from dipkit.lessons.controls import SEED, Control
 from dipkit.lessons.drawing.cloud import count_axis, curve, dots, principal_axes
-from dipkit.lessons.lesson import (
-    SEED,
-    Argument,
-    Control,
-    Lesson,
-    View,
-    argues,
-    count,
-    is_close,
-    listed,
-    narrates,
-)
+from dipkit.lessons.lesson import Argument, Lesson, View, argues, count, is_close, listed, narrates
 from dipkit.lessons.nr.subspaces import Shown, SubspaceView, describe, named
 from dipkit.lessons.questions import Option, Question, one_of
 from dipkit.methods.nr.nrkmeans_records import (

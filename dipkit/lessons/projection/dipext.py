@@ -5,12 +5,12 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from dipkit.core.jit import Array
+from dipkit.lessons.controls import Control
 from dipkit.lessons.drawing.cloud import count_axis, curve, dots, limits_of
 from dipkit.lessons.drawing.plane import PlaneLesson, the_data
 from dipkit.lessons.drawing.projection import Projection
 from dipkit.lessons.lesson import (
     Argument,
-    Control,
     View,
     argues,
     count,

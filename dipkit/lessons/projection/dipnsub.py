@@ -8,12 +8,13 @@ from functools import cached_property
 import numpy as np
 
 from dipkit.core.jit import Array
+from dipkit.lessons.controls import ALPHA, Control
 from dipkit.lessons.drawing.cloud import count_axis, curve, limits_of, scatter
 from dipkit.lessons.drawing.nesting import Nested
 from dipkit.lessons.drawing.plane import PlaneLesson, the_data
 from dipkit.lessons.drawing.projection import Projection
 from dipkit.lessons.drawing.ruler import padded
-from dipkit.lessons.lesson import ALPHA, Argument, Control, View, argues, count, is_close, narrates
+from dipkit.lessons.lesson import Argument, View, argues, count, is_close, narrates
 from dipkit.lessons.projection.judgement import judgement
 from dipkit.lessons.projection.turning import view_along, weights
 from dipkit.lessons.questions import Question
@@ -63,10 +64,10 @@ class DipNSubLesson(PlaneLesson[SubspaceRecord]):
     def line(self, step: Step[SubspaceRecord]) -> int:
         return 6 if isinstance(step.record, Cutting) else super().line(step)
 
-    def tell(self, record: SubspaceRecord, decision: Decision | None) -> str | Argument:
-        if isinstance(record, Cutting):
-            return self._nested(record).tell(decision)
-        return super().tell(record, decision)
+    def tell(self, step: Step[SubspaceRecord]) -> str | Argument:
+        if isinstance(step.record, Cutting):
+            return self._nested(step.record).tell(step)
+        return super().tell(step)
 
     @narrates(line=1)
     def _started(self, record: Started) -> str:

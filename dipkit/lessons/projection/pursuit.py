@@ -5,18 +5,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from dipkit.core.jit import Array
+from dipkit.lessons.controls import SEED, Control
 from dipkit.lessons.drawing.cloud import dots, principal_axes
 from dipkit.lessons.drawing.plane import PlaneLesson, the_data
-from dipkit.lessons.lesson import (
-    SEED,
-    Argument,
-    Control,
-    View,
-    argues,
-    is_close,
-    narrates,
-    told_apart,
-)
+from dipkit.lessons.lesson import Argument, View, argues, is_close, narrates, told_apart
 from dipkit.lessons.projection.turning import (
     angle_in_plane,
     dip_around,

@@ -6,9 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
+from dipkit.lessons.controls import ALPHA, TIES
 from dipkit.lessons.drawing.cloud import limits_of, scatter, some_rows
 from dipkit.lessons.drawing.nesting import Nested
-from dipkit.lessons.lesson import ALPHA, TIES, Argument, Lesson, View, count, narrates
+from dipkit.lessons.lesson import Argument, Lesson, View, count, narrates
 from dipkit.lessons.questions import Question
 from dipkit.lessons.unidip.unidip import UniDipLesson
 from dipkit.methods.projection.skinnydip_records import (
@@ -24,7 +25,7 @@ from dipkit.methods.unidip.records import UniDipRecord
 from dipkit.scene.marks import Bars
 from dipkit.scene.palette import Color
 from dipkit.scene.scene import Axis, Panel, Row
-from dipkit.steps.step import Decision, Step
+from dipkit.steps.step import Step
 
 
 class SkinnyDipLesson(Lesson[BoxesRecord]):
@@ -43,10 +44,10 @@ class SkinnyDipLesson(Lesson[BoxesRecord]):
     def line(self, step: Step[BoxesRecord]) -> int:
         return 4 if isinstance(step.record, Scanning) else super().line(step)
 
-    def tell(self, record: BoxesRecord, decision: Decision | None) -> str | Argument:
-        if isinstance(record, Scanning):
-            return self._nested(record).tell(decision)
-        return super().tell(record, decision)
+    def tell(self, step: Step[BoxesRecord]) -> str | Argument:
+        if isinstance(step.record, Scanning):
+            return self._nested(step.record).tell(step)
+        return super().tell(step)
 
     @narrates(line=1)
     def _started(self, record: Started) -> str:

@@ -1,21 +1,13 @@
 """The lesson of TailoredDip."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from dipkit.lessons.controls import ALPHA, TIES, Control
 from dipkit.lessons.drawing.tube import ECDF
-from dipkit.lessons.lesson import (
-    ALPHA,
-    TIES,
-    Argument,
-    Control,
-    View,
-    argues,
-    count,
-    narrates,
-    prefixed,
-)
+from dipkit.lessons.lesson import Argument, View, argues, count, narrates, prefixed
 from dipkit.lessons.questions import Question, position
 from dipkit.lessons.unidip import pictures
 from dipkit.lessons.unidip.unidip import SEARCH, UniDipLesson
@@ -46,10 +38,11 @@ class TailoredDipLesson(UniDipLesson):
     def line(self, step: Step[UniDipRecord]) -> int:
         return 9 if isinstance(step.record, InGap) else super().line(step)
 
-    def tell(self, record: UniDipRecord, decision: Decision | None) -> str | Argument:
-        if isinstance(record, InGap):
-            return prefixed("Searching the gap for a tail.", super().tell(record.inner, decision))
-        return super().tell(record, decision)
+    def tell(self, step: Step[UniDipRecord]) -> str | Argument:
+        if isinstance(step.record, InGap):
+            inner = replace(step, record=step.record.inner)
+            return prefixed("Searching the gap for a tail.", super().tell(inner))
+        return super().tell(step)
 
     @argues(line=8)
     def _gap(self, record: GapTested, decision: Decision) -> Argument:

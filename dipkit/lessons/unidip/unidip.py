@@ -5,10 +5,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import ClassVar
 
 from dipkit.intake.sample import Sample
+from dipkit.lessons.controls import ALPHA, TIES, Control
 from dipkit.lessons.drawing.ruler import Ruler
 from dipkit.lessons.drawing.tube import ECDF, Tube, allowed_dip, dip_argument, pvalue_text
 from dipkit.lessons.drawing.univariate import UnivariateLesson
-from dipkit.lessons.lesson import ALPHA, TIES, Argument, Control, View, argues, count, narrates
+from dipkit.lessons.lesson import Argument, View, argues, count, narrates
 from dipkit.lessons.questions import Question, interval
 from dipkit.lessons.unidip import pictures
 from dipkit.methods.unidip.ranges import SIZE_FACTOR, Mirror, Test

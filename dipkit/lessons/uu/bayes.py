@@ -7,9 +7,10 @@ import numpy as np
 
 from dipkit.core.jit import Array
 from dipkit.intake.sample import prepare
+from dipkit.lessons.controls import ALPHA, TIES
 from dipkit.lessons.drawing.nesting import Nested
 from dipkit.lessons.drawing.ruler import Ruler
-from dipkit.lessons.lesson import ALPHA, TIES, Argument, Lesson, View, count, listed, narrates
+from dipkit.lessons.lesson import Argument, Lesson, View, count, listed, narrates
 from dipkit.lessons.questions import Option, Question, one_of
 from dipkit.lessons.uu.unisplit import UniSplitLesson
 from dipkit.methods.uu.bayes_records import (
@@ -23,7 +24,7 @@ from dipkit.methods.uu.bayes_records import (
 from dipkit.methods.uu.records import UURecord
 from dipkit.scene.marks import Line, Mark, Span
 from dipkit.scene.scene import Axis, Panel, Row
-from dipkit.steps.step import Decision, Step
+from dipkit.steps.step import Step
 
 _MOST_OPTIONS = 4
 _VALUE = "the likeliest class"
@@ -45,10 +46,10 @@ class NaiveBayesLesson(Lesson[BayesRecord]):
     def line(self, step: Step[BayesRecord]) -> int:
         return 4 if isinstance(step.record, Splitting) else super().line(step)
 
-    def tell(self, record: BayesRecord, decision: Decision | None) -> str | Argument:
-        if isinstance(record, Splitting):
-            return self._nested(record).tell(decision)
-        return super().tell(record, decision)
+    def tell(self, step: Step[BayesRecord]) -> str | Argument:
+        if isinstance(step.record, Splitting):
+            return self._nested(step.record).tell(step)
+        return super().tell(step)
 
     @narrates(line=1)
     def _started(self, record: Started) -> str:

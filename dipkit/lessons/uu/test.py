@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 from typing import ClassVar
 
 from dipkit.intake.sample import Sample
+from dipkit.lessons.controls import ALPHA, TIES
 from dipkit.lessons.drawing.univariate import UnivariateLesson
-from dipkit.lessons.lesson import ALPHA, TIES, Argument, View, argues, count, is_close, narrates
+from dipkit.lessons.lesson import Argument, View, argues, count, is_close, narrates
 from dipkit.lessons.questions import Question, position
 from dipkit.lessons.uu import pictures
 from dipkit.lessons.uu.pieces import (
