@@ -7,7 +7,7 @@ import numpy as np
 from dipkit.core.jit import Array
 from dipkit.lessons.controls import Control
 from dipkit.lessons.drawing.cloud import count_axis, curve, dots, limits_of
-from dipkit.lessons.drawing.plane import PlaneLesson, the_data
+from dipkit.lessons.drawing.plane import the_data
 from dipkit.lessons.drawing.projection import Projection
 from dipkit.lessons.lesson import (
     Argument,
@@ -19,6 +19,7 @@ from dipkit.lessons.lesson import (
     narrates,
     told_apart,
 )
+from dipkit.lessons.projection.directions import DirectionsLesson
 from dipkit.lessons.projection.turning import (
     dip_axis,
     feature_ticks,
@@ -49,7 +50,7 @@ _FIRST_START, _WIDTH = "the first start", "a new feature's width"
 _MOST_SHADOWS, _MOST_BARS, _MOST_NAMED = 4, 6, 3
 
 
-class DipExtLesson(PlaneLesson[ExtractionRecord]):
+class DipExtLesson(DirectionsLesson[ExtractionRecord]):
     title = "DipExt"
     code = (
         "start with no axis",
@@ -62,7 +63,6 @@ class DipExtLesson(PlaneLesson[ExtractionRecord]):
         "scale each kept shadow from 0 to its dip",
     )
     controls = (Control("threshold", (0.1, 0.25, 0.5, 0.75, 0.9)), Control("n_starts", (1, 2, 4)))
-    topics = ("modes", "dip", "space", "pursuit")
     cheap_up_to = 5_000
 
     @narrates(line=1)

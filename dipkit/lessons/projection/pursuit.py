@@ -7,8 +7,9 @@ import numpy as np
 from dipkit.core.jit import Array
 from dipkit.lessons.controls import SEED, Control
 from dipkit.lessons.drawing.cloud import dots, principal_axes
-from dipkit.lessons.drawing.plane import PlaneLesson, the_data
+from dipkit.lessons.drawing.plane import the_data
 from dipkit.lessons.lesson import Argument, View, argues, is_close, narrates, told_apart
+from dipkit.lessons.projection.directions import DirectionsLesson
 from dipkit.lessons.projection.turning import (
     angle_in_plane,
     dip_around,
@@ -36,7 +37,7 @@ from dipkit.steps.step import Decision, Step
 _ANGLE = "the best angle"
 
 
-class DipPursuitLesson(PlaneLesson[PursuitRecord]):
+class DipPursuitLesson(DirectionsLesson[PursuitRecord]):
     title = "Dip pursuit"
     code = (
         "for each direction wanted:",
@@ -53,7 +54,6 @@ class DipPursuitLesson(PlaneLesson[PursuitRecord]):
         Control("n_init", (1, 3, 10)),
         SEED,
     )
-    topics = ("modes", "dip", "space", "pursuit")
     cheap_up_to = 50_000
 
     @narrates(line=1)
