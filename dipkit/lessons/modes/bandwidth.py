@@ -113,6 +113,9 @@ class BandwidthLesson(ModesLesson):
             return births_between(record.above, record.below)
         return self._tree.growth(*record.tried[-2:]).births if isinstance(record, Shrunk) else []
 
+    def outcome(self, result: float) -> str:
+        return f"a critical bandwidth of {result:.4g}"
+
     def questions(
         self, step: Step[ModesRecord], run: Sequence[Step[ModesRecord]]
     ) -> Iterator[Question]:

@@ -1,7 +1,10 @@
 """What the family's lessons share: units, and the first step."""
 
+from typing import Any
+
 import numpy as np
 
+from dipkit.core.jit import Array
 from dipkit.intake.sample import Sample
 from dipkit.lessons.controls import Control
 from dipkit.lessons.drawing.univariate import UnivariateLesson
@@ -29,6 +32,9 @@ class ModesLesson(UnivariateLesson[ModesRecord]):
     @narrates(line=1)
     def _started(self, record: Started) -> str:
         return self.sorting(record)
+
+    def labels(self, result: Any) -> Array | None:
+        return None
 
     def place(self, record: ModesRecord, at: float) -> str:
         """A place, written in the data's unit."""

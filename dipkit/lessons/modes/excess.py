@@ -134,6 +134,9 @@ class ExcessMassLesson(ModesLesson):
             and bool(measure(record.state.points).triangle)
         )
 
+    def outcome(self, result: float) -> str:
+        return f"an excess mass of {result:.4g}"
+
     def questions(
         self, step: Step[ModesRecord], run: Sequence[Step[ModesRecord]]
     ) -> Iterator[Question]:

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from dipkit.core.jit import Array
 from dipkit.lessons.controls import SEED, Control
 from dipkit.lessons.drawing.univariate import cluster_groups
 from dipkit.lessons.lesson import Argument, View, argues, count, listed, narrates
@@ -19,6 +20,7 @@ from dipkit.lessons.modes.pictures import (
     over_histogram,
 )
 from dipkit.lessons.questions import Question
+from dipkit.methods.modes.locate import ModesResult
 from dipkit.methods.modes.records import (
     AntimodePlaced,
     CountRecord,
@@ -99,6 +101,12 @@ class LocateModesLesson(ModesLesson):
     def _cuts(self, record: PlacesRecord) -> list[int]:
         recorded = record.state.values * record.state.scale
         return [0, *recorded.searchsorted(record.antimodes).tolist(), len(recorded)]
+
+    def outcome(self, result: ModesResult) -> str:
+        return modes(result.k)
+
+    def labels(self, result: ModesResult) -> Array:
+        return result.labels
 
     def questions(
         self, step: Step[ModesRecord], run: Sequence[Step[ModesRecord]]

@@ -7,7 +7,7 @@ import numpy as np
 from dipkit.core.jit import Array
 from dipkit.lessons.controls import ALPHA, TIES
 from dipkit.lessons.drawing.ruler import padded
-from dipkit.lessons.lesson import Argument, View, argues, is_close, narrates, told_apart
+from dipkit.lessons.lesson import Argument, View, argues, count, is_close, narrates, told_apart
 from dipkit.lessons.modes.base import ModesLesson
 from dipkit.lessons.modes.pictures import (
     DENSITY,
@@ -26,7 +26,7 @@ from dipkit.methods.modes.records import (
     SizerRow,
     SlopeJudged,
 )
-from dipkit.methods.modes.sizer import SPARSE, significant_modes
+from dipkit.methods.modes.sizer import SPARSE, SizerResult, significant_modes
 from dipkit.scene.marks import Bars, Line, Mark, Points, Segments, Span
 from dipkit.scene.scene import Axis, Panel, Row, Stack
 from dipkit.steps.step import Decision, Step
@@ -93,6 +93,17 @@ class SizerLesson(ModesLesson):
             f"is {found}, as at a bandwidth of {self.length(record, row.bandwidth)}. Wide bells "
             "merge modes, and narrow ones hold too few points to be sure of any."
         )
+
+    def outcome(self, result: SizerResult) -> str:
+        most = int(result.n_modes.max())
+        return f"up to {count(most, 'significant mode')}" if most else "no significant mode"
+
+    def difference(self, own: SizerResult, other: SizerResult) -> str:
+        words = super().difference(own, other)
+        if own.signs.shape != other.signs.shape:
+            return words
+        changed = int(np.count_nonzero(own.signs != other.signs))
+        return f"{words} The two maps differ in {count(changed, 'pixel')}."
 
     def questions(
         self, step: Step[ModesRecord], run: Sequence[Step[ModesRecord]]

@@ -30,6 +30,7 @@ from dipkit.methods.modes.records import (
     TrialRecord,
     Water,
 )
+from dipkit.methods.modes.test import ModeTestResult
 from dipkit.methods.modes.trial import METHODS, thinned
 from dipkit.scene.marks import Span
 from dipkit.scene.scene import Panel, Row, Stack
@@ -138,6 +139,9 @@ class ModeTestLesson(ModesLesson):
 
     def _written(self, record: TrialRecord, statistic: float) -> str:
         return written(self.ruler(record), record.trial, statistic)
+
+    def outcome(self, result: ModeTestResult) -> str:
+        return f"{'more than' if result.rejected else 'at most'} {modes(result.k)}"
 
     def questions(
         self, step: Step[ModesRecord], run: Sequence[Step[ModesRecord]]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -84,6 +85,14 @@ class NaiveBayesLesson(Lesson[BayesRecord]):
             "than one mode. A new point goes to the class whose prior times its densities is "
             "largest."
         )
+
+    def outcome(self, result: Any) -> str:
+        found = result.n_components_
+        densities = count(int(np.count_nonzero(found)), "density", "densities")
+        return f"{count(int(found.sum()), 'mode')} in {densities}"
+
+    def labels(self, result: Any) -> Array | None:
+        return None
 
     def questions(
         self, step: Step[BayesRecord], run: Sequence[Step[BayesRecord]]

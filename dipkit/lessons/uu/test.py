@@ -1,8 +1,9 @@
 """The lesson of the UU-test, whose words and pictures UniSplit's detail steps share."""
 
 from collections.abc import Iterator, Sequence
-from typing import ClassVar
+from typing import Any, ClassVar
 
+from dipkit.core.jit import Array
 from dipkit.intake.sample import Sample
 from dipkit.lessons.controls import ALPHA, TIES
 from dipkit.lessons.drawing.univariate import UnivariateLesson
@@ -130,6 +131,14 @@ class UUTestLesson(UnivariateLesson[UURecord]):
             "Every subset failed, so the data are multimodal. The stretch that is farthest from "
             f"uniform runs {self.ruler(record).between(*record.verdict.worst.span)}."
         )
+
+    def outcome(self, result: Any) -> str:
+        if result.model is None:
+            return "more than one mode"
+        return f"one mode, made of {count(len(result.model.weights), 'uniform piece')}"
+
+    def labels(self, result: Any) -> Array | None:
+        return None
 
     def questions(self, step: Step[UURecord], run: Sequence[Step[UURecord]]) -> Iterator[Question]:
         record = step.record

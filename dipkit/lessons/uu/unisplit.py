@@ -1,7 +1,9 @@
 """The lesson of UniSplit and UDMM."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
+from dipkit.core.jit import Array
 from dipkit.lessons.lesson import Argument, View, argues, count, is_close, narrates
 from dipkit.lessons.questions import Question, position
 from dipkit.lessons.uu import pictures, split_pictures
@@ -138,6 +140,12 @@ class UniSplitLesson(UUTestLesson):
         return (
             f"Found {self.listing(record, spans)}. {model} the unimodal mixture model (UDMM).{ties}"
         )
+
+    def outcome(self, result: Any) -> str:
+        return count(result.n_clusters_, "cluster")
+
+    def labels(self, result: Any) -> Array | None:
+        return result.labels_
 
     def questions(self, step: Step[UURecord], run: Sequence[Step[UURecord]]) -> Iterator[Question]:
         record, ruler = step.record, self.ruler(step.record)
