@@ -1,6 +1,7 @@
 """The lesson of the DipEncoder."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -56,6 +57,10 @@ class DipEncoderLesson(DeepLesson):
         params = self.subject.params
         pretraining = params["pretrain_epochs"] if params["autoencoder"] is None else 0
         return int(pretraining + params["epochs"]) + 4  # the start, the axes, a first vote, the end
+
+    def labels(self, result: Any) -> Array:
+        """Classes may have any names, so they are numbered."""
+        return np.unique(result.labels_, return_inverse=True)[1]
 
     @narrates(line=3)
     def _axes(self, record: AxesPlaced) -> str:

@@ -6,11 +6,12 @@ from itertools import combinations
 import numpy as np
 
 from dipkit.lessons.controls import SEED, Control
-from dipkit.lessons.lesson import Argument, Lesson, View, argues, count, listed, narrates
+from dipkit.lessons.lesson import Argument, View, argues, count, listed, narrates
 from dipkit.lessons.nr import bookkeeping
+from dipkit.lessons.nr.base import SubspaceLesson
 from dipkit.lessons.nr.cross_table import MOST_CLUSTERS, cross_table
 from dipkit.lessons.nr.names import Names
-from dipkit.lessons.nr.subspaces import Shown, SubspaceView, describe
+from dipkit.lessons.nr.subspaces import Shown, describe
 from dipkit.lessons.questions import Option, Question, one_of
 from dipkit.methods.nr.autonr_records import (
     Accepted,
@@ -40,7 +41,7 @@ _CLOSE = 0.02  # bits per point
 _NEXT = "the next change"
 
 
-class AutoNRLesson(Lesson[AutoRecord]):
+class AutoNRLesson(SubspaceLesson[AutoRecord]):
     title = "AutoNR"
     code = (
         "model ← one noise space",
@@ -57,7 +58,6 @@ class AutoNRLesson(Lesson[AutoRecord]):
     controls = (Control("outliers", (True, False)), SEED)
     topics = ("space", "subspaces", "autonr")
     cheap_up_to = 50_000
-    _view: SubspaceView | None = None
 
     def line(self, step: Step[AutoRecord]) -> int:
         """A split has lines of its own for its last stages. The other operations have one each."""
@@ -170,7 +170,7 @@ class AutoNRLesson(Lesson[AutoRecord]):
         )
 
     def rows(self, record: AutoRecord, view: View) -> list[Row]:
-        subspaces = self._subspaces(record)
+        subspaces = self.subspaces(record.state.data.points)
         table = bookkeeping.code_lengths(record, view.reveal)
         if view.about(_NEXT):
             return self._grid(self._model(record))
@@ -210,20 +210,18 @@ class AutoNRLesson(Lesson[AutoRecord]):
         if not isinstance(record, Tried) and len(pair) == 2 and all(map(_fits_a_table, pair)):
             return [
                 cross_table(
-                    pair[0], pair[1], self._subspaces(record).album, next(iter(whole), None)
+                    pair[0],
+                    pair[1],
+                    self.subspaces(record.state.data.points).album,
+                    next(iter(whole), None),
                 )
             ]
         if isinstance(record, FullyRun):
             return [bookkeeping.best_cost(record.state)]
         return [bookkeeping.trials(record)] if view.reveal else []
 
-    def _subspaces(self, record: AutoRecord) -> SubspaceView:
-        if self._view is None:
-            self._view = SubspaceView(record.state.data.points, self.subject)
-        return self._view
-
     def _model(self, record: AutoRecord) -> list[Panel]:
-        subspaces, shown = self._subspaces(record), _standing(record)[:8]
+        subspaces, shown = self.subspaces(record.state.data.points), _standing(record)[:8]
         cameras = [subspaces.camera(own.space) for own in shown]
         return [
             subspaces.panel(s, subspaces.reach(c), camera=c)
@@ -232,7 +230,7 @@ class AutoNRLesson(Lesson[AutoRecord]):
 
     def _tables(self, record: AutoRecord) -> list[Panel]:
         pairs = [*combinations(filter(_fits_a_table, _standing(record)), 2)][:6]
-        return [cross_table(a, b, self._subspaces(record).album) for a, b in pairs]
+        return [cross_table(a, b, self.subspaces(record.state.data.points).album) for a, b in pairs]
 
     @staticmethod
     def _grid(panels: list[Panel]) -> list[Row]:

@@ -7,7 +7,8 @@ import numpy as np
 from dipkit.core.jit import Array
 from dipkit.lessons.controls import SEED, Control
 from dipkit.lessons.drawing.cloud import count_axis, curve, dots, principal_axes
-from dipkit.lessons.lesson import Argument, Lesson, View, argues, count, is_close, listed, narrates
+from dipkit.lessons.lesson import Argument, View, argues, count, is_close, listed, narrates
+from dipkit.lessons.nr.base import SubspaceLesson
 from dipkit.lessons.nr.subspaces import Shown, SubspaceView, describe, named
 from dipkit.lessons.questions import Option, Question, one_of
 from dipkit.methods.nr.nrkmeans_records import (
@@ -31,7 +32,7 @@ _MOST_OPTIONS = 6
 _POINT = "the nearest centre"
 
 
-class NrKMeansLesson(Lesson[NrRecord]):
+class NrKMeansLesson(SubspaceLesson[NrRecord]):
     title = "Nr-Kmeans"
     code = (
         "rotate at random; share out the axes; pick first centres",
@@ -45,7 +46,6 @@ class NrKMeansLesson(Lesson[NrRecord]):
     )
     controls = (Control("outliers", (False, True)), SEED)
     topics = ("space", "subspaces")
-    _view: SubspaceView | None = None
 
     @narrates(line=1)
     def _started(self, record: Started) -> str:
@@ -106,7 +106,7 @@ class NrKMeansLesson(Lesson[NrRecord]):
 
     def questions(self, step: Step[NrRecord], run: Sequence[Step[NrRecord]]) -> Iterator[Question]:
         yield from super().questions(step, run)
-        record, view = step.record, self._subspaces(step.record)
+        record, view = step.record, self.subspaces(step.record.state.data.points)
         if not isinstance(record, Assigned):
             return
         for j, shown in enumerate(named(record.state.model)[:_MOST_PANELS]):
@@ -165,11 +165,6 @@ class NrKMeansLesson(Lesson[NrRecord]):
             else {}
         )
 
-    def _subspaces(self, record: NrRecord) -> SubspaceView:
-        if self._view is None:
-            self._view = SubspaceView(record.state.data.points, self.subject)
-        return self._view
-
     def _reach(self, view: SubspaceView) -> float:
         return view.reach(principal_axes(view.points))
 
@@ -177,7 +172,7 @@ class NrKMeansLesson(Lesson[NrRecord]):
         return view.centres(shown.space, view.camera(shown.space), self._reach(view))
 
     def _panels(self, record: NrRecord, model: Model, view: View, lead: str = "") -> list[Panel]:
-        subspaces, panels = self._subspaces(record), []
+        subspaces, panels = self.subspaces(record.state.data.points), []
         reach, asked = self._reach(subspaces), view.about(_POINT)
         for j, shown in enumerate(named(model)[:_MOST_PANELS]):
             space, camera = shown.space, subspaces.camera(shown.space)
