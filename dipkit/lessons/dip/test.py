@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from dipkit.core.jit import Array
 from dipkit.intake.sample import Sample
 from dipkit.lessons.controls import ALPHA, TIES, Control
 from dipkit.lessons.dip import pictures
@@ -23,6 +24,7 @@ from dipkit.methods.dip.records import (
     Started,
     TriangleMeasured,
 )
+from dipkit.methods.dip.test import DipTestResult
 from dipkit.scene.scene import Row, Stack
 from dipkit.steps.step import Decision, Step
 
@@ -48,6 +50,19 @@ class DipLesson(UnivariateLesson[DipRecord]):
 
     def sample(self, record: DipRecord) -> Sample:
         return record.state.sample
+
+    def outcome(self, result: DipTestResult) -> str:
+        return "no sign of a second mode" if result.unimodal else "more than one mode"
+
+    def labels(self, result: DipTestResult) -> Array | None:
+        return None
+
+    def difference(self, own: DipTestResult, other: DipTestResult) -> str:
+        words = super().difference(own, other)
+        if own.statistic == other.statistic:
+            return f"{words} The dip is the same."
+        true, found = told_apart(own.statistic, other.statistic)
+        return f"{words} The true dip is {true}, and this run stopped at {found}."
 
     @narrates(line=1)
     def _started(self, record: Started) -> str:

@@ -8,10 +8,11 @@ import numpy as np
 from dipkit.intake.checks import as_matrix
 from dipkit.intake.sample import imputed_rows, prepare
 from dipkit.intake.ties import Ties
-from dipkit.lessons.drawing.ruler import COLUMNS, Ruler, axis_of_counts
+from dipkit.lessons.drawing.ruler import COLUMNS, DATA, LARGE, Ruler, axis_of_counts
+from dipkit.lessons.drawing.tube import ECDF
 from dipkit.lessons.lesson import View
 from dipkit.scene.marks import Line, Mark, Segments
-from dipkit.scene.scene import Panel, Row, Scene
+from dipkit.scene.scene import Panel, Row, Scene, Stack
 from dipkit.steps.subject import Subject
 
 TAB = "As recorded"
@@ -44,12 +45,13 @@ def side_by_side(ruler: Ruler, view: View) -> list[Panel]:
 
 
 def with_ecdfs(ruler: Ruler, view: View) -> list[Row]:
-    """Both histograms, over both ECDFs."""
+    """Both histograms, beside both ECDFs."""
     stairs = ruler.of(ruler.place(ruler.sample.recorded)).staircase(*ruler.limits(view))
     recorded = Line(stairs.x, stairs.y, width=3, color="noise", label="as recorded")
-    ecdf = ruler.ecdf("ECDF: steep where points are dense", view, under=[recorded])
+    ecdf = ruler.ecdf("ECDF: steep where dense", view, under=[recorded])
     ecdf = ecdf.but(marks=[recorded, replace(ecdf.marks[-1], label="as tested")])
-    return [Row(side_by_side(ruler, view), 215), Row([ecdf], 215)]
+    given, tested = side_by_side(ruler, view)
+    return [Row([Stack([tested.but(key=DATA), given]), ecdf.but(width=LARGE, key=ECDF)])]
 
 
 def with_features(scene: Scene, subject: Subject, found: Sequence[Ties]) -> Scene:

@@ -8,14 +8,19 @@ import numpy as np
 from dipkit.core.jit import Array
 from dipkit.intake.sample import Sample, prepare
 from dipkit.lessons.lesson import View, count
-from dipkit.scene.marks import Bars, Line, Mark, Span
+from dipkit.scene.marks import Bars, Line, Mark, Points, Span
 from dipkit.scene.palette import Color
 from dipkit.scene.scene import PASSING, Axis, Limits, Panel
 
 DATA_LINK = "x"  # of the axis that holds a one-dimensional method's own data
+DATA = "data"  # the key of the panel with that data's histogram
+LARGE = 1.35  # the width of a step's main picture, beside a stack of two
 COLUMNS = 600  # a curve needs no more vertices than this
+FEW = 40  # up to this many points are drawn one by one, and counted
+_DOTS_ACROSS = 45  # so many dots fit side by side in a narrow panel
 #: A half-open index range, with its colour and legend label.
 Group = tuple[int, int, Color, str]
+_Layers = dict[tuple[Color, str], Array]
 
 
 def padded(low: float, high: float, margin: float = 0.04) -> Limits:
@@ -51,6 +56,27 @@ def axis_of_counts(tallest: float) -> Axis:
     return Axis("count", (0, 1.12 * tallest), ticks)
 
 
+def stacked_heights(x: Array, width: float) -> list[int]:
+    """For sorted dots on an axis so wide, the lowest level from 1 at which each has room."""
+    reach, last, heights = width / _DOTS_ACROSS, list[float](), []
+    for place in x.tolist():
+        level = next((i for i, taken in enumerate(last) if place - taken >= reach), len(last))
+        last[level : level + 1] = [place]
+        heights.append(level + 1)
+    return heights
+
+
+def _bars(layers: _Layers, edges: Array) -> tuple[list[Mark], float]:
+    """Stacked bars, and the tallest stack."""
+    stacked, bars = np.zeros(len(edges) - 1), list[Mark]()
+    for (color, label), counts in layers.items():
+        at = np.flatnonzero(counts > 0)
+        bottom, top = stacked[at], stacked[at] + counts[at]
+        bars.append(Bars(edges[at], edges[at + 1], bottom, top, color=color, label=label))
+        stacked[at] = top
+    return bars, max(stacked.max(), 1)
+
+
 class Ruler:
     """A sample on an axis named `name`. `x` holds its tested points, in the axis's units."""
 
@@ -64,16 +90,22 @@ class Ruler:
         with np.errstate(over="ignore"):
             self.x = np.clip(sample.points / self.unit, -1e100, 1e100)
         self.n = len(self.x)
+        self.is_few = self.n <= FEW
         self.home = padded(*robust_range(self.x))
         self._grid = self._rounding_grid()
 
     def of(self, x: Array) -> "Ruler":
         """A ruler for other sorted values in these units, such as some of its own.
 
+        It shows every one of them that this ruler does: the sparse end of a range is no outlier.
         Until it is zoomed itself, it shows what this ruler's zoom leaves of it.
         """
         part = Ruler(prepare(x, "keep", is_sorted=True), self.name, f"{PASSING}part")
         part.follows = self.follows or self.link
+        shown = x[x.searchsorted(self.home[0]) : x.searchsorted(self.home[1], "right")]
+        if len(shown) and part.unit == 1:
+            low, high = robust_range(x)
+            part.home = padded(min(low, shown[0]), max(high, shown[-1]))
         return part
 
     def place(self, values: Array) -> Array:
@@ -103,7 +135,8 @@ class Ruler:
         """The stretch on view."""
         low, high = view.zoom.get(self.follows, self.home)
         low, high = max(low, self.home[0]), min(high, self.home[1])
-        return view.zoom.get(self.link, (low, high) if low < high else self.home)
+        has_points = self.x.searchsorted(low) < self.x.searchsorted(high)
+        return view.zoom.get(self.link, (low, high) if has_points else self.home)
 
     def axis(self, view: View, focus: tuple[int, int] | None = None) -> Axis:
         """The value axis. `focus` is an index range that the user may want to zoom to."""
@@ -149,12 +182,14 @@ class Ruler:
         over: Sequence[Mark] = (),
         focus: tuple[int, int] | None = None,
     ) -> Panel:
-        """The histogram, with `groups` and `masks` in their colours and any `rest` grey."""
+        """The histogram, or a dot for each of a few points.
+
+        `groups` and `masks` have their colours, and any `rest` is grey.
+        """
         edges = self.edges(view)
-        cuts = self.x.searchsorted(edges)
-        totals = np.diff(cuts)
-        stacked: Array = np.zeros(len(totals))
-        layers: dict[tuple[Color, str], Array] = {}
+        # Each layer is counted between these indices: by bin, or point by point.
+        cuts = np.arange(self.n + 1) if self.is_few else self.x.searchsorted(edges)
+        layers: _Layers = {}
         for start, stop, color, label in groups:
             counts = np.diff(np.clip(cuts, start, stop))
             layers[color, label] = np.add(layers.get((color, label), 0), counts)
@@ -162,16 +197,11 @@ class Ruler:
             counts = np.diff(np.r_[0, np.cumsum(mask)][cuts])
             layers[color, label] = np.add(layers.get((color, label), 0), counts)
         if rest is not None:
-            layers["noise", rest] = totals - np.sum([*layers.values()], axis=0, dtype=int)
-        bars = []
-        for (color, label), counts in layers.items():
-            at = np.flatnonzero(counts > 0)
-            bottom, top = stacked[at], stacked[at] + counts[at]
-            bars.append(Bars(edges[at], edges[at + 1], bottom, top, color=color, label=label))
-            stacked[at] = top
-        y = axis_of_counts(max(stacked.max(), 1))
-        marks = [*under, *bars, *over]
-        return Panel(title, self.axis(view, focus), y, marks, is_data=self.link == DATA_LINK)
+            layers["noise", rest] = np.diff(cuts) - np.sum([*layers.values()], axis=0, dtype=int)
+        marks, tallest = self._dots(layers, edges) if self.is_few else _bars(layers, edges)
+        is_data = self.link == DATA_LINK and rest is not None and self._is_as_given()
+        x, y = self.axis(view, focus), axis_of_counts(tallest)
+        return Panel(title, x, y, [*under, *marks, *over], is_data=is_data)
 
     def ecdf(
         self,
@@ -181,13 +211,24 @@ class Ruler:
         under: Sequence[Mark] = (),
         over: Sequence[Mark] = (),
         focus: tuple[int, int] | None = None,
+        margin: float = 0.0,
     ) -> Panel:
-        """The ECDF. When zoomed, its height is fitted to what is on view."""
+        """The ECDF. When zoomed in, its height is fitted to what is on view, and a `margin`."""
         low, high = self.limits(view)
-        curve = self.staircase(low, high)
-        shares = (curve.y[0], curve.y[-1]) if self.link in view.zoom else (0, 1)
-        y = Axis("share ≤ x", padded(*shares))
+        curve, shares = self.staircase(low, high), (0.0, 1.0)
+        if low > self.home[0] or high < self.home[1]:
+            shares = max(curve.y[0] - margin, 0), min(curve.y[-1] + margin, 1)
+        y = self.share_axis("points ≤ x" if self.is_few else "share ≤ x", padded(*shares))
         return Panel(title, self.axis(view, focus), y, [*under, curve, *over])
+
+    def share_axis(self, label: str, limits: Limits) -> Axis:
+        """An axis for shares of the sample. For a few points, its ticks count them."""
+        if not self.is_few:
+            return Axis(label, limits)
+        low, high = (limit * self.n for limit in limits)
+        step = next((step for step in (1, 2, 5, 10) if high - low < 7 * step), 20)
+        ticks = range(math.ceil(low / step) * step, math.floor(high) + 1, step)
+        return Axis(label, limits, {at / self.n: str(at).replace("-", "−") for at in ticks})
 
     def staircase(self, low: float, high: float) -> Line:
         """The ECDF between two values: exact for few points, else once per pixel column."""
@@ -211,6 +252,23 @@ class Ruler:
         """What was done about tied values, if there are any."""
         ties = self.sample.ties
         return "" if ties.action == "none" and not ties._changes_the_data else f" {ties}"
+
+    def _is_as_given(self) -> bool:
+        """Whether the axis has all the recorded values, in their own units."""
+        return self.unit == self.sample.scale == 1 and self.n == len(self.sample.recorded)
+
+    def _dots(self, layers: _Layers, edges: Array) -> tuple[list[Mark], float]:
+        """Stacked dots, and a height that also fits a density drawn to the scale of the bins."""
+        is_drawn = sum(layers.values(), np.zeros(self.n)) > 0
+        heights = np.zeros(self.n)
+        heights[is_drawn] = stacked_heights(self.x[is_drawn], edges[-1] - edges[0])
+        marks: list[Mark] = []
+        for (color, label), counts in layers.items():
+            x, y = self.x[counts > 0], heights[counts > 0]
+            tips = [self.number(value) for value in self.sample.values[counts > 0].tolist()]
+            marks.append(Points(x, y, 8, are_data=True, color=color, label=label, tips=tips))
+        per_bin = np.diff(self.x[is_drawn].searchsorted(edges))
+        return marks, max(heights.max(), per_bin.max(), 4)
 
     def _rounding_grid(self) -> tuple[float, float] | None:
         """A value on the grid that the data were rounded to, and the grid's step."""

@@ -12,10 +12,11 @@ from dipkit.lessons.lesson import Argument, View, is_close, told_apart
 from dipkit.methods.dip.pvalue import CURVES, format_pvalue
 from dipkit.methods.dip.statistic import measure
 from dipkit.scene.marks import Line, Mark, Points, Segments, Text
-from dipkit.scene.scene import Axis, Panel
+from dipkit.scene.scene import Panel
 
 ECDF = "ecdf"  # the key of the panel with the tube
 _SAMPLES = 150
+_LEGIBLE = 4 / 200  # the least share that shows: four pixels of an ECDF that is 200 high
 
 
 def largest_passing(pvalue: Callable[[float], float], alpha: float) -> float:
@@ -40,7 +41,19 @@ def dip_argument(
     found, limit = told_apart(dip, allowed)
     numbers = f"The dip is {found} ({pvalue}), where chance allows {limit}."
     reason = f"{'A' if dip <= allowed else 'No'} unimodal curve fits in the tube"
-    return Argument(topic, setup, numbers, reason, *outcomes, is_close(dip, allowed))
+    close, plain = is_close(dip, allowed), _shows(dip, allowed)
+    return Argument(topic, setup, numbers, reason, *outcomes, close, plain, bool(dip > allowed))
+
+
+def _shows(dip: float, allowed: float) -> bool:
+    """Whether the eye can tell from the ECDF in its tube if a unimodal curve fits.
+
+    The ECDF sags by twice the dip, and the tube is twice as high as the allowed dip. Their
+    difference must show, unless a curve fits and the ECDF has no sag to be seen at all.
+    """
+    looks_unimodal = dip <= allowed and 2 * dip < _LEGIBLE
+    has_room = 2 * abs(dip - allowed) >= _LEGIBLE
+    return bool(has_room or looks_unimodal) and not is_close(dip, allowed, 0.2)
 
 
 def pvalue_text(pvalue: float, method: str = "table") -> str:
@@ -76,7 +89,7 @@ class Tube:
         if view.reveal:
             curve = Line(self._x, self._curve, 1.5, color="passes", label="best curve")
             marks = [curve, *self._outside(self._curve, "outside")]
-        panel = ruler.ecdf("ECDF", view, under=[tube], over=[*marks, *over])
+        panel = ruler.ecdf("ECDF", view, under=[tube], over=[*marks, *over], margin=reach)
         return panel.but(key=ECDF)
 
     def flattened(self) -> Panel:
@@ -103,7 +116,7 @@ class Tube:
             marks.append(
                 Text(ends.mean(), reach / 2, ["The best curve comes with the answer."], size=11)
             )
-        return Panel(title, x, Axis("curve − ECDF", (-top, top)), marks)
+        return Panel(title, x, self.ruler.share_axis("curve − ECDF", (-top, top)), marks)
 
     def _outside(self, y: Array, label: str) -> list[Mark]:
         """The parts of the curve that are out of the tube, with a dot on the farthest."""

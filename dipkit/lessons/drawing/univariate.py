@@ -42,7 +42,7 @@ class UnivariateLesson(Lesson[R]):
             return Scene(recorded.with_ecdfs(ruler, view), more)
         if self._recorded is None or self._recorded[:2] != (ruler, view.zoom):
             tab = [Row([panel], 215) for panel in recorded.side_by_side(ruler, view)]
-            self._recorded = ruler, view.zoom, tab
+            self._recorded = ruler, dict(view.zoom), tab
         scene = super().scene(step, view)
         return Scene(scene.rows, {**scene.more, recorded.TAB: self._recorded[2]})
 

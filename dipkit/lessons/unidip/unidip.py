@@ -25,7 +25,7 @@ from dipkit.methods.unidip.records import (
     Started,
     UniDipRecord,
 )
-from dipkit.scene.scene import Panel, Row
+from dipkit.scene.scene import Limits, Panel, Row
 from dipkit.steps.step import Decision, Step
 
 SEARCH = (
@@ -55,6 +55,13 @@ class UniDipLesson(UnivariateLesson[UniDipRecord]):
 
     def sample(self, record: UniDipRecord) -> Sample:
         return record.state.sample
+
+    def range_in_question(self, record: UniDipRecord) -> Limits | None:
+        span = pictures.focus_of(record)
+        if span is None:
+            return None
+        values = record.state.sample.values
+        return float(values[span[0]]), float(values[span[1] - 1])
 
     def line(self, step: Step[UniDipRecord]) -> int:
         match step.record:
