@@ -1,14 +1,17 @@
 """The dip test's own panels: the search's hulls, the triangle, and the null distribution."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from dipkit.core.jit import Array
 from dipkit.lessons.drawing.ruler import Ruler, padded
-from dipkit.lessons.drawing.triangle import triangle_corners, triangle_marks
-from dipkit.lessons.lesson import View
+from dipkit.lessons.drawing.triangle import triangle_marks
+from dipkit.lessons.lesson import View, count
 from dipkit.methods.dip import table
 from dipkit.methods.dip.pvalue import Null
 from dipkit.methods.dip.records import DipState
-from dipkit.scene.marks import Bars, Mark, Segments, Span
+from dipkit.scene.marks import Bars, Mark, Segments, Span, Text
 from dipkit.scene.scene import Axis, Panel
 
 
@@ -16,8 +19,8 @@ def hulls(ruler: Ruler, state: DipState) -> list[Mark]:
     """Both hulls. The parts that earlier rounds left behind are paler."""
     marks: list[Mark] = []
     for side, label, fixed, live in (
-        ("gcm", "lower hull (gcm)", state.left, state.gcm),
-        ("lcm", "upper hull (lcm)", state.right, state.lcm),
+        ("gcm", "lower hull", state.left, state.gcm),
+        ("lcm", "upper hull", state.right, state.lcm),
     ):
         marks.append(ruler.hull(fixed, side, label, 0.55 if len(live) else 1))
         marks.append(ruler.hull(live, side, label))
@@ -39,55 +42,70 @@ def gap_mark(ruler: Ruler, state: DipState, at: int) -> Segments:
     return Segments(x, bottom, x, top, 3.5, label="gap", tips=[f"gap {top - bottom:.3g}"])
 
 
-def contest(ruler: Ruler, state: DipState, at: int) -> Panel:
-    """The gap beside the height that it must reach."""
-    bottom, top = gap_ends(ruler, state, at)
-    gap, height = top - bottom, 2 * state.dip.statistic
-    marks = [
-        Bars(0, gap, -0.3, 0.3, tips=[f"{gap:.3g}"]),
-        Bars(0, height, 0.7, 1.3, color="mark", tips=[f"{height:.3g}"]),
-    ]
-    x = Axis("share of the points", (0, 1.1 * max(gap, height)))
-    return Panel(
-        "The gap against the height", x, Axis("", (1.7, -0.7), {0: "gap", 1: "height"}), marks
-    )
+def strays(ruler: Ruler, state: DipState) -> Array:
+    """How far the ECDF is from its hull at each point outside the interval, as a share."""
+    x, found = ruler.x, np.zeros(ruler.n)
+    for vertices, sign in ((state.left, 1), (state.right, -1)):
+        at = np.arange(vertices[0], vertices[-1] + 1)
+        found[at] = sign * (at - np.interp(x[at], x[vertices], vertices)) + 1
+    return found / ruler.n
 
 
-def close_up(ruler: Ruler, state: DipState, reveal: bool) -> Panel:
-    """The tallest triangle so far, or until there is one, the interval."""
-    dip = state.dip
-    if dip.triangle is None:
-        limits = padded(max(ruler.x[dip.low], ruler.home[0]), min(ruler.x[dip.high], ruler.home[1]))
-        panel = ruler.ecdf("The interval, close up", View({ruler.link: limits}))
-        marks = [ruler.hull(state.gcm, "gcm"), ruler.hull(state.lcm, "lcm")]
-        return panel.but(x=Axis(ruler.name, limits), marks=[*panel.marks, *marks])
-    x, y, _ = triangle_corners(ruler, dip.triangle)
-    limits = padded(x[0], x[2], 0.08)
-    label = f"height {2 * dip.statistic:.3g}" if reveal else ""
-    return Panel(
-        "The triangle, close up",
-        Axis(ruler.name, limits),
-        Axis("share", padded(y.min(), y.max(), 0.1)),
-        [ruler.staircase(*limits), *triangle_marks(ruler, dip, label)],
-    )
+def contest(ruler: Ruler, state: DipState, at: int | None) -> Panel:
+    """The height so far and, if it was just measured `at` an index, the gap that must reach it."""
+    scale = ruler.n if ruler.is_few else 1
+    bars = [(1, 2 * state.dip.statistic * scale, "mark")]
+    if at is not None:
+        bottom, top = gap_ends(ruler, state, at)
+        bars.append((0, (top - bottom) * scale, "ink"))
+    marks: list[Mark] = []
+    for row, length, color in bars:
+        marks.append(Bars(0, length, row - 0.3, row + 0.3, color=color))
+        marks.append(Text(length, row, [f"\u00a0{length:.3g}"], "start", color=color))
+    # The shortest axis that a typical search needs, so that the bars move and the axis does not.
+    reach = max(0.4 * scale, *(length for _, length, _ in bars))
+    x = Axis("points" if ruler.is_few else "share of the points", (0, 1.25 * reach))
+    y = Axis("", (1.7, -0.7), {0: "gap", 1: "height"})
+    return Panel("The gap against the height", x, y, marks)
+
+
+def close_ups(ruler: Ruler, state: DipState, over: Sequence[Mark]) -> list[Panel]:
+    """The interval once it has narrowed, with the marks `over` it, and the tallest triangle."""
+    dip, panels = state.dip, list[Panel]()
+
+    def between(title: str, first: int, last: int, marks: Sequence[Mark]) -> Panel:
+        limits = padded(ruler.x[first], ruler.x[last], 0.08)
+        panel = ruler.ecdf(title, View({ruler.link: limits}), over=marks)
+        return panel.but(x=Axis(ruler.name, limits))
+
+    if dip.high - dip.low + 1 < ruler.n:
+        live = [ruler.hull(state.gcm, "gcm"), ruler.hull(state.lcm, "lcm")]
+        panels.append(between("The interval", dip.low, dip.high, [*live, *over]))
+    if dip.triangle:
+        first, _, last = dip.triangle
+        panels.append(between("The triangle", first, last, triangle_marks(ruler, dip, "")))
+    return panels
 
 
 def null_panel(null: Null, n: int, alpha: float, dip: float | None) -> Panel:
     """The dips of uniform samples, and where `dip` falls among them."""
     bulk = float(table.critical_dip(1e-3, n))
-    x = Axis("dip", (0, min(max((dip or 0) * 1.1, bulk * 1.15), bulk * 4)))
+    x = Axis(
+        f"dip of {count(n, 'uniform point')}",
+        (0, min(max((dip or 0) * 1.1, bulk * 1.15), bulk * 4)),
+    )
     edges = np.linspace(0, bulk * 1.15, 41)
     survival = null.estimate(edges, n) if n >= 4 else (edges <= 0.5 / n) * 1.0
     shares, rare = -np.diff(survival), survival[:-1] < alpha
     marks: list[Mark] = [
         Bars(edges[:-1][part], edges[1:][part], 0, shares[part], color=color, label=label)
         for part, color, label in (
-            (~rare, "passes", "chance allows"),
+            (~rare, "passes", ""),
             (rare, "fails", "rarer than α"),
         )
     ]
     if dip is not None:
         at = min(dip, x.limits[1] * 0.99)
-        marks.append(Span(at, at, label="our dip" + (", far to the right" if at < dip else "")))
+        marks.append(Span(at, at, label="our dip" + " →" * (at < dip)))
     y = Axis("share", (0, max(shares.max(), 0.01) * 1.1))
-    return Panel(f"Dips of samples of {n:,} uniform points", x, y, marks)
+    return Panel("Dips by chance", x, y, marks)

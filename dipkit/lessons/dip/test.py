@@ -1,17 +1,20 @@
 """The lesson of the dip test."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
 
 from dipkit.core.jit import Array
 from dipkit.intake.sample import Sample
 from dipkit.lessons.controls import ALPHA, TIES, Control
 from dipkit.lessons.dip import pictures
+from dipkit.lessons.drawing.ruler import DATA
 from dipkit.lessons.drawing.triangle import triangle_marks
-from dipkit.lessons.drawing.tube import ECDF, Tube, dip_argument, largest_passing
-from dipkit.lessons.drawing.univariate import UnivariateLesson
+from dipkit.lessons.drawing.tube import ECDF, LEGIBLE, Tube, dip_argument, largest_passing
+from dipkit.lessons.drawing.univariate import UnivariateLesson, beside, follows_overruling
 from dipkit.lessons.lesson import Argument, View, argues, count, is_close, narrates, told_apart
 from dipkit.lessons.questions import Question, interval, position
-from dipkit.methods.dip.pvalue import METHODS, Null, format_pvalue
+from dipkit.methods.dip.pvalue import METHODS, format_pvalue
 from dipkit.methods.dip.records import (
     Compared,
     DipFound,
@@ -24,23 +27,25 @@ from dipkit.methods.dip.records import (
     Started,
     TriangleMeasured,
 )
+from dipkit.methods.dip.statistic import measure
 from dipkit.methods.dip.test import DipTestResult
-from dipkit.scene.scene import Row, Stack
+from dipkit.scene.marks import Mark
+from dipkit.scene.scene import Limits, Panel, Row
 from dipkit.steps.step import Decision, Step
 
 _VISIBLE = 0.12  # a narrower share of the axis is too small to point into
-_VISIBLE_DIP = 0.01
+_SLACK = 0.06  # by this share of the axis a click may miss
 
 
 class DipLesson(UnivariateLesson[DipRecord]):
     title = "The dip test"
     code = (
-        "sort; interval ← everything; height ← one step",
+        "sort; interval ← all; height ← one jump",
         "fit both hulls to the ECDF in the interval",
         "  gap ← widest distance between them",
-        "  gap < height? Then go to line 7",
+        "  if gap < height: go to line 7",
         "  narrow the interval to around the gap",
-        "  height ← tallest triangle left outside; go to line 2",
+        "  height ← tallest triangle; go to line 2",
         "dip ← height / 2",
         "p ← chance of such a dip in uniform data",
         "if p < α: more than one mode",
@@ -50,6 +55,12 @@ class DipLesson(UnivariateLesson[DipRecord]):
 
     def sample(self, record: DipRecord) -> Sample:
         return record.state.sample
+
+    def range_in_question(self, record: DipRecord) -> Limits | None:
+        if isinstance(record, Started | DipFound | Compared):
+            return None
+        values, dip = record.state.sample.values, record.state.dip
+        return float(values[dip.low]), float(values[dip.high])
 
     def outcome(self, result: DipTestResult) -> str:
         return "no sign of a second mode" if result.unimodal else "more than one mode"
@@ -78,20 +89,20 @@ class DipLesson(UnivariateLesson[DipRecord]):
 
     @argues(line=4)
     def _gap(self, record: GapMeasured, decision: Decision) -> Argument:
-        held = (
-            "the tallest so far" if record.state.dip.triangle else "at first one step of the ECDF"
-        )
-        gap, height = told_apart(decision.evidence, decision.threshold)
+        held = "the tallest so far" if record.state.dip.triangle else "at first, one jump"
+        gap, height, ruler = decision.evidence, decision.threshold, self.ruler(record)
+        scale, unit = (ruler.n, " points") if ruler.is_few else (1, "")
+        found, needed = told_apart(gap * scale, height * scale)
         return Argument(
             "gap against height",
-            "We look for the tallest triangle between the ECDF and a hull. None can be taller "
-            "than the gap between the hulls, so narrowing pays only if the gap reaches the height "
-            f"to beat: {held}.",
-            f"The gap is {gap} at its widest, and the height {height}.",
+            "No triangle in the interval is taller than the widest gap between the hulls. So "
+            f"narrowing pays only if that gap reaches the height to beat: {held}.",
+            f"The gap is {found}{unit}, and the height {needed}.",
             "There is room for a taller triangle" if decision.own_answer else "No taller one fits",
             "the interval narrows",
             "the search stops here",
-            is_close(decision.evidence, decision.threshold),
+            is_close(gap, height),
+            abs(gap - height) >= LEGIBLE and not is_close(gap, height, 0.2),
         )
 
     @narrates(line=4)
@@ -102,54 +113,83 @@ class DipLesson(UnivariateLesson[DipRecord]):
         )
 
     @narrates(line=5)
-    def _narrowed(self, record: Narrowed) -> str:
+    def _narrowed(self, record: Narrowed, index: int, overrulings: Sequence[Step]) -> str:
+        why = "From the gap, the ECDF climbs from one hull to the other, so a peak must lie there."
+        if follows_overruling(index, overrulings):
+            why = "You chose to go on. From the gap, the ECDF climbs from one hull to the other."
         return (
-            "From the gap, the ECDF climbs from one hull to the other, so a peak must lie there. "
-            f"The interval narrows to that climb: the {self._interval(record)}. From now on the "
-            "gcm must fit what lies to its left, and the lcm what lies to its right."
+            f"{why} The interval narrows to that climb: the {self._interval(record)}. The lower "
+            "hull is now final to its left, and the upper hull to its right."
         )
 
     @narrates(line=6)
     def _triangle(self, record: TriangleMeasured) -> str:
-        dip, before = record.state.dip, record.before
-        if dip.triangle is None or dip.statistic == before:
+        dip, before = record.state.dip, self._amount(record, 2 * record.before)
+        if dip.triangle is None or dip.statistic == record.before:
             return (
                 "In the parts just left outside, the ECDF strays from its hull by no more than "
-                f"the height so far, which stays {2 * before:.3g}."
+                f"the height so far, which stays {before}."
             )
         where = self.ruler(record).between(dip.triangle[1], dip.triangle[1] + 1)
         return (
             f"Outside the interval, the ECDF strays farthest from its hull {where}. That triangle "
-            f"raises the height from {2 * before:.3g} to {2 * dip.statistic:.3g}."
+            f"raises the height from {before} to {self._amount(record, 2 * dip.statistic)}."
         )
 
     @narrates(line=7)
-    def _found(self, record: DipFound) -> str:
-        dip = record.state.dip.statistic
-        return (
-            f"A unimodal curve does best by passing through the middle of the height, {2 * dip:.3g}"
-            f", missing by half of it on each side. So the dip is {dip:.4g}."
+    def _found(self, record: DipFound, overrulings: Sequence[Step]) -> str:
+        dip, ruler = record.state.dip.statistic, self.ruler(record)
+        height = self._amount(record, 2 * dip)
+        if true := _missed_dip(record, overrulings):
+            found, actual = told_apart(dip, true)
+            return (
+                f"You stopped the search at a height of {height}, so this run takes {found} for "
+                f"the dip. That is too small: even the best curve misses the ECDF by {actual}, "
+                "the true dip."
+            )
+        half = f"{dip * ruler.n:.3g} / {ruler.n} = " if ruler.is_few else ""
+        words = (
+            f"A unimodal curve does best by passing through the middle of the height, {height}, "
+            f"missing by half of it on each side. So the dip is {half}{dip:.4g}."
         )
+        return words + " Your choice changed only the interval." * bool(overrulings)
 
     @argues(line=8)
-    def _compared(self, record: Compared, decision: Decision) -> Argument:
+    def _compared(
+        self, record: Compared, decision: Decision, overrulings: Sequence[Step]
+    ) -> Argument:
         setup = (
-            "Even uniform data have some dip, by chance. Of uniform samples of "
-            f"{count(self.ruler(record).n, 'point')}, {100 * (1 - decision.threshold):g}% stay "
-            "below a certain dip, and the tube reaches that far above and below the ECDF."
+            f"Of uniform samples of {count(self.ruler(record).n, 'point')}, "
+            f"{100 * (1 - decision.threshold):g}% have a dip below a certain limit. The tube "
+            "reaches that far above and below the ECDF."
         )
-        outcomes = "one mode is rejected", "one mode is not rejected"
+        outcomes = "one mode is rejected", "the data pass as one mode"
         dip, allowed = record.state.dip.statistic, self._allowed(record)
-        return dip_argument("the verdict", setup, dip, allowed, _pvalue(record), outcomes)
+        told = dip_argument("the verdict", setup, dip, allowed, _pvalue(record), outcomes)
+        if not (true := _missed_dip(record, overrulings)):
+            return told
+        told = told._replace(numbers=told.numbers.replace("The dip", "Your dip"), is_plain=False)
+        if dip <= allowed < true:
+            reason = "The best curve sticks out, yet the test sees only the dip where you stopped"
+            return told._replace(reason=reason)
+        return told
 
     @narrates(line=9)
-    def _finished(self, record: Finished) -> str:
+    def _finished(self, record: Finished, index: int, overrulings: Sequence[Step]) -> str:
         numbers = f"dip = {record.state.dip.statistic:.3g}, {_pvalue(record)}"
+        if true := _missed_dip(record, overrulings):
+            numbers += f"; you stopped the search short of the true dip, {true:.3g}"
+        if follows_overruling(index, overrulings):
+            own, hers = "finds no second mode", "multimodal"
+            if not record.rejected:
+                own, hers = "rejects one mode", "unimodal"
+            return f"The test {own} ({numbers}). You overruled it, and count the data as {hers}."
         if not record.rejected:
-            return (
-                f"The test finds no second mode ({numbers}). That is no proof of one mode: a small "
-                "or shallow second one may need more data to show."
+            caveat = (
+                " That is no proof of one mode: a small or shallow second one may need more data "
+                "to show."
             )
+            return f"The test finds no second mode ({numbers}).{'' if true else caveat}"
         if record.if_spread is not None:
             return (
                 f"The test rejects one mode ({numbers}), but only because of rounding: with ties "
@@ -177,44 +217,78 @@ class DipLesson(UnivariateLesson[DipRecord]):
                     pictured=before,
                 )
         is_taller = isinstance(record, TriangleMeasured) and dip.statistic > record.before
-        if is_taller and dip.triangle and dip.statistic > _VISIBLE_DIP:
+        if is_taller and dip.triangle and self._has_plain_tip(record, dip.triangle[1]):
             yield Question(
                 "the triangle's tip",
                 "Outside the interval each hull is final. The tallest triangle has its tip "
                 "where the ECDF strays farthest from that hull, measured straight up or down.",
                 "Click on the ECDF where the tip will be.",
-                f"The height there is {2 * dip.statistic:.3g}, and the tip lies to the "
-                f"{'left' if dip.triangle[1] < dip.low else 'right'} of the interval.",
-                position(ECDF, ruler.x[dip.triangle[1]], 0.06 * width),
+                f"The height there is {self._amount(record, 2 * dip.statistic)}, and the tip lies "
+                f"to the {'left' if dip.triangle[1] < dip.low else 'right'} of the interval.",
+                position(ECDF, ruler.x[dip.triangle[1]], _SLACK * width),
                 pictured=run[step.index - 1],
             )
 
     def rows(self, record: DipRecord, view: View) -> list[Row]:
         ruler, state = self.ruler(record), record.state
         dip, modal = state.dip, (state.dip.low, state.dip.high + 1)
-        name = "modal interval" if isinstance(record, DipFound | Compared) else "interval"
+        is_hers = any(isinstance(step.record, GapMeasured) for step in view.overrulings)
+        name = "interval"
+        if isinstance(record, DipFound | Compared):
+            name = "your interval" if is_hers else "modal interval"
         band = [] if isinstance(record, Started) else [ruler.span(*modal, name)]
-        histogram = ruler.histogram("Histogram", view, rest="", under=band, focus=modal)
-        close, null, tested = pictures.close_up(ruler, state, view.reveal), _TABLE, None
+        dark = [(0, ruler.n, "muted", "")] * ruler.is_few  # pale dots would be lost on the band
+        data = ruler.histogram(self.data_name, view, dark, rest="", under=band, focus=modal)
+        data = data.but(key=DATA)
         if isinstance(record, Compared):
-            ecdf, close = Tube(ruler, self._allowed(record), view).panels()
-            null, tested = record.null, dip.statistic if view.reveal else None
-        elif isinstance(record, DipFound):
-            tube = Tube(ruler, dip.statistic, view, "ECDF ± dip")
+            tube = Tube(ruler, self._allowed(record), view)
+            is_flat = view.reveal and not isinstance(record, Finished)
+            support = tube.flattened() if is_flat else self._null(record, view)
+            return beside([data, support], tube.around_ecdf())
+        if isinstance(record, DipFound):
+            tube = Tube(ruler, dip.statistic, view, "± your dip" if is_hers else "± dip")
             ecdf = tube.around_ecdf(triangle_marks(ruler, dip))
         else:
             marks = [*pictures.hulls(ruler, state), *triangle_marks(ruler, dip)]
-            if isinstance(record, GapMeasured) and view.reveal:
-                marks.append(pictures.gap_mark(ruler, state, record.at))
+            marks += self._gap_marks(record, view)
             under = [ruler.span(*modal)] if band else []
             ecdf = ruler.ecdf("ECDF", view, under=under, over=marks, focus=modal)
-        lower = pictures.null_panel(null, ruler.n, self.subject.params["alpha"], tested)
+        at = record.at if isinstance(record, GapMeasured) and view.reveal else None
+        return beside([data, pictures.contest(ruler, state, at)], ecdf)
+
+    def more(self, record: DipRecord, view: View) -> Mapping[str, Sequence[Row]]:
+        ruler = self.ruler(record)
+        if isinstance(record, Finished):
+            return {"Flat tube": [Row([Tube(ruler, self._allowed(record), view).flattened()])]}
+        if isinstance(record, Compared):
+            return {"Dips by chance": [Row([self._null(record, view)])]}
+        panels = pictures.close_ups(ruler, record.state, self._gap_marks(record, view))
+        return {"Close up": [Row(panels)]} if panels else {}
+
+    def _gap_marks(self, record: DipRecord, view: View) -> list[Mark]:
         if isinstance(record, GapMeasured) and view.reveal:
-            lower = pictures.contest(ruler, state, record.at)
-        left = Stack(
-            [histogram.but(x=histogram.x.unlabelled()), ecdf.but(height=2.6, key=ECDF)], 1.4
-        )
-        return [Row([left, Stack([close.but(height=1.25), lower])])]
+            return [pictures.gap_mark(self.ruler(record), record.state, record.at)]
+        return []
+
+    def _null(self, record: Compared, view: View) -> Panel:
+        dip = record.state.dip.statistic if view.reveal else None
+        alpha = self.subject.params["alpha"]
+        return pictures.null_panel(record.null, self.ruler(record).n, alpha, dip)
+
+    def _has_plain_tip(self, record: DipRecord, tip: int) -> bool:
+        """Whether the triangle shows, and no place that a click would miss looks as tall."""
+        ruler, height = self.ruler(record), 2 * record.state.dip.statistic
+        rivals = ruler.x[pictures.strays(ruler, record.state) > height - LEGIBLE / 2]
+        miss = np.abs(rivals - ruler.x[tip]).max(initial=0)
+        return height > LEGIBLE and miss <= _SLACK * (ruler.home[1] - ruler.home[0])
+
+    def _amount(self, record: DipRecord, share: float) -> str:
+        """A height on the ECDF, in the units of its axis."""
+        ruler = self.ruler(record)
+        if not ruler.is_few:
+            return f"{share:.3g}"
+        points = f"{share * ruler.n:.3g}"
+        return f"{points} point{'s' * (points != '1')}"
 
     def _interval(self, record: DipRecord) -> str:
         return self.ruler(record).points_in(record.state.dip.low, record.state.dip.high + 1)
@@ -224,7 +298,12 @@ class DipLesson(UnivariateLesson[DipRecord]):
         return largest_passing(lambda dip: record.null.estimate(dip, n), alpha)
 
 
-_TABLE = Null("table", 1, None, None)
+def _missed_dip(record: DipRecord, overrulings: Sequence[Step]) -> float | None:
+    """The true dip, if the user stopped the search before it was found."""
+    if not overrulings:
+        return None
+    true = measure(record.state.sample.points).statistic
+    return true if true > record.state.dip.statistic else None
 
 
 def _pvalue(record: Compared) -> str:

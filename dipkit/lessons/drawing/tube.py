@@ -16,7 +16,7 @@ from dipkit.scene.scene import Panel
 
 ECDF = "ecdf"  # the key of the panel with the tube
 _SAMPLES = 150
-_LEGIBLE = 4 / 200  # the least share that shows: four pixels of an ECDF that is 200 high
+LEGIBLE = 4 / 200  # the least share that shows: four pixels of an ECDF that is 200 high
 
 
 def largest_passing(pvalue: Callable[[float], float], alpha: float) -> float:
@@ -51,8 +51,8 @@ def _shows(dip: float, allowed: float) -> bool:
     The ECDF sags by twice the dip, and the tube is twice as high as the allowed dip. Their
     difference must show, unless a curve fits and the ECDF has no sag to be seen at all.
     """
-    looks_unimodal = dip <= allowed and 2 * dip < _LEGIBLE
-    has_room = 2 * abs(dip - allowed) >= _LEGIBLE
+    looks_unimodal = dip <= allowed and 2 * dip < LEGIBLE
+    has_room = 2 * abs(dip - allowed) >= LEGIBLE
     return bool(has_room or looks_unimodal) and not is_close(dip, allowed, 0.2)
 
 

@@ -4,9 +4,10 @@ from collections.abc import Iterable, Sequence
 
 from dipkit.intake.sample import Sample
 from dipkit.lessons.drawing import recorded
-from dipkit.lessons.drawing.ruler import DATA_LINK, Group, Ruler
+from dipkit.lessons.drawing.ruler import DATA_LINK, LARGE, Group, Ruler
+from dipkit.lessons.drawing.tube import ECDF
 from dipkit.lessons.lesson import Lesson, R, View, count, listed
-from dipkit.scene.scene import Row, Scene
+from dipkit.scene.scene import Panel, Row, Scene, Stack
 from dipkit.steps.step import Step
 
 _NAMED = 6  # more clusters than this would crowd a legend or a sentence
@@ -58,6 +59,16 @@ class UnivariateLesson(Lesson[R]):
         if len(spans) > _NAMED:
             return total
         return f"{total}: {listed([self.ruler(record).between(*span) for span in spans])}"
+
+
+def beside(supports: Sequence[Panel], ecdf: Panel) -> list[Row]:
+    """A step's usual arrangement: two small panels, and the ECDF as its large picture."""
+    return [Row([Stack(supports), ecdf.but(width=LARGE, key=ECDF)])]
+
+
+def follows_overruling(index: int, overrulings: Sequence[Step]) -> bool:
+    """Whether the user overruled the step just before this one."""
+    return bool(overrulings) and overrulings[-1].index == index - 1
 
 
 def cluster_groups(clusters: Iterable[tuple[int, int, int]], final: bool) -> list[Group]:

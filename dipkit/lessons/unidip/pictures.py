@@ -1,14 +1,20 @@
 """The panels of the UniDip and TailoredDip lessons."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 import numpy as np
 
-from dipkit.lessons.drawing.ruler import Ruler, padded
-from dipkit.lessons.drawing.tube import ECDF, Tube
+from dipkit.core.jit import Array
+from dipkit.lessons.drawing.ruler import DATA, FEW, Ruler, axis_of_counts, padded, stacked_heights
+from dipkit.lessons.drawing.tube import LEGIBLE, Tube
 from dipkit.lessons.drawing.univariate import cluster_groups
-from dipkit.lessons.lesson import View
+from dipkit.lessons.lesson import View, count
 from dipkit.lessons.unidip.range_tree import Branch, range_tree
+from dipkit.methods.unidip.estimators import whole_runs
 from dipkit.methods.unidip.ranges import Mirror, Range, mirrored
 from dipkit.methods.unidip.records import (
+    Cluster,
     ClusterKept,
     CoreMirrored,
     DipTested,
@@ -17,16 +23,33 @@ from dipkit.methods.unidip.records import (
     Grown,
     InGap,
     Merged,
+    Node,
     NoiseCut,
+    Progress,
     RangeTested,
     TailTested,
     UniDipRecord,
 )
 from dipkit.scene.marks import Bars, Line, Mark, Points, Segments, Span, Text
-from dipkit.scene.scene import Axis, Panel
+from dipkit.scene.scene import Panel
 
-_STATUS = {True: "more than one mode", False: "one mode", None: "under test"}
-_COLORS = {_STATUS[True]: "fails", _STATUS[False]: "passes", _STATUS[None]: "muted"}
+_STATUS = {True: "several modes", False: "one", None: "under test"}
+_HERS = "you overruled"
+_COLORS = {_STATUS[True]: "fails", _STATUS[False]: "passes", _STATUS[None]: "muted", _HERS: "ink"}
+
+
+def named(ruler: Ruler, span: Range) -> str:
+    """Write "from 46 to 59": the values that the range would own as a cluster of the result.
+
+    A range may end among equal values that were spread. The result gives all of them to one side.
+    """
+    (whole,) = whole_runs(Progress(ruler.sample, (Cluster(*span, 0),)))
+    return ruler.between(*whole.span)
+
+
+def points_of(ruler: Ruler, span: Range) -> str:
+    """Write "52 points from 46 to 59"."""
+    return f"{count(span[1] - span[0], 'point')} {named(ruler, span)}"
 
 
 def innermost(record: UniDipRecord) -> UniDipRecord:
@@ -51,109 +74,160 @@ def groups_of(record: UniDipRecord) -> list[tuple[int, int, str | int, str]]:
     tails = record.inner.state.clusters if isinstance(record, InGap) else ()
     tails = (record.tail,) if isinstance(record, TailTested) else tails
     clusters = cluster_groups(record.state.clusters, isinstance(record, Finished))
-    return clusters + [(tail.start, tail.stop, "muted", "possible tail") for tail in tails]
+    return clusters + [(tail.start, tail.stop, "muted", "tail?") for tail in tails]
 
 
-def overview(ruler: Ruler, record: UniDipRecord, view: View) -> Panel:
+def overview(title: str, ruler: Ruler, record: UniDipRecord, view: View) -> Panel:
     """The histogram, with the clusters so far and the range in question."""
     final, focus = isinstance(record, Finished), focus_of(record)
     is_hidden = isinstance(record, NoiseCut) and not view.reveal
     cuts = np.array(record.state.cuts[: -1 if is_hidden else None]) / ruler.unit
     return ruler.histogram(
-        "All the data",
+        title,
         view,
         groups_of(record),
-        rest="noise" if final else "in no cluster",
+        rest="noise" if final else "",
         under=[ruler.span(*focus, "this range")] if focus else [],
-        over=[Span(cuts, cuts, dashed=True, label="boundary")],
+        over=[Span(cuts, cuts, dashed=True, label="boundary" * final)],
         focus=focus,
-    )
+    ).but(key=DATA)
 
 
 def tree(ruler: Ruler, record: UniDipRecord, view: View) -> Panel:
     """The searched ranges and their verdicts."""
     own = innermost(record)
     nodes = [*own.state.tree, *([own.node] if isinstance(own, RangeTested | FlankTested) else [])]
-    branches = [Branch(node.span, node.parent, _STATUS[node.multimodal]) for node in nodes]
-    title = "The ranges searched" + (" inside the gap" if own is not record else "")
-    return range_tree(title, ruler, view, branches, _COLORS)
+    branches = [Branch(node.span, node.parent, _status(node)) for node in nodes]
+    title = "Ranges" + (" in the gap" if own is not record else "")
+    return range_tree(title, ruler, view, branches, _COLORS, lambda span: points_of(ruler, span))
+
+
+def _status(node: Node) -> str:
+    return _HERS if node.overruled else _STATUS[node.multimodal]
 
 
 def all_ecdf(ruler: Ruler, record: UniDipRecord, view: View) -> Panel:
     """The whole ECDF over the clusters."""
-    bands = [ruler.span(c.start, c.stop, color=c.key) for c in record.state.clusters[:100]]
-    return ruler.ecdf("ECDF: steep where points are dense", view, under=bands)
+    bands = [ruler.span(*group[:2], color=group[2]) for group in groups_of(record)[:100]]
+    focus = focus_of(record)
+    marks = bracket(ruler, focus, "this range") if focus else []
+    return ruler.ecdf("ECDF: steep where dense", view, under=bands, over=marks, focus=focus)
 
 
-def close_up(ruler: Ruler, record: UniDipRecord, span: Range, part: Ruler) -> Panel:
+def part_of(ruler: Ruler, span: Range) -> Ruler:
+    """The ruler of a range."""
+    return ruler if span == (0, ruler.n) else ruler.of(ruler.x[slice(*span)])
+
+
+def close_up(part: Ruler, record: UniDipRecord, span: Range, view: View) -> Panel:
     """The histogram of a range, whose own ruler is `part`."""
     groups = [(a - span[0], b - span[0], color, "") for a, b, color, _ in groups_of(record)]
-    return part.histogram("This range, close up", View(), groups, rest="")
+    return part.histogram("This range, close up", view, groups, rest="")
 
 
-def modal_bracket(tube: Tube) -> list[Mark]:
-    """The modal interval, under the ECDF."""
-    low, high = tube.ruler.x[[tube.dip.low, tube.dip.high]]
-    ends = [low, low, high], [0, 0, 0], [high, low, high], [0, 0.07, 0.07]
-    on_right = low + high < sum(tube.ruler.home)
-    name = Text(
-        high if on_right else low,
-        0.04,
-        ["\u00a0modal interval\u00a0"],
-        "start" if on_right else "end",
-        11,
-        halo=True,
-    )
-    return [Segments(*ends, 2.5), name]
+def bracket(ruler: Ruler, span: Range, name: str) -> list[Mark]:
+    """A range, marked under the ECDF."""
+    low, high = ruler.x[[span[0], span[1] - 1]]
+    ends = [low, low, high], [0, 0, 0], [high, low, high], [0, 0.04, 0.04]
+    # The name stands on the side with more room, or over a bracket that leaves little.
+    left, right = (low - ruler.home[0], ruler.home[1] - high)
+    text = [f"\u00a0{name}\u00a0"]
+    label = Text(high, 0.03, text, "start", 11, halo=True)
+    if right < 0.25 * (ruler.home[1] - ruler.home[0]):
+        at, height = (low, 0.03) if left > right + high - low else (min(high, ruler.home[1]), 0.07)
+        label = Text(at, height, text, "end", 11, halo=True)
+    return [Segments(*ends, 2.5), label]
 
 
-def with_mirror_image(ruler: Ruler, mirror: Mirror) -> Ruler:
-    """A range and its reflection."""
+def has_plain_peak(tube: Tube) -> bool:
+    """Whether the modal interval's climb is visibly larger than the one that makes the dip.
+
+    Both are measured against the slope of the triangle's base.
+    """
+    x, dip = tube.ruler.x, tube.dip
+    first, _, last = dip.triangle or (0, 0, 0)
+    if x[first] == x[last]:
+        return False
+    expected = (last - first) * (x[dip.high] - x[dip.low]) / (x[last] - x[first])
+    climb, rival = (dip.high - dip.low + 1 - expected) / tube.ruler.n, 2 * dip.statistic
+    return bool(climb - rival >= max(LEGIBLE, 0.2 * rival))
+
+
+def with_mirror_image(ruler: Ruler, mirror: Mirror, view: View) -> Ruler:
+    """A range and its reflection. It shows as much of each as the zoom leaves of the range."""
     x = ruler.x[slice(*mirror.span)]
-    return ruler.of(x[0 if mirror.on_left else -1] + mirrored(x, mirror.on_left))
+    middle, part = x[0 if mirror.on_left else -1], ruler.of(x)
+    both = ruler.of(middle + mirrored(x, mirror.on_left))
+    zoom = {link: ends for link, ends in view.zoom.items() if link != part.link}
+    low, high = part.limits(View(zoom))
+    reach = high - middle if mirror.on_left else middle - low
+    both.follows = ""
+    if reach > 0 and both.unit == part.unit == 1:
+        both.home = padded(middle - reach, middle + reach, 0.02)
+    return both
 
 
-def mirror_histogram(both: Ruler, on_left: bool, under: list[Mark]) -> Panel:
-    """One set of bins, drawn on both sides, so that the halves are exactly alike."""
+def mirror_line(both: Ruler) -> Span:
+    """Where the mirror stands."""
     middle = both.x[both.n // 2]
+    return Span(middle, middle, dashed=True, label="mirror")
+
+
+def mirror_histogram(both: Ruler, on_left: bool, view: View, under: Sequence[Mark] = ()) -> Panel:
+    """One set of bins or of dots, drawn on both sides, so that the halves are exactly alike."""
+    middle, (low, high), side = both.x[both.n // 2], both.limits(view), 2 * on_left - 1
     distances = np.abs(both.x[both.n // 2 :] - middle)
-    reach = min(distances[-1], both.home[1] - middle) or both.home[1] - middle
-    edges = np.linspace(0, reach, int(np.clip(np.sqrt(len(distances)), 6, 30)) + 1)
-    counts, side = np.diff(np.r_[0, distances.searchsorted(edges[1:], "right")]), 2 * on_left - 1
-    own, image = middle + side * edges, middle - side * edges
-    marks = [
-        *under,
-        Bars(own[:-1], own[1:], 0, counts, color="noise"),
-        Bars(image[:-1], image[1:], 0, counts, hollow=True, color="noise", label="mirror image"),
-        Span(middle, middle, dashed=True, label="mirror"),
-    ]
-    y = Axis("count", (0, 1.12 * max(counts.max(), 1)))
-    return Panel("This range, close up", both.axis(View()), y, marks)
+    marks: list[Mark]
+    if len(distances) <= FEW:
+        heights = np.array(stacked_heights(distances, high - low))
+        own, image, tallest = middle + side * distances, middle - side * distances, heights.max()
+        marks = [
+            Points(own, heights, 8, are_data=True, color="noise"),
+            Points(image[1:], heights[1:], 8, hollow=True, color="noise", label="mirror image"),
+        ]
+        tallest = max(tallest, 4)
+    else:
+        reach = max(high - middle, middle - low)
+        bins = np.clip(np.sqrt(distances.searchsorted(reach, "right")), 6, 30)
+        edges = np.linspace(0, min(distances[-1], reach) or reach, int(bins) + 1)
+        counts = np.diff(np.r_[0, distances.searchsorted(edges[1:], "right")])
+        own, image, tallest = middle + side * edges, middle - side * edges, max(counts.max(), 1)
+        marks = [
+            Bars(own[:-1], own[1:], 0, counts, color="noise"),
+            Bars(
+                image[:-1], image[1:], 0, counts, hollow=True, color="noise", label="mirror image"
+            ),
+        ]
+    marks = [*under, *marks, replace(mirror_line(both), label="")]
+    return Panel("This range, mirrored", both.axis(view), axis_of_counts(tallest), marks)
 
 
-def core_panels(ruler: Ruler, record: CoreMirrored) -> tuple[Panel, list[Panel]]:
-    """The mirrored histogram, and the modal interval before and after mirroring."""
-    mirror, both = record.test, with_mirror_image(ruler, record.test)
+def core_panels(ruler: Ruler, record: CoreMirrored, view: View) -> tuple[Panel, Panel]:
+    """The mirrored histogram and ECDF, with the modal interval before and after mirroring."""
+    mirror, both = record.test, with_mirror_image(ruler, record.test, view)
     (start, stop), plain = mirror.span, record.plain.modal
     shift = (stop - start - 1) * mirror.on_left - start
-    core = [index + shift for index in mirror.modal or plain]
-    part = ruler.of(ruler.x[start:stop])
-    narrow = part.span(plain[0] - start, plain[1] - start, "modal interval")
-    return mirror_histogram(both, mirror.on_left, [both.span(core[0], core[1], "core")]), [
-        part.ecdf("ECDF as it is", View(), under=[narrow]),
-        both.ecdf("ECDF, mirrored", View(), under=[both.span(core[0], core[1], "core")]),
-    ]
+    low, high = mirror.modal or plain
+    core = both.span(low + shift, high + shift, "core")
+    before = bracket(both, (plain[0] + shift, plain[1] + shift), "old modal interval")
+    return (
+        mirror_histogram(both, mirror.on_left, view, [replace(core, label="")]),
+        both.ecdf("ECDF, mirrored", view, under=[core], over=[mirror_line(both), *before]),
+    )
 
 
-def boundary(ruler: Ruler, record: NoiseCut, reveal: bool) -> Panel:
-    """The ECDF across a gap, and the straight line that it crosses."""
+def across(ruler: Ruler, record: NoiseCut) -> Array:
+    """A gap's points, and the nearest point of the cluster on either side."""
     left, right = record.pair
-    ends = np.array([left.stop - 1, right.start])
-    x, y, cut = ruler.x[ends], (ends + 1) / ruler.n, record.cut / ruler.unit
-    marks: list[Mark] = [Points(x, y)]
-    if reveal:
+    return ruler.x[left.stop - 1 : right.start + 1]
+
+
+def boundary(ruler: Ruler, record: NoiseCut, view: View) -> Panel:
+    """The ECDF across a gap, and the straight line that it crosses."""
+    part = ruler.of(across(ruler, record))
+    x, y, cut = part.x[[0, -1]], [1 / part.n, 1], record.cut / ruler.unit / part.unit
+    marks: list[Mark] = [Points(x, y, 7)]
+    if view.reveal:
         marks.append(Line(x, y, color="muted", label="straight line"))
         marks.append(Span(cut, cut, dashed=True, label="boundary"))
-    limits = padded(x[0], x[1], 0.1)
-    panel = ruler.ecdf("ECDF across the gap", View({ruler.link: limits}), over=marks)
-    return panel.but(x=Axis(ruler.name, limits), key=ECDF)
+    return part.ecdf("ECDF across the gap", view, over=marks)

@@ -1,6 +1,6 @@
 """A recursion over index ranges, drawn as bars under the data, a row per level."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from dipkit.lessons.drawing.ruler import Ruler
@@ -22,9 +22,14 @@ class Branch(NamedTuple):
 
 
 def range_tree(
-    title: str, ruler: Ruler, view: View, branches: Sequence[Branch], colors: Mapping[str, Color]
+    title: str,
+    ruler: Ruler,
+    view: View,
+    branches: Sequence[Branch],
+    colors: Mapping[str, Color],
+    named: Callable[[tuple[int, int]], str],
 ) -> Panel:
-    """Draw the branches, coloured by status."""
+    """Draw the branches, coloured by status. `named` writes a range for its tooltip."""
     depths: list[int] = []
     for branch in branches:
         depths.append(depths[branch.parent] + 1 if branch.parent >= 0 else 0)
@@ -45,7 +50,7 @@ def range_tree(
                 [depths[i] + 0.3 for i in own],
                 color=color,
                 label=status,
-                tips=[f"{ruler.points_in(*branches[i].span)}: {status}" for i in own],
+                tips=[f"{named(branches[i].span)}: {status}" for i in own],
             )
         )
     levels = max(_LEVELS, max(depths, default=0) + 1)

@@ -5,8 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from dipkit.core.jit import Array
 from dipkit.lessons.controls import ALPHA, TIES, Control
-from dipkit.lessons.drawing.tube import ECDF
+from dipkit.lessons.drawing.tube import ECDF, LEGIBLE
+from dipkit.lessons.drawing.univariate import follows_overruling
 from dipkit.lessons.lesson import Argument, View, argues, count, narrates, prefixed
 from dipkit.lessons.questions import Question, position
 from dipkit.lessons.unidip import pictures
@@ -29,7 +31,7 @@ class TailoredDipLesson(UniDipLesson):
         *SEARCH,
         "for each gap: dip-test it, mirrored",
         "  not flat: search(gap) for a tail",
-        "  one mode with a neighbour? Join them; go to line 8",
+        "  one mode with a neighbour? Join; go to 8",
         "if assign_noise: cut each gap in two",
         "all other points are noise",
     )
@@ -41,38 +43,42 @@ class TailoredDipLesson(UniDipLesson):
     def tell(self, step: Step[UniDipRecord]) -> str | Argument:
         if isinstance(step.record, InGap):
             inner = replace(step, record=step.record.inner)
-            return prefixed("Searching the gap for a tail.", super().tell(inner))
+            chosen = (s.record for s in step.overrulings if isinstance(s.record, GapTested))
+            is_hers = any(gap.test.span == step.record.gap for gap in chosen)
+            lead = "In the gap that you chose to search." if is_hers else "Searching the gap."
+            return prefixed(lead, super().tell(inner))
         return super().tell(step)
 
     @argues(line=8)
     def _gap(self, record: GapTested, decision: Decision) -> Argument:
         setup = (
-            f"No cluster has the {self.ruler(record).points_in(*record.test.span)}. Mirror this "
-            "gap, and dip-test it: flat noise stays flat, but a fading tail turns into two modes."
+            f"No cluster has the {self.points(record, record.test.span)}. Mirror this gap, "
+            "and dip-test it: flat noise stays flat, but a tail turns into two modes."
         )
-        outcomes = "the gap is not flat: search it for a tail", "the gap is left as noise"
+        outcomes = "the gap is searched for a tail", "the gap is left as noise"
         return self.by_dip("noise or a tail", setup, record.test, outcomes)
 
     @argues(line=10)
     def _tail(self, record: TailTested, decision: Decision) -> Argument:
-        points = self.ruler(record).points_in(*record.tail.span)
+        points = self.points(record, record.tail.span)
         side = "left" if record.cluster.start < record.tail.start else "right"
         is_cut = self.subject.params.get("size_factor") != np.inf
         setup = (
-            f"Searching the gap found a possible tail: {points}"
-            f". Dip-test it together with {'the nearest points of ' * is_cut}the cluster to its "
-            f"{side}."
+            f"The gap has a possible tail: {points}. Dip-test it together with "
+            f"{'the nearest points of ' * is_cut}the cluster to its {side}."
         )
-        outcomes = "the tail joins the cluster", "these points stay out"
+        outcomes = "these points join the cluster", "they stay out of this cluster"
         return self.by_dip("joining a tail", setup, record.test, outcomes)
 
     @narrates(line=10)
-    def _grown(self, record: Grown) -> str:
+    def _grown(self, record: Grown, index: int, overrulings: Sequence[Step]) -> str:
         grown, before = record.cluster, record.before
         gained = (grown.stop - grown.start) - (before.stop - before.start)
+        hers = "You chose to join them. " * follows_overruling(index, overrulings)
         return (
-            f"The cluster gains {count(gained, 'point')} and now runs "
-            f"{self.ruler(record).between(*grown.span)}. What is left of the gap gets another look."
+            f"{hers}The cluster gains {count(gained, 'point')} and now runs "
+            f"{pictures.named(self.ruler(record), grown.span)}. Any gap that is left gets another "
+            "look."
         )
 
     @narrates(line=11)
@@ -81,8 +87,9 @@ class TailoredDipLesson(UniDipLesson):
         cut = ruler.number(record.cut / ruler.sample.scale)
         if record.crossed:
             return (
-                f"Draw a straight line across the gap. The ECDF crosses it at {cut}, where one "
-                "cluster's tail has faded and the next one's begins, so the noise is split there."
+                f"Draw a straight line across the gap. The ECDF crosses it at {cut}, which is "
+                "taken as the place where one cluster's tail gives way to the next one's. The "
+                "noise is split there."
             )
         return (
             "The ECDF does not cross the straight line drawn over the gap, so the boundary is the "
@@ -94,19 +101,29 @@ class TailoredDipLesson(UniDipLesson):
     ) -> Iterator[Question]:
         yield from super().questions(step, run)
         record, ruler = step.record, self.ruler(step.record)
-        if isinstance(record, NoiseCut) and record.crossed:
-            start, stop, cut = record.pair[0].stop, record.pair[1].start, record.cut / ruler.unit
+        if not (isinstance(record, NoiseCut) and record.crossed):
+            return
+        x, cut = pictures.across(ruler, record), record.cut / ruler.unit
+        slack = 0.1 * (x[-1] - x[0])
+        if _crosses_plainly(x, cut, slack):
             yield Question(
                 "the boundary",
                 "Imagine a straight line between the two dots. The noise is split where the ECDF "
                 "crosses that line, and of several crossings at the one nearest the middle.",
                 "Click on the ECDF where the cut will fall.",
-                f"Of the gap's {count(stop - start, 'point')}, "
-                f"{np.sum(ruler.x[start:stop] < cut):,} go to the left.",
-                position(ECDF, cut, 0.1 * (ruler.x[stop] - ruler.x[start - 1])),
+                f"Of the gap's {count(len(x) - 2, 'point')}, "
+                f"{np.sum(x[1:-1] < cut):,} go to the left.",
+                position(ECDF, cut, slack),
             )
 
-    def outcome_panels(self, record: UniDipRecord, view: View) -> list[Panel]:
+    def outcome_panel(self, record: UniDipRecord, view: View) -> Panel:
         if isinstance(record, NoiseCut):
-            return [pictures.boundary(self.ruler(record), record, view.reveal)]
-        return super().outcome_panels(record, view)
+            return pictures.boundary(self.ruler(record), record, view)
+        return super().outcome_panel(record, view)
+
+
+def _crosses_plainly(x: Array, cut: float, slack: float) -> bool:
+    """Whether the ECDF visibly changes sides of its chord within `slack` of the cut."""
+    places, ranks = np.array([cut - slack, cut + slack]), np.linspace(0, 1, len(x))
+    above = np.interp(places, x, ranks) - np.interp(places, x[[0, -1]], [0, 1])
+    return bool(above.min() <= -LEGIBLE / 2 and above.max() >= LEGIBLE / 2)

@@ -6,19 +6,19 @@ from typing import ClassVar
 
 from dipkit.intake.sample import Sample
 from dipkit.lessons.controls import ALPHA, TIES, Control
-from dipkit.lessons.drawing.ruler import Ruler
 from dipkit.lessons.drawing.tube import ECDF, Tube, allowed_dip, dip_argument, pvalue_text
-from dipkit.lessons.drawing.univariate import UnivariateLesson
+from dipkit.lessons.drawing.univariate import UnivariateLesson, beside, follows_overruling
 from dipkit.lessons.lesson import Argument, View, argues, count, narrates
 from dipkit.lessons.questions import Question, interval
 from dipkit.lessons.unidip import pictures
-from dipkit.methods.unidip.ranges import SIZE_FACTOR, Mirror, Test
+from dipkit.methods.unidip.ranges import SIZE_FACTOR, Mirror, Range, Test
 from dipkit.methods.unidip.records import (
     ClusterKept,
     CoreMirrored,
     DipTested,
     Finished,
     FlankTested,
+    GapTested,
     Merged,
     PairTested,
     RangeTested,
@@ -78,58 +78,69 @@ class UniDipLesson(UnivariateLesson[UniDipRecord]):
         return self.sorting(record)
 
     @argues(line=2)
-    def _range(self, record: RangeTested, decision: Decision) -> Argument:
-        what = _ROLES[record.node.role].format(self.ruler(record).points_in(*record.test.span))
-        outcomes = "there is more than one mode: search the modal interval", "it counts as one mode"
-        return self.by_dip("one mode or more", f"Dip-test {what}.", record.test, outcomes)
+    def _range(self, record: RangeTested, index: int, overrulings: Sequence[Step]) -> Argument:
+        test, role = record.test, record.node.role
+        is_hers = role != "all" and follows_overruling(index, overrulings)
+        what = _ROLES[role].format(self.points(record, test.span))
+        setup = f"{'You chose to search here. ' * is_hers}Dip-test {what}."
+        several = "it counts as several modes, and its modal interval is searched"
+        if test.modal == test.span:
+            several = "it counts as several modes, but has no narrower modal interval to search"
+        return self.by_dip("one mode or more", setup, test, (several, "it counts as one mode"))
 
     @narrates(line=3)
     def _mirrored(self, record: CoreMirrored) -> str:
         mirror, ruler = record.test, self.ruler(record)
-        why = (
-            "The modal interval of a single mode is only its very top. So mirror the range at its "
-            f"{'left' if mirror.on_left else 'right'} end, which turns it into two modes."
-        )
+        why = "The modal interval of a single mode is only its very top. To find a wider core,"
+        if record.state.tree[-1].overruled:
+            why = "You counted this range as one mode. To find its core,"
+        why += f" mirror the range at its {'left' if mirror.on_left else 'right'} end."
         if mirror.modal is None:
-            plain = ruler.between(*record.plain.modal)
+            plain = pictures.named(ruler, record.plain.modal)
             return f"{why} The new interval straddles the mirror, so the old one stays, {plain}."
-        core = ruler.between(*mirror.modal)
-        return f"{why} Now the modal interval is a whole bump: the core, {core}."
+        core = pictures.named(ruler, mirror.modal)
+        return f"{why} The modal interval of both halves together is the core, {core}."
 
     @narrates(line=3)
     def _kept(self, record: ClusterKept) -> str:
-        points = self.ruler(record).points_in(*record.cluster.span)
-        if record.node.role == "modal":
+        points, judged = self.points(record, record.cluster.span), record.state.tree[-1]
+        if judged.multimodal:
+            hers = "You counted several modes here. " * judged.overruled
+            return f"{hers}The modal interval is the whole range, so all of it is kept: {points}."
+        if judged.overruled:
+            kept = "all of it" if record.cluster.span == judged.span else "only its core"
+            return f"You counted this range as one mode, so {kept} is kept: {points}."
+        if judged.role == "modal":
             return f"This range is a modal interval with one mode, so all of it is kept: {points}."
         return f"The core of this mode is kept: {points}."
 
     @argues(line=5)
     def _flank(self, record: FlankTested, decision: Decision) -> Argument:
         setup = (
-            f"Look {record.node.role} of the modal interval, at the "
-            f"{self.ruler(record).points_in(*record.node.span)}. A mere tail would form one mode "
-            "with the nearest cluster, so dip-test the two together."
+            f"{record.node.role.title()} of the modal interval: the "
+            f"{self.points(record, record.node.span)}. A tail would form one mode with the "
+            "nearest cluster, so dip-test the two together."
         )
-        outcomes = "that side has a mode of its own: search it", "that side is only a tail"
+        outcomes = "that side is searched for modes of its own", "that side counts as a mere tail"
         return self.by_dip("a mode or a tail", setup, record.test, outcomes)
 
     @argues(line=7)
     def _pair(self, record: PairTested, decision: Decision) -> Argument:
-        left, right = (self.ruler(record).between(*cluster.span) for cluster in record.pair)
+        left, right = (pictures.named(self.ruler(record), cluster.span) for cluster in record.pair)
         factor = self.subject.params.get("size_factor", SIZE_FACTOR)
         times = {1: "", 2: "twice "}.get(factor, f"{factor:g} times ")
         setup = f"Dip-test the neighbours {left} and {right} together. " + (
-            f"The larger lends at most {times}as many points as the smaller has, so that the "
-            "small one stays visible."
+            f"The larger lends at most {times}as many points as the smaller has."
             if factor < math.inf
             else "All their points take part, so a large one can hide a small one."
         )
         return self.by_dip("merging", setup, record.test, ("they merge", "they stay apart"))
 
     @narrates(line=7)
-    def _merged(self, record: Merged) -> str:
-        points = self.ruler(record).points_in(*record.cluster.span)
-        return f"The two, and the points between them, are now one: {points}."
+    def _merged(self, record: Merged, index: int, overrulings: Sequence[Step]) -> str:
+        points = self.points(record, record.cluster.span)
+        hers = "You chose to merge them. " * follows_overruling(index, overrulings)
+        return f"{hers}The two, and the points between them, are now one cluster: {points}."
 
     @narrates(line=8)
     def _finished(self, record: Finished) -> str:
@@ -138,6 +149,10 @@ class UniDipLesson(UnivariateLesson[UniDipRecord]):
         rest = f"That leaves {count(noise, 'point')} as noise." if noise else "No point is noise."
         ties = "" if sample.starts is None else " Equal values share a label."
         return f"Found {self.listing(record, [c.span for c in clusters])}. {rest}{ties}"
+
+    def points(self, record: UniDipRecord, span: Range) -> str:
+        """Write a range as "52 points from 46 to 59"."""
+        return pictures.points_of(self.ruler(record), span)
 
     def by_dip(
         self, topic: str, setup: str, test: Test | Mirror, outcomes: tuple[str, str]
@@ -152,73 +167,84 @@ class UniDipLesson(UnivariateLesson[UniDipRecord]):
         record = step.record
         if not isinstance(record, DipTested) or _size(record.test) < _WORTH_ASKING:
             return
-        yield self.decision_question(step)
-        test, ruler = record.test, self.ruler(record)
-        if isinstance(record, RangeTested) and test.dip > self._allowed(test):
-            part, (start, stop) = self._tested(ruler, test), record.test.modal
+        yield from super().questions(step, run)
+        if not isinstance(record, RangeTested):
+            return
+        test, tube = record.test, self._tube(record, record.test, View())
+        if not tube.fits and pictures.has_plain_peak(tube):
+            part, (start, stop) = tube.ruler, test.modal
             low, high = part.x[[start - test.span[0], stop - 1 - test.span[0]]]
             yield Question(
                 _MODAL,
-                f"The {ruler.points_in(*test.span)} hold more than one mode. A unimodal curve can "
-                "follow only one steep climb of the ECDF. The best curve takes the one that would "
-                "cost most to miss, and that climb is the modal interval.",
+                f"The {self.points(record, test.span)} hold more than one mode. A unimodal curve "
+                "can follow only one steep climb of the ECDF. The best curve takes the one that "
+                "would cost most to miss, and that climb is the modal interval.",
                 "Drag across the ECDF to mark it.",
                 f"It holds {(stop - start) / part.n:.0%} of these points, and begins at a share of "
                 f"{(start - test.span[0]) / part.n:.2f}.",
                 interval(ECDF, low, high, part.home),
-                f"The modal interval has the {ruler.points_in(start, stop)}. The best curve "
-                "follows that climb, and leaves the tube where it has to cut across another. The "
-                "search goes on inside the modal interval, and then on either side.",
+                f"The modal interval has the {self.points(record, (start, stop))}. The best "
+                "curve follows that climb, and leaves the tube where it has to cut across another. "
+                "The search goes on inside the modal interval, and then on either side.",
             )
 
     def rows(self, record: UniDipRecord, view: View) -> list[Row]:
         ruler, own = self.ruler(record), pictures.innermost(record)
-        overview, focus = (
-            pictures.overview(ruler, record, view).but(title=self.data_name),
-            pictures.focus_of(record),
-        )
-        if focus is None:
-            return [Row([overview], 215), Row([pictures.all_ecdf(ruler, record, view)], 215)]
+        data = pictures.overview(self.data_name, ruler, record, view)
+        if isinstance(record, Started | Finished):
+            ecdf = pictures.all_ecdf(ruler, record, view).but(key=ECDF)
+            return [Row([data.but(x=data.x.unlabelled())], 260), Row([ecdf], 170)]
         if isinstance(own, CoreMirrored):
-            close, below = pictures.core_panels(ruler, own)
+            support, ecdf = pictures.core_panels(ruler, own, view)
         elif isinstance(own, DipTested):
-            close, below = self._test_panels(record, own.test, view)
+            support, ecdf = self._test_panels(record, own.test, view)
         else:
-            close = pictures.close_up(ruler, record, focus, ruler.of(ruler.x[slice(*focus)]))
-            below = self.outcome_panels(record, view)
-        return [Row([overview.but(width=1.5), close], 185), Row(below, 245)]
+            support, ecdf = pictures.tree(ruler, record, view), self.outcome_panel(record, view)
+        return beside([data, support], ecdf)
 
-    def outcome_panels(self, record: UniDipRecord, view: View) -> list[Panel]:
-        """The lower panels of a step that tests nothing."""
-        ruler = self.ruler(record)
-        return [pictures.all_ecdf(ruler, record, view), pictures.tree(ruler, record, view)]
+    def outcome_panel(self, record: UniDipRecord, view: View) -> Panel:
+        """The large picture of a step that tests nothing."""
+        return pictures.all_ecdf(self.ruler(record), record, view)
 
     def more(self, record: UniDipRecord, view: View) -> Mapping[str, Sequence[Row]]:
         if isinstance(record, Started):
             return {}
-        panels = (
-            draw(self.ruler(record), record, view) for draw in (pictures.overview, pictures.tree)
-        )
-        return {"Search so far": [Row([panel], 215) for panel in panels]}
+        ruler, own = self.ruler(record), pictures.innermost(record)
+        data = pictures.overview(self.data_name, ruler, record, view).but(is_data=False)
+        above, below = data.but(x=data.x.unlabelled()), pictures.tree(ruler, record, view)
+        tabs = {"Search so far": [Row([above], 190), Row([below], 240)]}
+        span = pictures.focus_of(record)
+        if isinstance(own, GapTested):
+            tabs["Flat tube"] = [Row([self._tube(record, own.test, view).flattened()])]
+        elif span and span != (0, ruler.n):
+            close = pictures.close_up(pictures.part_of(ruler, span), record, span, view)
+            tabs["Close up"] = [Row([close])]
+        return tabs
 
     def _test_panels(
         self, record: UniDipRecord, test: Test | Mirror, view: View
-    ) -> tuple[Panel, list[Panel]]:
-        ruler = self.ruler(record)
-        tube = Tube(self._tested(ruler, test), self._allowed(test), view)
+    ) -> tuple[Panel, Panel]:
+        """What supports a test, and the ECDF in its tube."""
+        tube = self._tube(record, test, view)
         if isinstance(test, Mirror):
-            return pictures.mirror_histogram(tube.ruler, test.on_left, []), tube.panels()
-        close = pictures.close_up(ruler, record, test.span, tube.ruler)
-        if view.question and view.question.topic == _MODAL:
-            return close, [tube.around_ecdf()]
+            ecdf = tube.around_ecdf([pictures.mirror_line(tube.ruler)]).but(title="ECDF, mirrored")
+            return pictures.mirror_histogram(tube.ruler, test.on_left, view), ecdf
         is_searched = isinstance(pictures.innermost(record), RangeTested) and not tube.fits
-        bracket = pictures.modal_bracket(tube) if is_searched and view.reveal else []
-        return close, tube.panels(bracket)
+        modal = tube.dip.low, tube.dip.high + 1
+        marks = pictures.bracket(tube.ruler, modal, "modal interval")
+        ecdf = tube.around_ecdf(marks if is_searched and view.reveal else [])
+        if tube.ruler is self.ruler(record):
+            return tube.flattened(), ecdf
+        ecdf = ecdf.but(title="ECDF of this range")
+        if view.reveal:
+            return tube.flattened(), ecdf
+        return pictures.close_up(tube.ruler, record, test.span, view), ecdf
 
-    def _tested(self, ruler: Ruler, test: Test | Mirror) -> Ruler:
+    def _tube(self, record: UniDipRecord, test: Test | Mirror, view: View) -> Tube:
+        ruler = self.ruler(record)
         if isinstance(test, Mirror):
-            return pictures.with_mirror_image(ruler, test)
-        return ruler.of(ruler.x[slice(*test.span)])
+            return Tube(pictures.with_mirror_image(ruler, test, view), self._allowed(test), view)
+        return Tube(pictures.part_of(ruler, test.span), self._allowed(test), view)
 
     def _allowed(self, test: Test | Mirror) -> float:
         params = self.subject.params

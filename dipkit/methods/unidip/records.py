@@ -20,12 +20,16 @@ class Cluster(NamedTuple):
 
 
 class Node(NamedTuple):
-    """A searched range, and which part of its `parent` it is."""
+    """A searched range, and which part of its `parent` it is.
+
+    If it was `overruled`, its test said the opposite of `multimodal`.
+    """
 
     span: Range
     role: Literal["all", "modal", "left", "right"]
     parent: int
     multimodal: bool | None = None
+    overruled: bool = False
 
 
 class Progress(NamedTuple):

@@ -32,7 +32,8 @@ def unidip(tester: RangeTester, sample: Sample, span: Range) -> Run[Progress]:
             continue
         test = tester.test(node.span)
         multimodal = yield ask(RangeTested(now, test, node), tester.alpha)
-        judged = Node(node.span, node.role, node.parent, multimodal)
+        overruled = multimodal != (test.pvalue < tester.alpha)
+        judged = Node(node.span, node.role, node.parent, multimodal, overruled)
         now = Progress(sample, now.clusters, now.tree.plus(judged))
         if not multimodal or test.modal == node.span:
             now = yield from _keep_mode(tester, now, node, test)
