@@ -31,6 +31,11 @@ def limits_of(values: Array, margin: float = 0.06) -> Limits:
     return padded(*robust_range(np.sort(values)), margin)
 
 
+def dot_size(n: int) -> float:
+    """How wide each of `n` points is drawn: few get large dots, and a crowd small ones."""
+    return round(float(np.clip(26 / max(n, 1) ** (1 / 3), 2.5, 9)), 1)
+
+
 def dots(xy: Array, size: float, **style: Any) -> Points:
     """Points from an array with a row for each."""
     return Points(xy[:, 0], xy[:, 1], size, **style)
@@ -42,9 +47,11 @@ def scatter(
     *,
     legend: str = "clusters",
     noise: str = "noise",
-    size: float = 4,
+    size: float | None = None,
+    are_data: bool = True,
 ) -> list[Mark]:
     """Points coloured by label, with negative labels grey."""
+    size = size or dot_size(len(xy))
     colors = np.where(labels < 0, -1, labels.astype(int) % len(CLUSTERS))
     return [
         dots(
@@ -52,10 +59,19 @@ def scatter(
             size,
             color=color,
             opacity=0.75,
-            are_data=True,
+            are_data=are_data,
             label=legend if color >= 0 else noise,
         )
         for color in np.unique(colors).tolist()
+    ]
+
+
+def singled_out(xy: Array, is_chosen: Array, label: str = "") -> list[Mark]:
+    """Some of the user's points dark, and the others pale."""
+    size = dot_size(len(xy))
+    return [
+        dots(xy[~is_chosen], size, color="noise", opacity=0.75, are_data=True),
+        dots(xy[is_chosen], size, color="muted", opacity=0.75, label=label, are_data=True),
     ]
 
 

@@ -6,6 +6,7 @@ from typing import Protocol, runtime_checkable
 import numpy as np
 
 from dipkit.core.jit import Array
+from dipkit.intake.checks import as_matrix
 from dipkit.intake.frame import Frame
 from dipkit.intake.ties import Ties
 from dipkit.lessons.drawing import recorded
@@ -15,6 +16,11 @@ from dipkit.scene.marks import Mark
 from dipkit.scene.scene import Axis, Panel, Scene
 from dipkit.steps.step import Step
 from dipkit.steps.subject import Subject
+
+PLANE = "plane"  # the key of the panel with the points
+#: The upright axis of a single feature's scatter plot.
+JITTER = Axis("random jitter", (-1.6, 1.6), ticks={})
+_ODD_MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
 
 
 class Framed(Protocol):
@@ -39,31 +45,53 @@ class Plane:
     """The features themselves if there are two at most, and else two principal components."""
 
     def __init__(self, frame: Frame, points: Array, subject: Subject) -> None:
-        d = points.shape[1]
-        self.rows = some_rows(len(points), 2000)
-        self._axes = np.eye(2, d) if d <= 2 else principal_axes(points[self.rows])
+        n, d = points.shape
+        self.rows = drawn_rows(n, d)
+        self.axes = np.eye(2, d) if d <= 2 else principal_axes(points[self.rows])
         own_units = d <= 2 and 1e-30 < frame.unit < 1e30 and frame.spread > 1e-9
-        self.is_data = own_units
-        self._unit = frame.unit if own_units else 1.0
-        self._origin = self._axes @ frame.outward(np.zeros(d)) if own_units else np.zeros(2)
+        self.is_data = own_units and len(self.rows) == n
+        #: One unit of the method's points, on the axes.
+        self.unit = frame.unit if own_units else 1.0
+        self._origin = self.axes @ frame.outward(np.zeros(d)) if own_units else np.zeros(2)
         self.xy = self(points[self.rows])
-        self.names = [f"principal component {i}" for i in (1, 2)]
+        names = [f"principal component {i}" for i in (1, 2)]
         if d <= 2:
-            self.names = [
-                subject.feature_name(i) + ("" if own_units else ", rescaled") for i in range(d)
-            ]
+            names = [subject.feature_name(i) + ", rescaled" * (not own_units) for i in range(d)]
+        axes = [
+            Axis(name, limits_of(self.xy[:, i]), link=f"plane{i}") for i, name in enumerate(names)
+        ]
+        self._x, self._y = (*axes, JITTER)[:2]
         if d == 1:
-            self.xy[:, 1] = np.random.default_rng(0).uniform(-0.3, 0.3, len(self.rows)) * self._unit
-            self.names.append("random jitter")
-        self._limits = [limits_of(column) for column in self.xy.T]
+            self.xy[:, 1] = jitter(as_matrix(subject.X)[self.rows, 0])
 
     def __call__(self, points: Array) -> Array:
-        return points @ self._axes.T * self._unit + self._origin
+        return points @ self.axes.T * self.unit + self._origin
 
     def panel(self, title: str, marks: Sequence[Mark], width: float = 1.0) -> Panel:
         """Marks on the plane's axes."""
-        x, y = (Axis(self.names[i], self._limits[i], link=f"plane{i}") for i in range(2))
-        return Panel(title, x, y, marks, width, equal=True, key="plane", is_data=self.is_data)
+        to_scale = self._y is not JITTER
+        return Panel(
+            title, self._x, self._y, marks, width, to_scale, key=PLANE, is_data=self.is_data
+        )
+
+
+def drawn_rows(n: int, d: int) -> Array:
+    """The rows to draw. Points that can be edited are all drawn, up to a larger number."""
+    return some_rows(n, 5000 if d <= 2 else 2000)
+
+
+def jitter(values: Array) -> Array:
+    """Heights that look random, but follow from the values, so that no point moves another's.
+
+    Equal values are told apart by their order.
+    """
+    order = np.argsort(values, kind="stable")
+    repeats = np.empty(len(values), np.uint64)
+    repeats[order] = np.arange(len(values)) - values[order].searchsorted(values[order])
+    bits = (values + 0.0).view(np.uint64) + repeats
+    for _ in range(3):  # a multiplication carries low bits up, and a shift brings them back
+        bits = (bits ^ (bits >> np.uint64(32))) * _ODD_MULTIPLIER
+    return bits / 2.0**63 - 1
 
 
 class PlaneLesson(Lesson[R]):

@@ -6,25 +6,36 @@ import numpy as np
 
 from dipkit.core.jit import Array
 from dipkit.intake.sample import prepare
-from dipkit.lessons.drawing.ruler import Ruler
+from dipkit.lessons.drawing.ruler import LARGE, Ruler, axis_of_counts
 from dipkit.lessons.drawing.tube import Tube, allowed_dip
 from dipkit.lessons.lesson import View
-from dipkit.scene.marks import Mark
+from dipkit.scene.marks import Line, Mark
 from dipkit.scene.palette import Color
-from dipkit.scene.scene import Panel, Stack
+from dipkit.scene.scene import PASSING, Panel, Row, Stack
 
+SHADOW = f"{PASSING}shadow"  # links the panels that show a step's projection
 _REACH = 2.6
 
 
 class Projection:
-    """Values in standard deviations from their mean, so that the axis mostly holds still."""
+    """Values in standard deviations from their mean, so that the axis mostly holds still.
 
-    def __init__(self, values: Array, name: str = "along the axis, in s.d.") -> None:
+    With a `link`, its panels zoom together, and are drawn for the zoom in the `view`.
+    """
+
+    def __init__(
+        self,
+        values: Array,
+        name: str = "along the axis, in s.d.",
+        link: str = "",
+        view: View | None = None,
+    ) -> None:
+        self.view = view or View()
         values = np.asarray(values, float)
         self._mean, self._sd = values.mean(), values.std() or 1.0
         self._order = np.argsort(values)
         self.ruler = Ruler(
-            prepare(self.place(values[self._order]), "keep", is_sorted=True), name, ""
+            prepare(self.place(values[self._order]), "keep", is_sorted=True), name, link
         )
         low, high = self.ruler.home
         self.ruler.home = min(low, -_REACH), max(high, _REACH)
@@ -45,16 +56,43 @@ class Projection:
         """Stacked by label. `names` gives each label's colour and legend entry."""
         ordered = labels[self._order]
         masks = [(ordered == label, color, name) for label, (color, name) in names.items()]
-        return self.ruler.histogram(title, View(), masks=masks, rest="", under=under, over=over)
+        return self.ruler.histogram(title, self.view, masks=masks, rest="", under=under, over=over)
+
+    def outlined(self, histogram: Panel, values: Array, color: Color, label: str) -> Panel:
+        """Its `histogram` under the outline of other values, scaled to as many points."""
+        if self.ruler.is_few:  # dots have no bins to compare
+            return histogram
+        edges = self.ruler.edges(self.view)
+        counts = np.histogram((values - values.mean()) / (values.std() or 1), edges)[0]
+        heights = np.r_[0, np.repeat(counts * self.ruler.n / len(values), 2), 0]
+        outline = Line(np.repeat(edges, 2), heights, color=color, label=label)
+        y = max(histogram.y, axis_of_counts(heights.max()), key=lambda axis: axis.limits[1])
+        return histogram.but(marks=[*histogram.marks, outline], y=y)
 
     def tube(self, alpha: float, view: View, method: str = "table") -> Tube:
         """The dip test of these values."""
-        allowed = allowed_dip(self.ruler.n, alpha, method)
-        return Tube(self.ruler, allowed, View(reveal=view.reveal))
+        return Tube(self.ruler, allowed_dip(self.ruler.n, alpha, method), view)
 
 
-def evidence_stack(histogram: Panel, tube: Tube) -> Stack:
-    """A histogram above its dip test, on one axis."""
-    ecdf, flat = tube.panels()
-    above = [histogram.but(height=0.75), ecdf.but(height=1.15)]
-    return Stack([*(panel.but(x=panel.x.unlabelled()) for panel in above), flat.but(height=1.1)])
+def beside(main: Panel, *support: Panel) -> list[Row]:
+    """One large picture, and one or two small ones at its side."""
+    return [Row([main.but(width=LARGE if len(support) > 1 else 1.6), Stack(support)])]
+
+
+def is_asked(view: View) -> bool:
+    """Whether the step has a question. The answer is then drawn where the question was."""
+    return view.question is not None or not view.reveal
+
+
+def with_evidence(data: Panel, histogram: Panel, evidence: Panel, view: View) -> list[Row]:
+    """The points beside a test. When it is asked about, its `evidence` is the large picture."""
+    data, histogram, evidence = (p.but(height=1.0) for p in (data, histogram, evidence))
+    if not is_asked(view):
+        return beside(data, histogram, evidence)
+    return [Row([Stack([data.but(height=1.25), histogram]), evidence.but(width=LARGE)])]
+
+
+def with_tube(data: Panel, histogram: Panel, tube: Tube, view: View) -> list[Row]:
+    """The points beside a dip test: the tube to judge by, or else the flat one with the verdict."""
+    evidence = tube.around_ecdf() if is_asked(view) else tube.flattened()
+    return with_evidence(data, histogram.but(key="shadow"), evidence, view)

@@ -9,14 +9,14 @@ from dipkit.lessons.drawing.cloud import scatter, some_rows
 from dipkit.lessons.drawing.plane import Plane
 from dipkit.lessons.lesson import View
 from dipkit.methods.kmeans.uniforce_records import BorderCounted, Pair, PeaksCompared
-from dipkit.scene.marks import Bars, Line, Mark, Segments, Span, Text
+from dipkit.scene.marks import Bars, Line, Mark, Segments, Span
 from dipkit.scene.palette import Color
 from dipkit.scene.scene import Axis, Panel
 
 _CUTS = np.array([-0.75, -0.25, 0.25, 0.75])  # the windows' ends, with the centres at -1/2 and 1/2
 _MOST_DRAWN = 30  # pairs of a border
-WINDOWS = "first centres", "middles", "second centres"
-BALLS = "first peak", "on the edge", "second peak"
+WINDOWS = "centres", "middles", "centres"
+BALLS = "peak", "edge", "peak"
 
 
 def _around(colors: Pair, middle: Color) -> list[Color]:
@@ -33,13 +33,11 @@ def count_bars(
         Bars(at - 0.3, at + 0.3, 0, counts[at], color=color)
         for at, color in enumerate(_around(colors, verdict if view.reveal else "ink"))
     ]
-    heights = np.add(counts, 0.1 * top)
     if view.reveal:
         marks.append(Line([0.55, 1.45], needed, 2, dashed=True, label=f"needed: {needed:,}"))
-        heights[1] = max(counts[1], needed) + 0.1 * top
-    marks.append(Text(np.arange(3), heights, [f"{count:,}" for count in counts]))
-    x = Axis("", (-0.5, 2.5), {float(at): name for at, name in enumerate(names)})
-    return Panel("The counts", x, Axis("points", (0, 1.25 * top)), marks)
+    # Above a short bar, its count would seem to belong to the dashed line.
+    ticks = {float(at): f"{names[at]}: {count:,}" for at, count in enumerate(counts)}
+    return Panel("The counts", Axis("", (-0.5, 2.5), ticks), Axis("points", (0, 1.1 * top)), marks)
 
 
 def windows(record: BorderCounted, plane: Plane) -> list[Mark]:
@@ -56,7 +54,7 @@ def windows(record: BorderCounted, plane: Plane) -> list[Mark]:
     cuts = (first + second) / 2 + np.outer(_CUTS, line)
     left, right = plane(cuts + side), plane(cuts - side)
     (x0, y0), (x1, y1) = np.r_[left, left[:1], right[:1]].T, np.r_[right, left[3:], right[3:]].T
-    return [*marks, Segments(x0, y0, x1, y1, 1.5, color="muted", label="this pair's windows")]
+    return [*marks, Segments(x0, y0, x1, y1, 1.5, color="muted", label="windows")]
 
 
 def straightened(record: BorderCounted, sides: Array) -> Panel:
@@ -76,13 +74,11 @@ def straightened(record: BorderCounted, sides: Array) -> Panel:
     marks: list[Mark] = [
         Segments(_CUTS[0], rows, _CUTS[-1], rows, 1, color="grid"),
         Span(_CUTS[1:3], _CUTS[1:3], color="muted"),
-        *scatter(xy[shown], color[shown], legend="", noise="other trees", size=5),
+        *scatter(xy[shown], color[shown], legend="", noise="others", size=4, are_data=False),
     ]
     x = Axis("", (_CUTS[0], _CUTS[-1]), dict(zip((-0.5, 0.0, 0.5), WINDOWS, strict=True)))
-    some = f", of the first {_MOST_DRAWN} pairs" * (len(border.pairs) > _MOST_DRAWN)
-    return Panel(
-        f"The windows side by side{some}", x, Axis("a row per pair", (0, len(drawn)), {}), marks
-    )
+    title = "The windows" + f" of {_MOST_DRAWN} pairs" * (len(border.pairs) > _MOST_DRAWN)
+    return Panel(title, x, Axis("a row per pair", (0, len(drawn)), {}), marks)
 
 
 def _ball_centres(record: PeaksCompared) -> Array:
@@ -96,9 +92,10 @@ def balls(record: PeaksCompared, plane: Plane, colors: Pair) -> list[Mark]:
     """The outlines of the three balls."""
     places = _ball_centres(record)
     # The plane's axes are orthonormal, so its one scale turns a ball into a circle.
-    unit = np.linalg.norm(plane(np.eye(places.shape[1])) - plane(0 * places[:1]), 2)
-    turn = np.linspace(0, 2 * np.pi, 61)
-    circle = unit * record.peaks.radius * np.c_[np.cos(turn), np.sin(turn)]
+    radius, turn = plane.unit * record.peaks.radius, np.linspace(0, 2 * np.pi, 61)
+    circle = radius * np.c_[np.cos(turn), np.sin(turn)]
+    if places.shape[1] == 1:  # a ball is an interval, and takes in all the jitter
+        circle = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1], [-1, -1]]) * [radius, 1.1]
     return [
         Line((place + circle)[:, 0], (place + circle)[:, 1], 2, color=color, label="balls")
         for place, color in zip(plane(places), _around(colors, "ink"), strict=True)
@@ -112,12 +109,12 @@ def growing_balls(record: PeaksCompared, colors: Pair) -> Panel:
     counted = state.points[first], state.points, state.points[second]
     radii = np.linspace(0, 1.3, 131)
     marks: list[Mark] = [Span(1, 1, dashed=True)]
-    for place, points, color, name in zip(
-        _ball_centres(record), counted, _around(colors, "ink"), BALLS, strict=True
+    for place, points, color in zip(
+        _ball_centres(record), counted, _around(colors, "ink"), strict=True
     ):
         distances = np.sort(np.linalg.norm(points - place, axis=1))
         within = distances.searchsorted(radii * radius * (1 + 1e-9), "right")
-        marks.append(Line(radii, within, 2, color=color, label=name))
+        marks.append(Line(radii, within, 2, color=color))
     x = Axis("radius", (0, radii[-1]), {0.0: "0", 1.0: "as drawn"})
     y = Axis("points inside", (0, 1.5 * max(*record.peaks.counts, 1)))
     return Panel("Growing the balls", x, y, marks)

@@ -1,15 +1,16 @@
 """The lessons of dip-means and projected dip-means."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import ClassVar
 
 import numpy as np
 
 from dipkit.core.jit import Array
 from dipkit.lessons.controls import ALPHA, SEED
-from dipkit.lessons.drawing.cloud import dots, numbered, scatter
-from dipkit.lessons.drawing.plane import PlaneLesson, the_data
-from dipkit.lessons.drawing.projection import Projection, evidence_stack
+from dipkit.lessons.drawing.cloud import dot_size, dots, numbered, scatter
+from dipkit.lessons.drawing.plane import PLANE, PlaneLesson, the_data
+from dipkit.lessons.drawing.projection import SHADOW, Projection, with_tube
+from dipkit.lessons.drawing.ruler import axis_of_counts
 from dipkit.lessons.drawing.tube import allowed_dip, dip_argument, pvalue_text
 from dipkit.lessons.lesson import Argument, View, argues, count, is_close, listed, narrates
 from dipkit.lessons.questions import Option, Question, one_of
@@ -24,14 +25,14 @@ from dipkit.methods.kmeans.dipmeans_records import (
     Tested,
 )
 from dipkit.scene.marks import Bars, Mark, Segments, Span
-from dipkit.scene.scene import Axis, Panel, Row, Stack
+from dipkit.scene.scene import Axis, Panel, Row
 from dipkit.steps.step import Decision, Step
 
 _LOOP = (
     "  is the worst cluster multimodal?",
     "    split it in two by 2-means",
     "    refine all by k-means; go to line 2",
-    "no cluster is multimodal: done",
+    "otherwise the clusters are the result",
 )
 _OUTCOMES = "the cluster is split", "no cluster is split"
 _MOST_NAMED = 12
@@ -49,6 +50,8 @@ class DipMeansLesson(PlaneLesson[DipMeansRecord]):
     controls = (ALPHA, SEED)
     topics = ("modes", "dip", "space", "dipmeans")
     cheap_up_to = 6000  # its time grows with the square of n
+    #: The title of the tested values.
+    seen = "The ringed viewer's distances"
 
     @narrates(line=1)
     def _started(self, record: Started) -> str:
@@ -56,20 +59,28 @@ class DipMeansLesson(PlaneLesson[DipMeansRecord]):
 
     @argues(line=4)
     def _tested(self, record: Tested, decision: Decision) -> Argument:
+        dips = record.scores[record.worst].dips
+        allowed = self._allowed(record, max(len(dips) - 1, 1))
+        # A quiz shows the viewer with the largest dip, which must speak for the others.
+        shown = dip_argument("", "", dips.max(), allowed, "", _OUTCOMES)
         return Argument(
             "splitting",
             f"Every point of {_worst(record)} is a viewer, and dip-tests its distances to the "
-            "others. If there were two groups, it would see near and far points, with few between.",
-            f"{decision.evidence:.1%} of them are split viewers, where up to "
-            f"{decision.threshold:.1%} are put down to chance.",
+            "others. In two groups it would see near and far points, with few between.",
+            f"{decision.evidence:.1%} are split viewers, and up to {decision.threshold:.1%} are "
+            "put down to chance.",
             "That is too many" if decision.own_answer else "That is few enough",
             *_OUTCOMES,
             is_close(decision.evidence, decision.threshold, 0.5),
+            shown.is_plain and shown.rejects == decision.own_answer,
+            decision.own_answer,
         )
 
     @narrates(line=5)
     def _split(self, record: Split) -> str:
-        return f"2-means on cluster {record.worst} alone replaces its centre by two."
+        is_hers = not record.scores[record.worst].multimodal
+        lead = "The test saw one mode, but you chose to split. " * is_hers
+        return f"{lead}2-means on cluster {record.worst} alone replaces its centre by two."
 
     @narrates(line=6)
     def _refined(self, record: Refined) -> str:
@@ -79,11 +90,17 @@ class DipMeansLesson(PlaneLesson[DipMeansRecord]):
         )
 
     @narrates(line=7)
-    def _finished(self, record: Finished) -> str:
+    def _finished(self, record: Finished, overrulings: Sequence[Step[Tested]]) -> str:
         k = len(record.state.centres)
         at_limit = k >= self.subject.params["max_clusters"]
         limit = " That is max_clusters, so there may be more." * at_limit
-        return f"The splitting ends with {count(k, 'cluster')}.{limit}"
+        words = f"The splitting ends with {count(k, 'cluster')}.{limit}"
+        answers = [step.decision.answer for step in overrulings if step.decision]
+        if any(answers):
+            words += f" You forced {count(sum(answers), 'split')} where the test saw one mode."
+        if not all(answers):
+            words += f" You stopped it while cluster {record.worst} still tests as multimodal."
+        return words
 
     def questions(
         self, step: Step[DipMeansRecord], run: Sequence[Step[DipMeansRecord]]
@@ -92,9 +109,11 @@ class DipMeansLesson(PlaneLesson[DipMeansRecord]):
         record = step.record
         if not isinstance(record, Tested) or not 1 < len(record.scores) <= 6:
             return
+        if record.state.points.shape[1] > 2:  # the plane may hide the valleys
+            return
         scores = [score.score * score.multimodal for score in record.scores]
         second, best = sorted(scores)[-2:]
-        if second > 0.8 * best:  # too alike to tell by eye, or none is multimodal
+        if second >= 0.5 * best:  # too alike to tell by eye, or none is multimodal
             return
         places = self.plane(record.state)(record.state.centres)
         found = listed([f"{s:.3f} in {c}" if s else f"none in {c}" for c, s in enumerate(scores)])
@@ -105,7 +124,7 @@ class DipMeansLesson(PlaneLesson[DipMeansRecord]):
             "Which cluster splits next?",
             f"The significant dips are {found}.",
             one_of(
-                [Option(f"cluster {c}", "plane", (x, y)) for c, (x, y) in enumerate(places)],
+                [Option(f"cluster {c}", PLANE, (x, y)) for c, (x, y) in enumerate(places)],
                 record.worst,
             ),
             f"The significant dips are {found}, so cluster {record.worst} is split.",
@@ -115,37 +134,44 @@ class DipMeansLesson(PlaneLesson[DipMeansRecord]):
     def rows(self, record: DipMeansRecord, view: View) -> list[Row]:
         state, plane = record.state, self.plane(record.state)
         centres = plane(state.centres)
-        marks = scatter(plane.xy, state.labels[plane.rows], legend="", size=3)
+        marks = scatter(plane.xy, state.labels[plane.rows], legend="")
         k = len(centres)
         badges = numbered(centres, range(k), range(k)) if k <= _MOST_NAMED else [dots(centres, 7)]
         if isinstance(record, Split):
             marks.append(self._moves(record, state.centres[[record.worst] * 2], record.halves))
         if isinstance(record, Refined):
             marks.append(self._moves(record, record.before, state.centres))
-        if not isinstance(record, Tested) or (view.about(_NEXT) and not view.reveal):
+        if not isinstance(record, Tested) or view.about(_NEXT):
             return [Row([plane.panel("The clusters", [*marks, *badges])])]
-        title, values, source = self.looked_at(record, view)
-        projection = Projection(values, "in s.d. from their mean")
-        histogram = projection.histogram(title, np.zeros(len(values)), {0: (record.worst, "")})
-        left = [plane.panel("The clusters", [*marks, *source, *badges]).but(height=2.3)]
-        left += [self._all_dips(record, len(values))] if view.reveal else []
+        data = plane.panel("The clusters", [*marks, *self.source(record, view), *badges])
+        projection = Projection(self.values(record), "in s.d. from their mean", SHADOW, view)
+        everyone = np.zeros(projection.ruler.n)
+        histogram = projection.histogram(self.seen, everyone, {0: (record.worst, "")})
         tube = projection.tube(self.level(record), view, self.subject.params["pvalue_method"])
-        return [Row([Stack(left, 1.1), evidence_stack(histogram, tube)])]
+        return with_tube(data, histogram, tube, view)
 
-    def looked_at(self, record: ScoredRecord, view: View) -> tuple[str, Array, list[Mark]]:
-        """A title, the values with the worst cluster's largest dip, and marks for their source."""
+    def more(self, record: DipMeansRecord, view: View) -> Mapping[str, Sequence[Row]]:
+        return {"All dips": [Row([self._all_dips(record)])]} if isinstance(record, Tested) else {}
+
+    def values(self, record: ScoredRecord) -> Array:
+        """The values with the worst cluster's largest dip."""
+        witness = record.scores[record.worst].witness
+        distances = np.sort(np.linalg.norm(_members(record) - witness, axis=1))
+        return distances[int(len(distances) > 1) :]
+
+    def source(self, record: ScoredRecord, view: View) -> list[Mark]:
+        """Marks for where those values come from."""
         score, plane = record.scores[record.worst], self.plane(record.state)
         rows = np.flatnonzero(record.state.labels == record.worst)
-        distances = np.sort(np.linalg.norm(record.state.points[rows] - score.witness, axis=1))
-        marks: list[Mark] = []
+        size, marks = dot_size(len(plane.rows)), list[Mark]()
         if view.reveal:
             is_split = score.dips > self._allowed(record, max(len(rows) - 1, 1))
             split = plane.xy[np.isin(plane.rows, rows[is_split])]
-            marks.append(dots(split, 3.5, color="fails", label="split viewers"))
-        marks.append(
-            dots(plane(score.witness[None]), 13, hollow=True, label="viewer with the largest dip")
-        )
-        return "That viewer's distances", distances[int(len(rows) > 1) :], marks
+            marks.append(dots(split, size, color="fails", label="split viewers"))
+        # With one feature, only a drawn point has a height.
+        drawn = plane.xy[plane.rows == rows[score.dips.argmax()]]
+        viewer = drawn if len(drawn) else plane(score.witness[None])
+        return [*marks, dots(viewer, size + 10, hollow=True, label="largest dip")]
 
     def level(self, record: DipMeansRecord) -> float:
         """The level of a single dip test."""
@@ -154,8 +180,9 @@ class DipMeansLesson(PlaneLesson[DipMeansRecord]):
     def _allowed(self, record: DipMeansRecord, n: int) -> float:
         return allowed_dip(n, self.level(record), self.subject.params["pvalue_method"])
 
-    def _all_dips(self, record: ScoredRecord, n: int) -> Panel:
-        dips, allowed = record.scores[record.worst].dips, self._allowed(record, n)
+    def _all_dips(self, record: ScoredRecord) -> Panel:
+        dips = record.scores[record.worst].dips
+        allowed = self._allowed(record, len(self.values(record)))
         edges = allowed / 12 * np.arange(max(18, min(int(12 * dips.max() / allowed) + 2, 600)))
         counts, beyond = np.histogram(dips, edges)[0], np.arange(len(edges) - 1) >= 12
         marks: list[Mark] = [
@@ -163,13 +190,13 @@ class DipMeansLesson(PlaneLesson[DipMeansRecord]):
             for own, color in ((~beyond & (counts > 0), "passes"), (beyond & (counts > 0), "fails"))
         ]
         marks.append(Span(allowed, allowed, dashed=True, label="chance allows"))
-        y = Axis("count", (0, 1.1 * max(counts.max(), 1)))
+        y = axis_of_counts(max(counts.max(), 1))
         return Panel(f"All dips in cluster {record.worst}", Axis("dip", (0, edges[-1])), y, marks)
 
     def _moves(self, record: DipMeansRecord, start: Array, end: Array) -> Segments:
         plane = self.plane(record.state)
         (x0, y0), (x1, y1) = plane(start).T, plane(end).T
-        far = np.hypot(x1 - x0, y1 - y0) > 0.02 * plane.xy.std(axis=0).max()
+        far = np.hypot(x1 - x0, y1 - y0) > 0.02 * plane.unit
         return Segments(x0[far], y0[far], x1[far], y1[far], 2, arrow=True, label="centres move")
 
 
@@ -182,6 +209,7 @@ class ProjectedDipMeansLesson(DipMeansLesson):
         *_LOOP,
     )
     cheap_up_to = 200_000
+    seen = "Along that direction"
 
     @argues(line=4)
     def _tested(self, record: Tested, decision: Decision) -> Argument:
@@ -209,17 +237,18 @@ class ProjectedDipMeansLesson(DipMeansLesson):
         params, d = self.subject.params, record.state.points.shape[1]
         return level_of_direction(params["alpha"], d, params["n_random_projections"])
 
-    def looked_at(self, record: ScoredRecord, view: View) -> tuple[str, Array, list[Mark]]:
-        points = record.state.points[record.state.labels == record.worst]
-        direction = record.scores[record.worst].witness
-        values = points @ direction
-        ends = points.mean(axis=0) + np.outer([-1.4, 1.4], direction) * values.std()
+    def values(self, record: ScoredRecord) -> Array:
+        return _members(record) @ record.scores[record.worst].witness
+
+    def source(self, record: ScoredRecord, view: View) -> list[Mark]:
+        reach = self.values(record).std() * record.scores[record.worst].witness
+        ends = _members(record).mean(axis=0) + np.outer([-1.4, 1.4], reach)
         (x0, y0), (x1, y1) = self.plane(record.state)(ends)
-        return (
-            "Along that direction",
-            values,
-            [Segments(x0, y0, x1, y1, 2, arrow=True, label="worst direction")],
-        )
+        return [Segments(x0, y0, x1, y1, 2, arrow=True, label="worst direction")]
+
+
+def _members(record: ScoredRecord) -> Array:
+    return record.state.points[record.state.labels == record.worst]
 
 
 def _worst(record: ScoredRecord) -> str:

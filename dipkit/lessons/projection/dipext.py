@@ -1,14 +1,16 @@
 """The lesson of DipExt."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from dipkit.core.jit import Array
-from dipkit.lessons.controls import Control
-from dipkit.lessons.drawing.cloud import count_axis, curve, dots, limits_of
+from dipkit.lessons.controls import Control, Slider, hundredths
+from dipkit.lessons.drawing.cloud import count_axis, curve, limits_of
 from dipkit.lessons.drawing.plane import the_data
-from dipkit.lessons.drawing.projection import Projection
+from dipkit.lessons.drawing.projection import beside
+from dipkit.lessons.drawing.ruler import LARGE, axis_of_counts
 from dipkit.lessons.lesson import (
     Argument,
     View,
@@ -21,10 +23,12 @@ from dipkit.lessons.lesson import (
 )
 from dipkit.lessons.projection.directions import DirectionsLesson
 from dipkit.lessons.projection.turning import (
+    AxisView,
     dip_axis,
     feature_ticks,
+    grey_dots,
     shadow,
-    view_along,
+    triangle,
     weights,
 )
 from dipkit.lessons.questions import Option, Question, one_of, position
@@ -35,19 +39,21 @@ from dipkit.methods.projection.dipext_records import (
     AxisRecord,
     Climbed,
     ClimbRecord,
-    Extraction,
     ExtractionRecord,
     Finished,
     Started,
     StartsChosen,
     Turned,
 )
-from dipkit.scene.marks import Bars, Mark, Points, Span
+from dipkit.scene.marks import Bars, Mark, Points, Span, Text
 from dipkit.scene.scene import Axis, Panel, Row, Stack
 from dipkit.steps.step import Decision, Step
 
 _FIRST_START, _WIDTH = "the first start", "a new feature's width"
-_MOST_SHADOWS, _MOST_BARS, _MOST_NAMED = 4, 6, 3
+_FEATURES = "features"  # the key of the panel with their shadows
+_MOST_NAMED = 3
+_REACH = 3.0  # standard deviations on show
+_VISIBLE_DIP = 0.01  # about five pixels of a triangle's height
 
 
 class DipExtLesson(DirectionsLesson[ExtractionRecord]):
@@ -58,11 +64,11 @@ class DipExtLesson(DirectionsLesson[ExtractionRecord]):
         "from each of the best few:",
         "  turn the axis uphill, step by step",
         "axis ← the highest of these climbs",
-        "is its dip near enough to the largest so far?",
-        "  keep it; go to line 2, at right angles to it",
+        "is its dip near enough to the largest?",
+        "  keep it; go to line 2, at right angles",
         "scale each kept shadow from 0 to its dip",
     )
-    controls = (Control("threshold", (0.1, 0.25, 0.5, 0.75, 0.9)), Control("n_starts", (1, 2, 4)))
+    controls = (Slider("threshold", hundredths(0, 1)), Control("n_starts", (1, 2, 4)))
     cheap_up_to = 5_000
 
     @narrates(line=1)
@@ -115,22 +121,28 @@ class DipExtLesson(DirectionsLesson[ExtractionRecord]):
         return Argument(
             "keeping an axis",
             "The highest climb gives a new axis. It is kept if its dip is at least "
-            f"{self.subject.params['threshold']:.0%} of the largest so far. Compare the heights of "
-            "the two triangles.",
+            f"{self.subject.params['threshold']:.0%} of the largest so far. A dip is half the "
+            "height of its triangle.",
             f"Its dip is {new}, and it needs {needed}.",
             "That is enough" if decision.own_answer else "That is too little",
             "the axis is kept",
             "it is dropped and the search ends",
             is_close(decision.evidence, decision.threshold),
+            abs(decision.evidence - decision.threshold) >= _VISIBLE_DIP,
         )
 
     @narrates(line=8)
-    def _finished(self, record: Finished) -> str:
+    def _finished(self, record: Finished, overrulings: Sequence[Step[AxisJudged]]) -> str:
         kept, d = len(record.state.kept), record.state.points.shape[1]
+        answers = [step.decision.answer for step in overrulings if step.decision]
+        hers = f" You kept {count(sum(answers), 'axis', 'axes')} with too small a dip." * any(
+            answers
+        )
+        hers += " You dropped an axis whose dip was large enough." * (not all(answers))
         return (
-            f"The result is {count(kept, 'new feature')} in place of {d:,}. Each is a kept shadow, "
-            "scaled to reach from 0 to its dip. k-means goes by distances, so it will heed the "
-            "clearest valleys most, however wide the shadows were."
+            f"The result is {count(kept, 'new feature')} in place of {d:,}.{hers} Each feature is "
+            "a kept shadow, scaled to reach from 0 to its dip. k-means goes by distances, so it "
+            "will heed the clearest valleys most."
         )
 
     def questions(
@@ -141,7 +153,8 @@ class DipExtLesson(DirectionsLesson[ExtractionRecord]):
         if isinstance(record, StartsChosen) and len(shown := _on_show(record)) > 1:
             dips, features = record.dips[shown], record.features[shown].tolist()
             names = [self.subject.feature_name(feature) for feature in features]
-            if dips.max() > 1.25 * np.sort(dips)[-2]:  # a smaller lead cannot be seen
+            second, best = np.sort(dips)[-2:]
+            if best >= max(1.25 * second, second + 2 * _VISIBLE_DIP):  # a lead that can be seen
                 yield Question(
                     _FIRST_START,
                     "The climbs start from the features with the largest dips. A dip is large if "
@@ -149,7 +162,7 @@ class DipExtLesson(DirectionsLesson[ExtractionRecord]):
                     "Which of these has the largest dip?",
                     f"Their dips are {listed([f'{dip:.3f}' for dip in dips])}.",
                     one_of(
-                        [Option(n, f"feature{f}") for n, f in zip(names, features, strict=True)],
+                        [Option(name, _FEATURES, (0, row)) for row, name in enumerate(names)],
                         int(dips.argmax()),
                     ),
                 )
@@ -168,113 +181,111 @@ class DipExtLesson(DirectionsLesson[ExtractionRecord]):
             )
 
     def rows(self, record: ExtractionRecord, view: View) -> Sequence[Row]:
-        state = record.state
-        if isinstance(record, StartsChosen):
-            return self._starts(record, view)
+        state, plane = record.state, self.plane(record.state)
         if isinstance(record, ClimbRecord):
-            here = record.path[record.at].direction
-            first = shadow("The shadow at the start", state.points @ record.path[0].direction)
-            now = shadow("The shadow now", state.points @ here)
-            return [
-                Row([self._data(state, here), _climb(record)], 200),
-                Row([Stack(first), Stack(now)], 230),
-            ]
+            here, first = record.path[record.at].direction, record.path[0].direction
+            now = shadow(
+                "The shadow", state.points @ here, view, ("at first", state.points @ first)
+            )
+            return beside(AxisView(plane, state.points, here).panel(), now, _climb(record))
         if isinstance(record, AxisRecord):
             return self._comparison(record, view)
         if isinstance(record, Finished):
             return self._result(record)
-        plane = self.plane(state)
-        return [Row([plane.panel("The data", [dots(plane.xy, 3, color="muted", opacity=0.6)])])]
+        data = plane.panel("The data", [grey_dots(plane.xy)])
+        if isinstance(record, StartsChosen):
+            return [Row([data, self._starts(record, view).but(width=1.6)])]
+        return [Row([data])]
 
     def more(self, record: ExtractionRecord, view: View) -> Mapping[str, Sequence[Row]]:
         if isinstance(record, ClimbRecord):
             direction = record.path[record.at].direction
+            triangles = [triangle("The shadow", record.state.points @ direction, view)]
         elif isinstance(record, AxisRecord):
-            direction = record.here.direction
+            direction, triangles = record.here.direction, _triangles(record, view)
         else:
             return {}
-        panels = [self._data(record.state, direction), weights(self.subject, direction)]
-        return {"The axis": [Row(panels)]}
+        return {"ECDF": [Row(triangles)], "Weights": [Row([weights(self.subject, direction)])]}
 
-    def _data(self, state: Extraction, direction: Array) -> Panel:
-        xy, panel = view_along(self.plane(state), state.points, direction)
-        return panel.but(marks=[*panel.marks, dots(xy, 3, color="muted", opacity=0.6)])
-
-    def _starts(self, record: StartsChosen, view: View) -> list[Row]:
-        """Some features' shadows, at right angles to the kept axes, and the largest dips."""
-        points, histograms = record.state.points, []
+    def _starts(self, record: StartsChosen, view: View) -> Panel:
+        """A row for each of some features' shadows, at right angles to the kept axes."""
+        points, shown = record.state.points, _on_show(record)
         kept = np.reshape([axis.direction for axis in record.state.kept], (-1, points.shape[1]))
-        for feature in record.features[_on_show(record)].tolist():
+        edges = np.linspace(-_REACH, _REACH, int(np.clip(2 * len(points) ** 0.5, 12, 48)) + 1)
+        marks: list[Mark] = []
+        for row, at in enumerate(shown.tolist()):
+            feature = record.features[at]
             values = points[:, feature] - points @ (kept[:, feature] @ kept)
-            name = self.subject.feature_name(feature)
-            panel = Projection(values, "in s.d.").histogram(name, np.zeros(len(values)), {})
-            histograms.append(panel.but(key=f"feature{feature}"))
-        grid = [Stack(column) for column in (histograms[::2], histograms[1::2]) if column]
-        if not view.reveal:
-            return [Row(grid)]
-        best = np.argsort(-record.dips, kind="stable")[:_MOST_BARS]
-        dips, is_start = record.dips[best], np.isin(record.features[best], record.chosen)
-        at = np.arange(len(best))
-        marks = [
-            Bars(0, dips[rows], at[rows] - 0.35, at[rows] + 0.35, color=color, label=label)
-            for rows, color, label in ((is_start, "mark", "a start"), (~is_start, "noise", "other"))
-        ]
-        y = feature_ticks(self.subject, record.features[best])
-        ranking = Panel("The features with the largest dips", dip_axis(dips.max()), y, marks)
-        return [Row(grid, 280), Row([ranking], 150)]
+            counts = np.histogram((values - values.mean()) / (values.std() or 1), edges)[0]
+            tops = row + 0.42 - 0.84 * counts / max(counts.max(), 1)
+            is_start = view.reveal and feature in record.chosen
+            color, label = ("mark", "a start") if is_start else ("noise", "")
+            marks.append(Bars(edges[:-1], edges[1:], tops, row + 0.42, color=color, label=label))
+        if view.reveal:
+            dips = [f"dip {dip:.3f}" for dip in record.dips[shown]]
+            marks.append(Text(_REACH, np.arange(len(shown)) - 0.25, dips, "end", halo=True))
+        title = "The features" if len(shown) == len(record.features) else "Some of the features"
+        y = replace(
+            feature_ticks(self.subject, record.features[shown]), limits=(len(shown) - 0.5, -0.5)
+        )
+        return Panel(title, Axis("in s.d.", (-_REACH, _REACH)), y, marks, key=_FEATURES)
 
     def _comparison(self, record: AxisRecord, view: View) -> list[Row]:
-        """The new axis beside the clearest so far, and all their dips."""
+        """The new axis and all the dips, or to judge by, its triangle and the clearest so far."""
         points, kept = record.state.points, record.state.kept
-        stacks = [Stack(shadow("The new axis", points @ record.here.direction))]
-        if kept:
-            clearest = max(kept, key=lambda axis: axis.dip)
-            stacks.insert(0, Stack(shadow("The clearest so far", points @ clearest.direction)))
-        dips = _dip_bars("The axes' dips", "axis", [*kept, record.here])
+        data = AxisView(self.plane(record.state), points, record.here.direction).panel()
+        triangles, dips = (
+            _triangles(record, view),
+            _dip_bars("The dips", "axis", [*kept, record.here]),
+        )
         if view.about(_WIDTH):
             dips = dips.but(x=dip_axis(0.25), marks=dips.marks if view.reveal else [])
         elif not view.reveal:
-            return [Row(stacks)]
+            return [Row([data, *triangles])]
         if isinstance(record, AxisJudged):
-            needed = self.subject.params["threshold"] * clearest.dip
+            needed = self.subject.params["threshold"] * max(axis.dip for axis in kept)
             dips = dips.but(marks=[*dips.marks, Span(needed, needed, dashed=True, label="needed")])
-        return [Row(stacks, 290), Row([dips], 140)]
+        return beside(data, triangles[-1], dips)
 
     def _result(self, record: Finished) -> list[Row]:
         """The first two kept shadows before and after scaling, and the new features' widths."""
-        points, kept = record.state.points, record.state.kept
-        widths = _dip_bars("How far each new feature reaches", "new feature", kept)
+        plane, kept = self.plane(record.state), record.state.kept
+        across = kept[1].direction if len(kept) > 1 else None
+        before = AxisView(plane, record.state.points, kept[0].direction, across).panel()
         if len(kept) == 1:
             counts, edges = np.histogram(record.features[:, 0], 30, (0, kept[0].dip))
             bars = [Bars(edges[:-1], edges[1:], 0, counts, color="noise")]
-            y = Axis("count", (0, 1.1 * max(1, counts.max())))
-            after = Panel("The new feature", Axis("value", (0, kept[0].dip)), y, bars)
-            return [
-                Row([self._data(record.state, kept[0].direction), after], 290),
-                Row([widths], 140),
-            ]
-        rows = self.plane(record.state).rows
-        shadows = points[rows] @ np.transpose([axis.direction for axis in kept[:2]])
-        planes = [
-            _to_scale("The first two shadows", "axis {}", shadows),
-            _to_scale("As k-means will see them", "new feature {}", record.features[rows, :2]),
-        ]
-        return [Row(planes, 290), Row([widths], 140)]
+            x, y = Axis("new feature 1", (0, kept[0].dip)), axis_of_counts(max(counts.max(), 1))
+            after = Panel("As k-means will see them", x, y, bars)
+        else:
+            xy = record.features[plane.rows, :2]
+            x, y = (Axis(f"new feature {i + 1}", limits_of(xy[:, i])) for i in range(2))
+            after = Panel("As k-means will see them", x, y, [grey_dots(xy)], equal=True)
+        widths = _dip_bars("The new features' widths", "feature", kept)
+        return [Row([Stack([before.but(height=1.3), widths]), after.but(width=LARGE)])]
 
 
 def _on_show(record: StartsChosen) -> Array:
-    """The places of a few features, from the best to the worst, in the data's order."""
+    """The places of the best few features, a middling one and the worst, in the data's order."""
     ranking = np.argsort(-record.dips, kind="stable")
-    return np.unique(ranking[np.linspace(0, len(ranking) - 1, _MOST_SHADOWS).round().astype(int)])
+    if len(ranking) > _MOST_NAMED + 2:
+        ranking = ranking[[*range(_MOST_NAMED), (len(ranking) + _MOST_NAMED - 1) // 2, -1]]
+    return np.sort(ranking)
+
+
+def _triangles(record: AxisRecord, view: View) -> list[Panel]:
+    points, kept = record.state.points, record.state.kept
+    new = triangle("The new axis", points @ record.here.direction, view)
+    if not kept:
+        return [new]
+    clearest = max(kept, key=lambda axis: axis.dip)
+    return [triangle("The clearest so far", points @ clearest.direction, view), new]
 
 
 def _climb(record: ClimbRecord) -> Panel:
     dips = [rated.dip for rated in record.path]
     so_far = dips[: record.at + 1] if isinstance(record, Turned) else dips[:-1]
-    marks = [
-        curve(so_far, "muted", "small turns")[0],
-        Points(record.at, dips[record.at], 8, label="this axis"),
-    ]
+    marks = [curve(so_far, "muted")[0], Points(record.at, dips[record.at], 8, label="this axis")]
     return Panel("The climb", count_axis("step", len(dips), 25), dip_axis(max(dips)), marks)
 
 
@@ -287,8 +298,3 @@ def _dip_bars(title: str, noun: str, axes: Sequence[Rated]) -> Panel:
     return Panel(
         title, dip_axis(dips.max()), Axis("", (len(at) - 0.4, -0.6), ticks), marks, key="dips"
     )
-
-
-def _to_scale(title: str, name: str, xy: Array) -> Panel:
-    x, y = (Axis(name.format(i + 1), limits_of(xy[:, i])) for i in range(2))
-    return Panel(title, x, y, [dots(xy, 3, color="muted", opacity=0.6)], equal=True)

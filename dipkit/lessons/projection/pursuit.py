@@ -1,24 +1,29 @@
 """The lesson of dip pursuit."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from dipkit.core.jit import Array
 from dipkit.lessons.controls import SEED, Control
-from dipkit.lessons.drawing.cloud import dots, principal_axes
-from dipkit.lessons.drawing.plane import the_data
-from dipkit.lessons.lesson import Argument, View, argues, is_close, narrates, told_apart
+from dipkit.lessons.drawing.cloud import principal_axes
+from dipkit.lessons.drawing.plane import Framed, Plane, the_data
+from dipkit.lessons.drawing.projection import beside
+from dipkit.lessons.lesson import Argument, View, argues, is_close, listed, narrates, told_apart
 from dipkit.lessons.projection.directions import DirectionsLesson
 from dipkit.lessons.projection.turning import (
+    AxisView,
     angle_in_plane,
     dip_around,
+    grey_dots,
     shadow,
-    view_along,
+    triangle,
     weights,
 )
 from dipkit.lessons.questions import Question, position
 from dipkit.methods.dip.gradient import projection_gradient
+from dipkit.methods.dip.statistic import dip
 from dipkit.methods.projection.base import above_rounding, remainder, unit
 from dipkit.methods.projection.pursuit_records import (
     AxisFound,
@@ -26,15 +31,30 @@ from dipkit.methods.projection.pursuit_records import (
     ClimbBegun,
     Deflated,
     Finished,
+    Found,
+    Pursuit,
     PursuitRecord,
     Restarted,
     Started,
     TurnTried,
 )
-from dipkit.scene.scene import Axis, Row
+from dipkit.scene.scene import Axis, Panel, Row
 from dipkit.steps.step import Decision, Step
 
 _ANGLE = "the best angle"
+_VISIBLE_DIP = 0.02  # a smaller difference is lost among a histogram's chance bumps
+#: What a step calls the axis that is held, and its rival.
+_NAMES: dict[type, tuple[str, str]] = {
+    TurnTried: ("The shadow", "best turn"),
+    Restarted: ("Kept so far", "new axis"),
+}
+_ONE_AXIS = "The shadow", ""
+_CHOICES = {
+    ("climb", True): "made a turn that gained nothing",
+    ("climb", False): "stopped a climb early",
+    ("restart", True): "kept an axis that was no better",
+    ("restart", False): "dropped a better axis",
+}
 
 
 class DipPursuitLesson(DirectionsLesson[PursuitRecord]):
@@ -42,8 +62,8 @@ class DipPursuitLesson(DirectionsLesson[PursuitRecord]):
     code = (
         "for each direction wanted:",
         "  axis ← a random direction",
-        "  try turns of many sizes along the gradient",
-        "  does one raise the dip? Take it; go to line 3",
+        "  try turns of many sizes, uphill",
+        "  if one gains, take it; go to line 3",
         "  start again at random; keep the best",
         "  that axis is found",
         "  remove its structure from the data",
@@ -74,33 +94,37 @@ class DipPursuitLesson(DirectionsLesson[PursuitRecord]):
         after, before = told_apart(decision.evidence, decision.threshold)
         return Argument(
             "turning",
-            "The three corners of the shadow's triangle say which way is uphill. Try turns of many "
-            "sizes that way, and look for a deeper valley in the shadow.",
+            "The gradient says which way is uphill. Try turns of many sizes that way, and look for "
+            "a deeper valley in the shadow.",
             f"The best, by {np.degrees(record.angle):.2g}°, gives a dip of {after} against "
             f"{before}.",
             "That is a gain" if decision.own_answer else "That is no real gain",
             "the axis turns",
             "this climb is over",
             decision.own_answer and is_close(decision.evidence, decision.threshold, 0.02),
+            _differ_plainly(decision),
         )
 
     @argues(line=5)
     def _restarted(self, record: Restarted, decision: Decision) -> Argument:
-        new, best = told_apart(decision.evidence, decision.threshold)
+        new, kept = told_apart(decision.evidence, decision.threshold)
         return Argument(
             "a new start",
             f"A climb finds only the nearest top, so try another. Start {record.number} ends on a "
-            "new axis. The shadow with the taller triangle wins.",
-            f"The new axis has a dip of {new}, and the best so far {best}.",
+            "new axis. The shadow with the larger dip, the clearer valley, wins.",
+            f"The new axis has a dip of {new}, and the one kept so far {kept}.",
             "The new one is better" if decision.own_answer else "The new one is no better",
-            "it is the best so far",
+            "it is kept in place of the other",
             "it is dropped",
             is_close(decision.evidence, decision.threshold, 0.02),
+            _differ_plainly(decision),
         )
 
     @narrates(line=6)
-    def _found(self, record: AxisFound) -> str:
-        return f"Direction {len(record.state.found)} is found, with a dip of {record.here.dip:.4f}."
+    def _found(self, record: AxisFound, overrulings: Sequence[Step[PursuitRecord]]) -> str:
+        number = len(record.state.found)
+        hers = [step for step in overrulings if len(step.record.state.found) == number - 1]
+        return f"Direction {number} is found, with a dip of {record.here.dip:.4f}.{_choices(hers)}"
 
     @narrates(line=7)
     def _deflated(self, record: Deflated) -> str:
@@ -112,24 +136,22 @@ class DipPursuitLesson(DirectionsLesson[PursuitRecord]):
         )
 
     @narrates(line=8)
-    def _finished(self, record: Finished) -> str:
+    def _finished(self, record: Finished, overrulings: Sequence[Step[PursuitRecord]]) -> str:
         dips = ", then ".join(f"{found.dip:.3f}" for found in record.state.found)
         return (
-            f"The search is over. It reached a dip of {dips}. This is the first direction. Its dip "
-            "is the largest of many that were tried, so it is no test for clusters."
+            f"The search is over. It reached a dip of {dips}.{_choices(overrulings)} This is the "
+            "first direction. Its dip was chosen among many, so it is no test for clusters."
         )
 
     def questions(
         self, step: Step[PursuitRecord], run: Sequence[Step[PursuitRecord]]
     ) -> Iterator[Question]:
-        record, decision = step.record, step.decision
-        if decision and not (
-            decision.answer and is_close(decision.evidence, decision.threshold, 0.2)
-        ):
-            yield self.decision_question(step)  # a smaller gain cannot be seen
+        record = step.record
+        yield from super().questions(step, run)
         if not isinstance(record, Started) or record.state.points.shape[1] != 2:
             return
-        if found := next((s.record for s in run if isinstance(s.record, AxisFound)), None):
+        found = next((s.record for s in run if isinstance(s.record, AxisFound)), None)
+        if found and _stands_out(record.state.points, found.here):
             angle = angle_in_plane(found.here.direction)
             yield Question(
                 _ANGLE,
@@ -146,40 +168,79 @@ class DipPursuitLesson(DirectionsLesson[PursuitRecord]):
             )
 
     def rows(self, record: PursuitRecord, view: View) -> list[Row]:
+        points, (direction, rival) = record.state.points, self._axes(record)
+        data = self._data(record, direction, rival)
+        title, name = _NAMES.get(type(record), _ONE_AXIS)
+        if rival is not None and not view.reveal:
+            other = shadow(name.capitalize(), points @ rival, view).but(key="rival")
+            return beside(data, shadow(title, points @ direction, view), other)
+        if view.about(_ANGLE) and not view.reveal:
+            angles = dip_around(points, direction, direction, None)
+            return beside(data, angles.but(marks=[], y=Axis("dip", (0, 0.26))))
+        towards = record.uphill if isinstance(record, ClimbBegun) else _uphill(points, direction)
+        if isinstance(record, Restarted):
+            aside = unit(record.here.direction - record.here.direction @ direction * direction)
+            towards = aside if abs(aside @ direction) < 1e-6 and aside.any() else towards
+        outline = None if rival is None else (name, points @ rival)
+        histogram = shadow(title, points @ direction, view, outline)
+        return beside(data, histogram, dip_around(points, direction, towards, rival))
+
+    def more(self, record: PursuitRecord, view: View) -> Mapping[str, Sequence[Row]]:
+        points, (direction, rival) = record.state.points, self._axes(record)
+        title, name = _NAMES.get(type(record), _ONE_AXIS)
+        triangles = [triangle(title, points @ direction, view)]
+        if rival is not None:
+            triangles.append(triangle(name.capitalize(), points @ rival, view))
+        return {"ECDF": [Row(triangles)], "Weights": [Row([weights(self.subject, direction)])]}
+
+    def _axes(self, record: PursuitRecord) -> tuple[Array, Array | None]:
+        """The axis that is held, and any that may take its place."""
+        if isinstance(record, Restarted):
+            return record.best.direction, record.here.direction
+        if isinstance(record, TurnTried):
+            here = record.here.direction
+            return here, unit(here + np.tan(record.angle) * record.uphill)
+        if isinstance(record, AxisRecord):
+            return record.here.direction, None
+        return principal_axes(record.state.points[self.plane(record.state).rows])[0], None
+
+    def _data(self, record: PursuitRecord, direction: Array, rival: Array | None) -> Panel:
         points, plane = record.state.points, self.plane(record.state)
-        direction = (
-            record.here.direction
-            if isinstance(record, AxisRecord)
-            else principal_axes(points[plane.rows])[0]
+        among, name = AxisView(plane, points, direction), _NAMES.get(type(record), _ONE_AXIS)[1]
+        is_flat = points.shape[1] <= 2  # in any other view, the angle to the rival would be false
+        arrows = (
+            [among.arrow(rival, color="mark", label=name)] if is_flat and rival is not None else []
         )
-        xy, data = view_along(plane, points, direction)
-        data = data.but(marks=[*data.marks, dots(xy, 3, color="muted", opacity=0.6)])
-        shadows = [*shadow("The shadow", points @ direction)]
-        turn = record.angle if isinstance(record, TurnTried) else None
-        uphill = record.uphill if isinstance(record, ClimbBegun) else _uphill(points, direction)
-        if turn is not None:
-            shadows += shadow(
-                "After the best turn", points @ unit(direction + np.tan(turn) * uphill)
-            )
-        elif isinstance(record, Restarted):
-            shadows = [
-                *shadow("The best so far", points @ record.best.direction),
-                *shadow("The new axis", points @ direction),
-            ]
-        angles = dip_around(points, direction, uphill, turn)
-        if view.about(_ANGLE):
-            blank = angles.but(marks=[], y=Axis("dip", (0, 0.26)))
-            return [Row([data, angles if view.reveal else blank])]
-        if not view.reveal:
-            angles = weights(self.subject, direction)
-        if len(shadows) > 2:
-            return [Row([data, angles], 200), Row(shadows[::2], 100), Row(shadows[1::2], 130)]
-        return [
-            Row([data, angles], 250),
-            Row(
-                [shadows[0].but(x=shadows[1].x), shadows[1], weights(self.subject, direction)], 180
-            ),
-        ]
+        panel = among.panel(over=arrows)
+        if not is_flat or np.array_equal(among.xy, plane.xy):
+            return panel
+        slid = replace(grey_dots(among.xy, "ink", "after sliding"), are_data=False)
+        return panel.but(marks=[grey_dots(plane.xy, "noise", "as given"), slid, *panel.marks[1:]])
+
+    def plane(self, state: Framed) -> Plane:
+        """The view of the points as they were before any slid, whichever step is shown first."""
+        if self._plane is None and isinstance(state, Pursuit):
+            state = state._replace(points=state.given)
+        return super().plane(state)
+
+
+def _differ_plainly(decision: Decision) -> bool:
+    """Whether one of two small histograms has visibly the clearer valley."""
+    smaller, larger = sorted([decision.evidence, decision.threshold])
+    return larger >= max(1.5 * smaller, smaller + _VISIBLE_DIP)
+
+
+def _stands_out(points: Array, found: Found) -> bool:
+    """Whether, in the plane, every axis well away from this one has a plainly smaller dip."""
+    angles = np.radians(angle_in_plane(found.direction) + np.linspace(30, 150, 25))
+    others = dip(np.c_[np.cos(angles), np.sin(angles)] @ points.T, axis=1)
+    return bool(found.dip >= others.max() + _VISIBLE_DIP)
+
+
+def _choices(overrulings: Sequence[Step[PursuitRecord]]) -> str:
+    """What the user did against the search, in a sentence."""
+    made = (_CHOICES[s.kind, s.decision.answer] for s in overrulings if s.decision)
+    return f" You {listed([*dict.fromkeys(made)])}." if overrulings else ""
 
 
 def _uphill(points: Array, direction: Array) -> Array:

@@ -1,15 +1,18 @@
 """The lesson of SkinnyDip."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
+from dipkit.core.jit import Array
 from dipkit.lessons.controls import ALPHA, TIES
-from dipkit.lessons.drawing.cloud import limits_of, scatter, some_rows
+from dipkit.lessons.drawing.cloud import limits_of, scatter, singled_out
 from dipkit.lessons.drawing.nesting import Nested
-from dipkit.lessons.lesson import Argument, Lesson, View, count, narrates
+from dipkit.lessons.drawing.plane import JITTER, PLANE, drawn_rows, jitter
+from dipkit.lessons.drawing.projection import SHADOW
+from dipkit.lessons.lesson import Argument, Lesson, View, count, listed, narrates
 from dipkit.lessons.questions import Question
 from dipkit.lessons.unidip.unidip import UniDipLesson
 from dipkit.methods.projection.skinnydip_records import (
@@ -23,9 +26,10 @@ from dipkit.methods.projection.skinnydip_records import (
 )
 from dipkit.methods.unidip.records import UniDipRecord
 from dipkit.scene.marks import Bars
-from dipkit.scene.palette import Color
 from dipkit.scene.scene import Axis, Panel, Row
 from dipkit.steps.step import Step
+
+_MOST_FRAMES = 60
 
 
 class SkinnyDipLesson(Lesson[BoxesRecord]):
@@ -58,23 +62,26 @@ class SkinnyDipLesson(Lesson[BoxesRecord]):
         )
 
     @narrates(line=5)
-    def _narrowed(self, record: Narrowed) -> str:
-        kept, name = (
-            sum(len(part.rows) for part in record.parts),
-            self.subject.feature_name(record.feature),
-        )
-        return (
-            f"UniDip finds {count(len(record.parts), 'interval')} along {name}. That keeps "
-            f"{kept:,} of the box's {count(len(record.box.rows), 'point')}, and the rest are "
-            "noise."
-        )
+    def _narrowed(self, record: Narrowed, overrulings: Sequence[Step[Scanning]]) -> str:
+        kept, total = sum(len(part.rows) for part in record.parts), len(record.box.rows)
+        steered = any(step.record.box is record.box for step in overrulings)
+        rest = f"That keeps all of the box's {count(total, 'point')}."
+        if kept < total:
+            rest = f"That keeps {kept:,} of the box's {total:,} points, and the rest are noise."
+        found = count(len(record.parts), "interval")
+        name = self.subject.feature_name(record.feature)
+        return f"UniDip{', as you overruled it,' * steered} finds {found} along {name}. {rest}"
 
     @narrates(line=6)
-    def _finished(self, record: Finished) -> str:
+    def _finished(self, record: Finished, overrulings: Sequence[Step[Scanning]]) -> str:
         boxes = record.state.boxes
         noise = 1 - sum(len(box.rows) for box in boxes) / len(record.state.X)
         found = count(len(boxes), "box", "boxes")
         text = f"Every feature is done. That leaves {found}, and {noise:.0%} noise."
+        if overrulings:  # the doubts below are about what the tests did
+            features = sorted({step.record.feature for step in overrulings})
+            names = listed([*map(self.subject.feature_name, features)])
+            return f"{text} You overruled {count(len(overrulings), 'test')}, along {names}."
         n_tests, chance, idle = record.doubts
         if idle:
             text += f" {count(len(idle), 'feature')} split no box, but trimmed them all the same."
@@ -92,51 +99,65 @@ class SkinnyDipLesson(Lesson[BoxesRecord]):
             yield from self._nested(step.record).questions(step)
 
     def rows(self, record: BoxesRecord, view: View) -> Sequence[Row]:
-        if not isinstance(record, Scanning):
-            return [Row([self._boxes(record)])]
-        above, below = self._nested(record).rows(view)
-        return [Row([self._boxes(record), above.cells[0]], 215), Row(below.cells, 215)]
+        if isinstance(record, Scanning):
+            return self._nested(record).rows_with(self._boxes(record), view)
+        return [Row([self._boxes(record)])]
+
+    def more(self, record: BoxesRecord, view: View) -> Mapping[str, Sequence[Row]]:
+        return {"UniDip": self._nested(record).rows(view)} if isinstance(record, Scanning) else {}
 
     @cached_property
     def _unidip(self) -> UniDipLesson:
         return UniDipLesson(self.subject)
 
     def _nested(self, record: Scanning) -> Nested[UniDipRecord]:
-        name = self.subject.feature_name(record.feature)
-        return Nested(self._unidip, record.inner, name, "This box")
+        name, sample = self.subject.feature_name(record.feature), record.inner.state.sample
+        is_as_given = sample.scale == 1 and _unit(record.state.X[:, record.feature]) == 1
+        link = _link(record.feature) if is_as_given else SHADOW
+        return Nested(self._unidip, record.inner, name, "This box", link)
 
     def _boxes(self, record: BoxesRecord) -> Panel:
+        """The feature in hand and the one before it. Their units may differ, so not to scale."""
         X, boxes = record.state
-        second = max(record.feature if isinstance(record, ScanRecord) else 1, 1) % X.shape[1]
-        features, rows = [max(second - 1, 0), second], some_rows(len(X), 2500)
-        largest = np.abs(X[:, features]).max(axis=0)
-        units = np.where((largest > 1e30) | ((largest < 1e-30) & (largest > 0)), largest, 1)
+        second = max(record.feature if isinstance(record, ScanRecord) else 1, 1)
+        features, rows = [second - 1, second][: X.shape[1]], drawn_rows(*X.shape)
+        units = [_unit(X[:, feature]) for feature in features]
         xy, labels = X[rows][:, features] / units, np.full(len(X), -1)
-        # UniDip's own clusters have the colours while it runs.
-        for box in () if isinstance(record, Scanning) else boxes:
-            labels[box.rows] = box.key if box.intervals else -1
-        limits = np.array([limits_of(column) for column in xy.T])
-
-        def frame(box: Box, color: Color, label: str) -> Bars:
-            x, y = (
-                np.divide(box.intervals[f], units[i]) if f < len(box.intervals) else limits[i]
-                for i, f in enumerate(features)
-            )
-            return Bars(x[0], x[1], y[0], y[1], hollow=True, color=color, label=label)
-
-        marks = scatter(xy, labels[rows], legend="", noise="", size=3)
-        marks += [frame(box, "muted", "") for box in boxes[:60] if box.intervals]
-        marks += (
-            [replace(frame(record.box, "muted", "this box"), hollow=False, opacity=0.15)]
-            if isinstance(record, ScanRecord)
-            else []
-        )
         names = [
-            self.subject.feature_name(f) + ("" if u == 1 else ", rescaled")
-            for f, u in zip(features, units, strict=True)
+            self.subject.feature_name(f) + ", rescaled" * (unit != 1)
+            for f, unit in zip(features, units, strict=True)
         ]
-        x, y = (
-            Axis(name, (low, high))
-            for name, (low, high) in zip(names, limits.tolist(), strict=True)
+        axes = [Axis(names[i], limits_of(xy[:, i]), link=_link(f)) for i, f in enumerate(features)]
+        if len(features) == 1:
+            xy, axes = np.c_[xy, jitter(X[rows, 0])], [*axes, JITTER]
+        if isinstance(record, Scanning):  # UniDip's own clusters have the colours meanwhile
+            marks = singled_out(xy, np.isin(rows, record.box.rows))
+        else:
+            for box in boxes:
+                labels[box.rows] = box.key if box.intervals else -1
+            marks = scatter(xy, labels[rows], legend="", noise="")
+
+        def frames(some: Sequence[Box], **style: Any) -> Bars:
+            ends = np.tile([axis.limits for axis in axes], (len(some), 1, 1)).astype(float)
+            for own, box in zip(ends, some, strict=True):
+                for i, feature in enumerate(f for f in features if f < len(box.intervals)):
+                    own[i] = np.divide(box.intervals[feature], units[i])
+            return Bars(*ends.reshape(-1, 4).T, **style)
+
+        marks.append(
+            frames([b for b in boxes[:_MOST_FRAMES] if b.intervals], hollow=True, color="muted")
         )
-        return Panel("The boxes", x, y, marks, width=1.3)
+        if isinstance(record, ScanRecord):
+            marks.append(frames([record.box], opacity=0.08, color="muted", label="this box"))
+        is_data = X.shape[1] <= 2 and len(rows) == len(X) and set(units) == {1}
+        return Panel("The boxes", axes[0], axes[1], marks, key=PLANE, is_data=is_data)
+
+
+def _link(feature: int) -> str:
+    return f"feature{feature}"
+
+
+def _unit(values: Array) -> float:
+    """What to divide by, since renderers lose numbers near the ends of the floating-point range."""
+    largest = float(np.abs(values).max())
+    return largest if largest > 1e30 or 0 < largest < 1e-30 else 1.0

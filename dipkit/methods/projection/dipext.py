@@ -146,7 +146,7 @@ class DipExt(TiesMixin, ProjectingEstimator):
         count = self.n_starts or int(math.log(basis.shape[1])) + 1
         chosen = np.argsort(-dips, kind="stable")[: count if len(basis) > 1 else 1]
         yield Step(StartsChosen(now, features, dips, features[chosen]))
-        tops, pursuit = [], Pursuit(now.frame, now.points, basis, Journal([]))
+        tops, pursuit = [], Pursuit(now.frame, now.points, basis, Journal([]), now.points)
         paths = descent.paths(objective, list(directions[chosen]))
         for feature, local in zip(features[chosen].tolist(), paths, strict=True):
             # Small steps neither reach a far, narrow peak nor settle on one. A line search can.

@@ -168,7 +168,7 @@ class DipPursuit(TiesMixin, ProjectingEstimator):
             )
         frame = Frame.of(X)
         points = frame.inward(self._unrounded(X, np.random.default_rng(seed)))
-        now = Pursuit(frame, points, np.eye(X.shape[1]), Journal([]))
+        now = Pursuit(frame, points, np.eye(X.shape[1]), Journal([]), points)
         yield Step(Started(now, self.ties_))
         for _ in range(count):
             first, *others = seed.spawn(n_init if len(now.basis) > 1 else 1)

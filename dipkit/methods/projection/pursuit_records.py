@@ -17,12 +17,16 @@ class Found(NamedTuple):
 
 
 class Pursuit(NamedTuple):
-    """The state in every step. The search runs in the span of `basis`, on deflated `points`."""
+    """The state in every step. The search runs in the span of `basis`, on deflated `points`.
+
+    `given` are the points before any deflation.
+    """
 
     frame: Frame
     points: Array
     basis: Array
     found: Journal[Found]
+    given: Array
 
 
 class PursuitRecord(Record):
