@@ -8,10 +8,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import dipkit as dk
+from dipkit.intake.sample import prepare
 from dipkit.lessons.drawing.best_curve import best_curve
-from dipkit.lessons.drawing.tube import allowed_dip
+from dipkit.lessons.drawing.ruler import FEW, Ruler
+from dipkit.lessons.drawing.tube import allowed_dip, dip_argument
+from dipkit.lessons.lesson import View
 from dipkit.methods.dip.statistic import measure
-from dipkit.scene.marks import Bars
+from dipkit.scene.marks import Bars, Points
 from tests.lessons.looking import marks_of, scene_of, titled
 from tests.support import METHODS, samples, small_run
 
@@ -51,8 +54,7 @@ def test_the_curve_leaves_the_tube_exactly_when_the_test_rejects(name):
     tested = [s for s in small_run(name) if s.decision and titled(s, "Flat tube")]
     assert tested
     for step in tested[:: len(tested) // 25 + 1]:
-        flat = [p for p in scene_of(step).bare().panels() if p.title.startswith("Flat tube")]
-        sticks_out = any(mark.color == "fails" for mark in marks_of(flat))
+        sticks_out = any(mark.color == "fails" for mark in marks_of(titled(step, "Flat tube")))
         decision = step.decision
         if name == "DipMeans" or step.kind == "axis":  # the largest of several dips is on show
             assert sticks_out == (decision.evidence > 0)
@@ -70,11 +72,78 @@ def test_that_holds_for_every_test_of_tailored_dip(x):
         assert sticks_out == (step.decision.evidence < step.decision.threshold)
 
 
-def test_the_halves_of_a_mirrored_histogram_are_alike(faithful):
-    gaps = [step for step in dk.trace(dk.TailoredDip(), faithful["waiting"]) if step.kind == "gap"]
+def test_the_halves_of_a_mirrored_histogram_are_alike():
+    x, _ = dk.datasets.make_modes((0, 8), sizes=400, n_noise=400, random_state=0)
+    gaps = [step for step in dk.trace(dk.TailoredDip(), x) if step.kind == "gap"]
+    gaps = [step for step in gaps if np.ptp(step.record.test.span) > FEW]
     assert gaps
     for step in gaps:
         own, image = (m for m in titled(step, "This range")[0].marks if isinstance(m, Bars))
         assert own.y1.sum() == np.ptp(step.record.test.span)
         np.testing.assert_array_equal(own.y1, image.y1)
         np.testing.assert_allclose(own.x1 + image.x1, 2 * own.x0[0])
+
+
+@pytest.mark.parametrize("method", [dk.dip_test, dk.TailoredDip(ties="keep")])
+def test_a_few_points_are_dots_on_an_ecdf_in_counts(method):
+    x = [0, 2, 2, 2, 5, 20, 22, 24, 26, 30]
+    for step in dk.trace(method, x):
+        data = scene_of(step).panels()[0]
+        dots = [mark for mark in data.simple_marks() if isinstance(mark, Points) and mark.are_data]
+        places = sorted(place for mark in dots for place in zip(mark.x, mark.y, strict=True))
+        assert data.is_data
+        assert places == list(zip(x, [1, 1, 2, 3, 1, 1, 1, 1, 1, 1], strict=True))
+    (ecdf,) = titled(step, "ECDF")
+    assert ecdf.y.ticks == {k / 10: str(k) for k in range(0, 11, 2)}
+
+
+def test_points_are_edited_only_on_an_axis_in_their_own_units(rng):
+    x = rng.normal(size=100)
+    for scale, expected in ((1, True), (1e200, False)):
+        panels = scene_of(dk.trace(dk.UniDip(), x * scale)[1]).panels()
+        assert [panel.is_data for panel in panels] == [expected] + [False] * (len(panels) - 1)
+
+
+def test_a_close_up_keeps_the_sparse_end_of_its_range(rng):
+    ruler = Ruler(prepare(np.r_[rng.random(30), 10 + rng.random(30), 1e6]))
+    assert ruler.of(ruler.x[:31]).limits(View())[1] > ruler.x[30]
+    part = ruler.of(ruler.x[30:])
+    assert part.limits(View())[1] < 12
+    assert part.limits(View({"x": (0, 2e6)}))[1] > 1e6
+
+
+def test_no_close_up_repeats_all_the_data(faithful):
+    first_test = dk.trace(dk.TailoredDip(), faithful["waiting"])[1]
+    for reveal in (True, False):
+        assert not [p for p in scene_of(first_test, reveal=reveal).panels() if "close" in p.title]
+
+
+def test_the_evidence_follows_the_zoom_of_all_the_data(faithful):
+    run, zoom = dk.trace(dk.TailoredDip(), faithful["waiting"]), (75.0, 80.0)
+    for step in run[1:5]:
+        assert {p.x.limits for p in scene_of(step, zoom={"x": zoom}).bare().panels()} == {zoom}
+
+
+def test_a_mirrored_range_stays_symmetric_under_zoom(faithful):
+    step = next(s for s in dk.trace(dk.UniDip(), faithful["waiting"]) if s.kind == "mirror")
+    test, points = step.record.test, step.record.state.sample.points
+    mirror = points[test.span[0] if test.on_left else test.span[1] - 1]
+    _, *evidence = scene_of(step, zoom={"x": (mirror - 5, mirror + 5)}).bare().panels()
+    for panel in evidence:
+        np.testing.assert_allclose(panel.x.limits, [mirror - 5.2, mirror + 5.2])
+
+
+@pytest.mark.parametrize(
+    ("dip", "allowed", "is_plain"),
+    [
+        (0.0303, 0.0267, False),
+        (0.012, 0.008, False),
+        (0.15, 0.14, False),
+        (0.09, 0.03, True),
+        (0.02, 0.044, True),
+        (0.003, 0.008, True),
+    ],
+)
+def test_a_verdict_is_plain_only_if_it_shows_in_pixels(dip, allowed, is_plain):
+    told = dip_argument("", "", dip, allowed, "", ("", ""))
+    assert (told.is_plain, told.rejects) == (is_plain, dip > allowed)

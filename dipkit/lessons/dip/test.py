@@ -152,7 +152,7 @@ class DipLesson(UnivariateLesson[DipRecord]):
             f"A unimodal curve does best by passing through the middle of the height, {height}, "
             f"missing by half of it on each side. So the dip is {half}{dip:.4g}."
         )
-        return words + " Your choice changed only the interval." * bool(overrulings)
+        return words + " Your choice did not change it." * bool(overrulings)
 
     @argues(line=8)
     def _compared(
@@ -206,7 +206,8 @@ class DipLesson(UnivariateLesson[DipRecord]):
         if isinstance(record, Narrowed):
             before = run[step.index - 1]
             old = before.record.state.dip
-            if ruler.x[old.high] - ruler.x[old.low] > _VISIBLE * width:
+            is_wide = ruler.x[old.high] - ruler.x[old.low] > _VISIBLE * width
+            if is_wide and before.decision and before.decision.evidence > LEGIBLE:
                 yield Question(
                     "the next interval",
                     "One end of the next interval is at the gap. From there it takes in the steep "

@@ -133,10 +133,11 @@ class Ruler:
 
     def limits(self, view: View) -> Limits:
         """The stretch on view."""
-        low, high = view.zoom.get(self.follows, self.home)
-        low, high = max(low, self.home[0]), min(high, self.home[1])
-        has_points = self.x.searchsorted(low) < self.x.searchsorted(high)
-        return view.zoom.get(self.link, (low, high) if has_points else self.home)
+        if self.link in view.zoom or self.follows not in view.zoom:
+            return view.zoom.get(self.link, self.home)
+        (low, high), (first, last) = view.zoom[self.follows], padded(self.x[0], self.x[-1])
+        has_points = self.x.searchsorted(low) < self.x.searchsorted(high, "right")
+        return (max(low, first), min(high, last)) if has_points else self.home
 
     def axis(self, view: View, focus: tuple[int, int] | None = None) -> Axis:
         """The value axis. `focus` is an index range that the user may want to zoom to."""

@@ -6,7 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from dipkit.core.jit import Array
-from dipkit.lessons.drawing.ruler import DATA, FEW, Ruler, axis_of_counts, padded, stacked_heights
+from dipkit.lessons.drawing.ruler import (
+    DATA,
+    FEW,
+    Group,
+    Ruler,
+    axis_of_counts,
+    padded,
+    stacked_heights,
+)
 from dipkit.lessons.drawing.tube import LEGIBLE, Tube
 from dipkit.lessons.drawing.univariate import cluster_groups
 from dipkit.lessons.lesson import View, count
@@ -33,8 +41,8 @@ from dipkit.methods.unidip.records import (
 from dipkit.scene.marks import Bars, Line, Mark, Points, Segments, Span, Text
 from dipkit.scene.scene import Panel
 
-_STATUS = {True: "several modes", False: "one", None: "under test"}
-_HERS = "you overruled"
+_STATUS = {True: "2+ modes", False: "1 mode", None: "under test"}
+_HERS = "your choice"
 _COLORS = {_STATUS[True]: "fails", _STATUS[False]: "passes", _STATUS[None]: "muted", _HERS: "ink"}
 
 
@@ -69,12 +77,14 @@ def focus_of(record: UniDipRecord) -> Range | None:
     return None
 
 
-def groups_of(record: UniDipRecord) -> list[tuple[int, int, str | int, str]]:
+def groups_of(record: UniDipRecord) -> list[Group]:
     """The clusters so far, and the stretches that may become their tails."""
     tails = record.inner.state.clusters if isinstance(record, InGap) else ()
     tails = (record.tail,) if isinstance(record, TailTested) else tails
-    clusters = cluster_groups(record.state.clusters, isinstance(record, Finished))
-    return clusters + [(tail.start, tail.stop, "muted", "tail?") for tail in tails]
+    if isinstance(record, Finished):
+        return cluster_groups(record.state.clusters, True)
+    clusters: list[Group] = [(start, stop, key, "") for start, stop, key in record.state.clusters]
+    return clusters + [(tail.start, tail.stop, "muted", "possible tail") for tail in tails]
 
 
 def overview(title: str, ruler: Ruler, record: UniDipRecord, view: View) -> Panel:

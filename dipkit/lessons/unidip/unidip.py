@@ -85,7 +85,7 @@ class UniDipLesson(UnivariateLesson[UniDipRecord]):
         setup = f"{'You chose to search here. ' * is_hers}Dip-test {what}."
         several = "it counts as several modes, and its modal interval is searched"
         if test.modal == test.span:
-            several = "it counts as several modes, but has no narrower modal interval to search"
+            several = "it counts as several modes, with no narrower modal interval to search"
         return self.by_dip("one mode or more", setup, test, (several, "it counts as one mode"))
 
     @narrates(line=3)
@@ -121,7 +121,7 @@ class UniDipLesson(UnivariateLesson[UniDipRecord]):
             f"{self.points(record, record.node.span)}. A tail would form one mode with the "
             "nearest cluster, so dip-test the two together."
         )
-        outcomes = "that side is searched for modes of its own", "that side counts as a mere tail"
+        outcomes = "this side is searched for modes", "this side counts as a mere tail"
         return self.by_dip("a mode or a tail", setup, record.test, outcomes)
 
     @argues(line=7)
@@ -193,7 +193,7 @@ class UniDipLesson(UnivariateLesson[UniDipRecord]):
         data = pictures.overview(self.data_name, ruler, record, view)
         if isinstance(record, Started | Finished):
             ecdf = pictures.all_ecdf(ruler, record, view).but(key=ECDF)
-            return [Row([data.but(x=data.x.unlabelled())], 260), Row([ecdf], 170)]
+            return [Row([data], 260), Row([ecdf], 170)]
         if isinstance(own, CoreMirrored):
             support, ecdf = pictures.core_panels(ruler, own, view)
         elif isinstance(own, DipTested):
