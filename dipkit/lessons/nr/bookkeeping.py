@@ -1,5 +1,7 @@
 """AutoNR's bookkeeping as panels: code lengths by part, the trials, and the search's history."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from dipkit.core.jit import Array
@@ -7,7 +9,14 @@ from dipkit.lessons.drawing.cloud import count_axis, curve
 from dipkit.lessons.drawing.ruler import padded
 from dipkit.lessons.nr.names import Names
 from dipkit.lessons.nr.subspaces import describe
-from dipkit.methods.nr.autonr_records import AutoRecord, AutoState, FullyRun, Proposed, Tried
+from dipkit.methods.nr.autonr_records import (
+    AutoRecord,
+    AutoState,
+    FullyRun,
+    Operation,
+    Proposed,
+    Tried,
+)
 from dipkit.methods.nr.doubts import axis_bits, price
 from dipkit.methods.nr.problem import Model, Space, bits_by_part, bits_of, code_length
 from dipkit.scene.marks import Bars, Line, Mark, Points, Segments, Text
@@ -16,6 +25,8 @@ from dipkit.scene.scene import Axis, Panel, blank_axis
 PARTS = ("counts, variances", "centres", "labels", "offsets", "outliers", "choice of axes")
 _OFFSETS = PARTS.index("offsets")
 _MOST_LANES = 14
+_VISIBLE = 0.2  # bits per point: on one axis, offsets that are 15% longer
+_FEW_BITS = 50  # a handful of outliers, or of points on a border, can make up so many
 
 
 def compared(record: AutoRecord) -> tuple[Model, Model]:
@@ -47,26 +58,36 @@ def code_lengths(record: AutoRecord, reveal: bool) -> Panel:
     marks: list[Mark] = [
         Text(0, rows, [*PARTS[: last - 1], "total"], "start", 11),
         Segments(0, [0.5, last - 0.5], 100, [0.5, last - 0.5], width=1, color="noise"),
-        Segments(87, 0.5, 87, last + 0.5, width=1, color="muted"),
+        Segments(89, 0.5, 89, last + 0.5, width=1, color="muted"),
     ]
     for x, head, values, form, known in (
         (40, heads[0], old, ",.0f", np.full(last, True)),
-        (57, heads[1], new, ",.0f", is_known),
-        (73, "change", new - old, "+,.0f", is_known),
+        (60, heads[1], new, ",.0f", is_known),
+        (77, "change", new - old, "+,.0f", is_known),
     ):
-        texts = np.where(
-            known, [format(v, form).replace("-", "−") for v in values.round() + 0.0], "?"
-        )
+        numbers = [format(v, form).replace("-", "−") if v else "0" for v in values.round()]
+        texts = np.where(known, numbers, "?")
         marks.append(Text(x, np.arange(last + 1), [head, *texts.tolist()], "end", 11))
     change = np.where(is_known, new - old, 0)
-    lengths = 12.5 * change / max(np.abs(change).max(), 1)
+    lengths = 10 * change / max(np.abs(change).max(), 1)
     for own, color, label in ((change <= -0.5, "passes", "won"), (change >= 0.5, "fails", "lost")):
         tips, at = [f"{abs(bits):,.0f} bits {label}" for bits in change[own]], rows[own]
         marks.append(
-            Bars(87, 87 + lengths[own], at - 0.35, at + 0.35, color=color, label=label, tips=tips)
+            Bars(89, 89 + lengths[own], at - 0.35, at + 0.35, color=color, label=label, tips=tips)
         )
     title = f"Bits of {'these subspaces' if local else 'the whole model'}"
-    return Panel(title, blank_axis(0, 100), blank_axis(last + 0.6, -0.6), marks, width=1.5)
+    return Panel(title, blank_axis(0, 100), blank_axis(last + 0.6, -0.6), marks, key="bits")
+
+
+def is_plain(record: Proposed | FullyRun) -> bool:
+    """Whether the table, without the new offsets, and the pictures settle which code is shorter."""
+    old, new = bits_compared(record)
+    total, offsets = float(np.sum(new - old)), float((new - old)[_OFFSETS])
+    shows_in_table = abs(offsets) < abs(total - offsets) / 2
+    shows_in_pictures = abs(total) >= _VISIBLE * len(record.state.data.points)
+    if record.operation in (Operation.SPLIT, Operation.MERGE):  # only one side's offsets are drawn
+        shows_in_pictures &= total * (total - offsets) > 0
+    return abs(total) >= _FEW_BITS and (shows_in_table or shows_in_pictures)
 
 
 def trials(record: Tried | Proposed) -> Panel:
@@ -93,13 +114,16 @@ def best_cost(state: AutoState) -> Panel:
     """The best code length after each proposal."""
     start = code_length(state.root)
     best = np.array([start, *(event.best_bits for event in state.events)]) - start
-    y = Axis("change in bits", padded(min(best.min(), -1), max(best.max(), 0), 0.12))
+    y = Axis("bits", padded(min(best.min(), -1), max(best.max(), 0), 0.12))
     x = count_axis("proposal", len(state.events))
-    return Panel("Code length so far", x, y, curve(best.tolist(), "ink"))
+    return Panel("Change in code length", x, y, curve(best.tolist(), "ink"))
 
 
-def lineage(state: AutoState) -> Panel:
-    """A lane per subspace, from the proposal that made it to the one that replaced it."""
+def lineage(state: AutoState, overruled: Sequence[Model]) -> Panel:
+    """A lane per subspace, from the proposal that made it to the one that replaced it.
+
+    `overruled` are the new subspaces of the proposals on which the user overruled the method.
+    """
     spaces: dict[int, Space] = {space.key: space for space in state.root}
     born, ended = dict.fromkeys(spaces, 0), dict[int, int]()
     for number, event in enumerate(state.events, 1):
@@ -127,6 +151,8 @@ def lineage(state: AutoState) -> Panel:
         elif old:
             marks.append(Segments(number, min(old), number, new, 2, arrow=True, color="passes"))
             marks.append(Points(number, old, 9, color="passes", label="accepted", tips=tips))
+        if any(event.new is own for own in overruled):
+            marks.append(Points(number, old, 16, True, label="you overruled", tips=tips))
     given = Names(state).given
     names = {
         float(lane): f"{given[key].name}: {describe([(spaces | live)[key]])}"

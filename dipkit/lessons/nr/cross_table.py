@@ -2,19 +2,21 @@
 
 import numpy as np
 
-from dipkit.lessons.drawing.album import Album, icons
-from dipkit.lessons.drawing.cloud import numbered
+from dipkit.lessons.drawing.album import Album, badges
+from dipkit.lessons.drawing.cloud import dots
 from dipkit.lessons.nr.subspaces import Shown
 from dipkit.scene.marks import Bars, Mark, Matrix, Text
 from dipkit.scene.scene import Axis, Panel
 
 MOST_CLUSTERS = 8
+_MOST_BADGED = 4  # rows; more leave room only for dots
 
 
 def cross_table(
     rows: Shown, columns: Shown, album: Album | None, whole: Shown | None = None
 ) -> Panel:
     """If `whole` is a third clustering, each cell takes the colour of its usual cluster there."""
+    rows, columns = sorted((rows, columns), key=lambda shown: shown.space.k)  # panels are wide
     a, b = rows.space, columns.space
     both = (a.labels >= 0) & (b.labels >= 0)
     cells = a.labels[both].astype(int) * b.k + b.labels[both]
@@ -40,7 +42,6 @@ def cross_table(
                     *box,
                     0.5 * shades[own],
                     color=color,
-                    label=f"{whole.name}'s clusters",
                     tips=tips,
                 )
             )
@@ -50,10 +51,12 @@ def cross_table(
     for shown, across in ((rows, False), (columns, True)):
         k = shown.space.k
         places = np.c_[np.full(k, -1.0), np.arange(k)][:, :: -1 if across else 1]
-        if album:
-            size = 22 if a.k < 4 else 14
-            marks.append(icons(places, album.means(shown.space.labels, k), shown.colors, size))
-        else:
-            marks += numbered(places, range(k), shown.colors)
-    x_axis = Axis(columns.name, (-1.5, b.k - 0.5), {})
-    return Panel(title, x_axis, Axis(rows.name, (a.k - 0.5, -1.6), {}), marks)
+        if a.k > _MOST_BADGED:
+            marks += [dots(places[[c]], 8, color=color) for c, color in enumerate(shown.colors)]
+            continue
+        images = album.means(shown.space.labels, k) if album else None
+        size = min(22, 90 / (a.k + 1) - 4)
+        marks += badges(places, images, range(k), shown.colors, size, captioned=False)
+    colors = f" (cells have {whole.name}'s colours)" if whole else ""
+    x_axis = Axis(f"{columns.name}{colors}", (-1.5, b.k - 0.5), {})
+    return Panel(title, x_axis, Axis(rows.name, (a.k - 0.5, -1.6), {}), marks, key="cross-table")

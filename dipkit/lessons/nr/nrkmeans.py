@@ -1,15 +1,17 @@
 """The lesson of Nr-Kmeans."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from dipkit.core.jit import Array
 from dipkit.lessons.controls import SEED, Control
 from dipkit.lessons.drawing.cloud import count_axis, curve, dots, principal_axes
 from dipkit.lessons.lesson import Argument, View, argues, count, is_close, listed, narrates
 from dipkit.lessons.nr.base import SubspaceLesson
-from dipkit.lessons.nr.subspaces import Shown, SubspaceView, describe, named
+from dipkit.lessons.nr.subspaces import Shown, SubspaceView, describe, grid, named
 from dipkit.lessons.questions import Option, Question, one_of
 from dipkit.methods.nr.nrkmeans_records import (
     Assigned,
@@ -21,31 +23,34 @@ from dipkit.methods.nr.nrkmeans_records import (
     Started,
     Updated,
 )
-from dipkit.methods.nr.problem import Model
 from dipkit.scene.marks import Mark, Matrix, Segments
-from dipkit.scene.scene import Axis, Panel, Row
+from dipkit.scene.scene import Axis, Panel, Row, Stack
 from dipkit.steps.step import Decision, Step
 
-_MOST_PANELS = 4
+_MOST_PANELS, _MOST_IN_TAB = 3, 6
 _MOST_CELLS = 24
+_LARGE = 1.55  # times the room beside it
 _MOST_OPTIONS = 6
+_VISIBLE = 0.08  # of a panel's reach: about ten pixels in the large one
+_CLEARLY = 1.4  # times as long: offsets that the eye can tell apart
 _POINT = "the nearest centre"
 
 
 class NrKMeansLesson(SubspaceLesson[NrRecord]):
     title = "Nr-Kmeans"
     code = (
-        "rotate at random; share out the axes; pick first centres",
-        "assign: in each subspace, take the nearest centre",
+        "rotate at random; pick the first centres",
+        "assign: in each subspace, the nearest centre",
         "  if no label changed: go to line 7",
         "  update: centre ← mean of its points",
-        "  rotate: each pair of subspaces trades directions",
+        "  rotate: each two subspaces trade axes",
         "  go to line 2",
-        "start again at random; keep the best run",
+        "start again at random; keep the better run",
         "each subspace's labels are one clustering",
     )
     controls = (Control("outliers", (False, True)), SEED)
     topics = ("space", "subspaces")
+    _widest: float | None = None
 
     @narrates(line=1)
     def _started(self, record: Started) -> str:
@@ -63,15 +68,19 @@ class NrKMeansLesson(SubspaceLesson[NrRecord]):
 
     @argues(line=3)
     def _assigned(self, record: Assigned, decision: Decision) -> Argument:
+        astray = self._astray(record)
         return Argument(
             "going on",
-            f"Round {record.iteration}: the centres and axes have moved, so assign each point "
-            "again. The run goes on if any point now lies nearer to another centre than its own.",
+            f"Round {record.iteration}: assign each point again, with the latest centres and axes. "
+            "The run goes on if any point now lies nearer to another centre than its own.",
             f"That changes {count(record.changed, 'label')}.",
             "The clusters have changed" if record.changed else "The clusters have settled",
-            "the centres must move again",
+            "the run goes on",
             "this run is over",
-            0 < record.changed < 0.005 * len(record.state.data.points),
+            is_close=0 < record.changed < 0.005 * len(record.state.data.points),
+            is_plain=bool(
+                np.sum(astray > _VISIBLE) >= 3 if record.changed else np.all(astray < -_VISIBLE / 2)
+            ),
         )
 
     @narrates(line=4)
@@ -88,28 +97,39 @@ class NrKMeansLesson(SubspaceLesson[NrRecord]):
     @argues(line=7)
     def _restarted(self, record: Restarted, decision: Decision) -> Argument:
         cost, unit = ("code length", " bits") if record.in_bits else ("squared error", "")
+        growth = _most_changed(record)[1]
         return Argument(
             "a new start",
             f"Run {record.number} began from another random rotation. It replaces the "
-            f"best run so far only if its {cost} is smaller, which takes shorter offsets.",
+            f"kept run only if its {cost} is smaller, which takes shorter offsets.",
             f"It has {decision.evidence:,.0f}{unit} against {decision.threshold:,.0f}.",
             "That is better" if decision.own_answer else "That is no better",
             "the new run takes its place",
             "the old run stays",
-            decision.own_answer and is_close(decision.evidence, decision.threshold, 0.002),
+            is_close=decision.own_answer and is_close(decision.evidence, decision.threshold, 0.002),
+            is_plain=growth < 1 / _CLEARLY if decision.own_answer else growth > _CLEARLY,
         )
 
     @narrates(line=8)
-    def _finished(self, record: Finished) -> str:
-        best = describe(record.state.model)
-        return f"The best run has {best}. Each cluster space is one way to group the points."
+    def _finished(self, record: Finished, overrulings: Sequence[Step[NrRecord]]) -> str:
+        runs = [str(s.record.number) for s in overrulings if isinstance(s.record, Restarted)]
+        result = f"run has {describe(record.state.model)}."
+        if runs:
+            which = f"run{'s' * (len(runs) > 1)} {listed(runs)}"
+            result = f"You overruled the choice on {which}, and the kept {result}"
+        else:
+            result = f"The best {result}"
+        if any(s.decision and not s.decision.answer for s in overrulings if s.kind == "assign"):
+            result += " You stopped the first run before it had settled."
+        return f"{result} Each cluster space is one way to group the points."
 
     def questions(self, step: Step[NrRecord], run: Sequence[Step[NrRecord]]) -> Iterator[Question]:
         yield from super().questions(step, run)
         record, view = step.record, self.subspaces(step.record.state.data.points)
         if not isinstance(record, Assigned):
             return
-        for j, shown in enumerate(named(record.state.model)[:_MOST_PANELS]):
+        reach = self._reach(view)
+        for j, shown in enumerate(named(record.state.model)):
             space, old = shown.space, record.before[j].labels[view.rows]
             if not (1 < space.k <= _MOST_OPTIONS and 0 < space.m <= 2):  # more axes cannot be seen
                 continue
@@ -118,15 +138,16 @@ class NrKMeansLesson(SubspaceLesson[NrRecord]):
             )
             nearest, second = np.sort(distances, axis=1)[:, :2].T
             labels = space.labels[view.rows]
+            is_unfit = (labels < 0) | (second - nearest < _VISIBLE * reach)
             # Near a border but not on it, and if there is such a point, one that changes sides.
             unsuited = (
                 np.abs(nearest - 0.75 * second) / (second + 1e-300)
-                + 9 * (labels < 0)
+                + 9 * is_unfit
                 - 0.15 * (labels != old)
             )
-            if labels[row := int(unsuited.argmin())] < 0:
+            if is_unfit[row := int(unsuited.argmin())]:
                 continue
-            places = self._centres(shown, view)
+            places = view.centres(space, view.camera(space), reach)
             measured = listed([f"{d:.2f} from centre {c}" for c, d in enumerate(distances[row])])
             yield Question(
                 _POINT,
@@ -145,53 +166,90 @@ class NrKMeansLesson(SubspaceLesson[NrRecord]):
             )
 
     def rows(self, record: NrRecord, view: View) -> list[Row]:
-        model = record.state.model
         if isinstance(record, Restarted):
-            both = ((model, "Best "), (record.rival, "New "))
-            return [Row(self._panels(record, own, view, lead), 215) for own, lead in both]
-        if isinstance(record, Assigned) and not view.reveal:
-            model = tuple(
-                s._replace(labels=old.labels) for s, old in zip(model, record.before, strict=True)
-            )
-        panels = self._panels(record, model, view)
-        if not view.reveal or view.about(_POINT):
-            return [Row(panels)]
-        return [Row(panels, 270), Row([self._rotation(record), *_errors(record)], 160)]
+            j = _most_changed(record)[0]
+            new = self._panel(record, named(record.rival)[j], "New ", is_large=True)
+            kept = self._panel(record, named(record.state.model)[j], "Kept ").but(key="kept")
+            # Either way, a unit is about as long in both.
+            if not (new.equal or kept.equal):
+                return [Row([Stack([new.but(height=_LARGE), kept])])]
+            return [Row([new.but(width=_LARGE, equal=True), kept.but(equal=True)])]
+        asked = view.about(_POINT)
+        first, *others = asked[:1] or _in_view(record)
+        large = self._stage_panel(record, first, view, is_large=True).but(width=_LARGE)
+        small = [self._stage_panel(record, j, view) for j in others]
+        return [Row([large, Stack(small)] if small else [large])]
 
     def more(self, record: NrRecord, view: View) -> Mapping[str, Sequence[Row]]:
-        return (
-            {"Rotation": [Row([self._rotation(record)], 215)]}
-            if isinstance(record, Restarted)
-            else {}
-        )
+        model, tabs = record.state.model, dict[str, Sequence[Row]]()
+        if isinstance(record, Restarted):
+            tabs["Both runs"] = [
+                Row([self._panel(record, s, lead).but(key="") for s in named(own)[:4]], 215)
+                for own, lead in ((model, "Kept "), (record.rival, "New "))
+            ]
+        elif len(model) > _MOST_PANELS:
+            places = range(len(model))[:_MOST_IN_TAB]
+            tabs["All subspaces"] = grid([self._stage_panel(record, j, view) for j in places])
+        tabs["Rotation"] = [Row([self._rotation(record)])]
+        if errors := _percentages(record):
+            y = Axis("% of the scatter", (0, 1.05 * max([100, *errors])))
+            x, marks = count_axis("step", len(errors)), curve(errors, "ink", first=1)
+            tabs["Error"] = [Row([Panel("The first run's squared error", x, y, marks)])]
+        return tabs
 
     def _reach(self, view: SubspaceView) -> float:
-        return view.reach(principal_axes(view.points))
+        """One scale for all subspaces and steps, so that offsets can be compared."""
+        if self._widest is None:
+            self._widest = view.reach_along(principal_axes(view.points))
+        return self._widest
 
-    def _centres(self, shown: Shown, view: SubspaceView) -> Array:
-        return view.centres(shown.space, view.camera(shown.space), self._reach(view))
+    def _panel(
+        self,
+        record: NrRecord,
+        shown: Shown,
+        lead: str = "",
+        is_large: bool = False,
+        over: Sequence[Mark] = (),
+    ) -> Panel:
+        view = self.subspaces(record.state.data.points)
+        return view.panel(shown, lead, is_large=is_large, reach=self._reach(view), over=over)
 
-    def _panels(self, record: NrRecord, model: Model, view: View, lead: str = "") -> list[Panel]:
-        subspaces, panels = self.subspaces(record.state.data.points), []
-        reach, asked = self._reach(subspaces), view.about(_POINT)
-        for j, shown in enumerate(named(model)[:_MOST_PANELS]):
-            space, camera = shown.space, subspaces.camera(shown.space)
-            xy, over = subspaces.project(camera, reach), list[Mark]()
-            if asked[:1] == (j,):
+    def _stage_panel(self, record: NrRecord, j: int, view: View, is_large: bool = False) -> Panel:
+        """Subspace j, with what the step has done to it."""
+        subspaces, shown = self.subspaces(record.state.data.points), named(record.state.model)[j]
+        space, camera, reach = shown.space, subspaces.camera(shown.space), self._reach(subspaces)
+        over = list[Mark]()
+        if isinstance(record, Assigned):
+            xy, old = subspaces.project(camera, reach), record.before[j].labels
+            if not view.reveal:
+                shown = shown._replace(space=space._replace(labels=old))
+            if asked := view.about(_POINT):
                 over.append(dots(xy[[asked[1]]], 12, hollow=True, label="the point"))
-            elif isinstance(record, Assigned) and view.reveal:
-                changed = (record.before[j].labels != space.labels)[subspaces.rows]
-                over.append(dots(xy[changed], 6, hollow=True, opacity=0.7, label="changed"))
-            if isinstance(record, Updated) and space.k > 1:
-                (x0, y0), (x1, y1) = (
-                    subspaces.centres(s, camera, reach).T for s in (record.before[j], space)
-                )
-                far = np.hypot(x1 - x0, y1 - y0) > 0.05 * reach
-                over.append(
-                    Segments(x0[far], y0[far], x1[far], y1[far], 2.5, arrow=True, label="moved")
-                )
-            panels.append(subspaces.panel(shown, reach, lead, camera, over))
-        return [panels[asked[0]]] if asked else panels
+            elif view.reveal:
+                changed = (old != space.labels)[subspaces.rows]
+                size = 7 if is_large else 4
+                over.append(dots(xy[changed], size, hollow=True, opacity=0.6, label="changed"))
+        if isinstance(record, Updated) and space.k > 1:
+            (x0, y0), (x1, y1) = (
+                subspaces.centres(s, camera, reach).T for s in (record.before[j], space)
+            )
+            far = np.hypot(x1 - x0, y1 - y0) > 0.05 * reach
+            over.append(
+                Segments(x0[far], y0[far], x1[far], y1[far], 2.5, arrow=True, label="moved")
+            )
+        return self._panel(record, shown, is_large=is_large, over=over)
+
+    def _astray(self, record: Assigned) -> Array:
+        """How much nearer each drawn point looks to another centre than its own, in reaches."""
+        view, margins = self.subspaces(record.state.data.points), [np.empty(0)]
+        for j in _in_view(record):
+            space, old = record.state.model[j], record.before[j].labels[view.rows]
+            camera, rows = view.camera(space), np.flatnonzero(old >= 0)
+            distances = cdist(view.points[rows] @ camera.T, space.centres @ space.axes @ camera.T)
+            own = np.arange(len(rows)), old[rows]
+            to_own, distances[own] = distances[own], np.inf
+            margins.append(to_own - distances.min(axis=1))
+        return np.concatenate(margins) / self._reach(view)
 
     def _rotation(self, record: NrRecord) -> Panel:
         """How much of each feature lies in each subspace."""
@@ -213,18 +271,32 @@ class NrKMeansLesson(SubspaceLesson[NrRecord]):
         return Panel("The rotation", x, y, marks)
 
 
+def _in_view(record: NrRecord) -> list[int]:
+    """The subspaces on show, in their order. Where labels change, they are not left out."""
+    model = record.state.model
+    places = [*range(len(model))]
+    if isinstance(record, Assigned):
+        places.sort(key=lambda j: np.array_equal(model[j].labels, record.before[j].labels))
+    return sorted(places[:_MOST_PANELS])
+
+
+def _most_changed(record: Restarted) -> tuple[int, float]:
+    """The cluster space whose offsets differ most between the runs, and their ratio, new to old."""
+    growths = [
+        math.sqrt((new.error / new.m + 1e-12) / (kept.error / kept.m + 1e-12))
+        if kept.k > 1 and new.m
+        else 1.0
+        for kept, new in zip(record.state.model, record.rival, strict=True)
+    ]
+    j = int(np.abs(np.log(growths)).round(2).argmax())
+    return j, growths[j]
+
+
 def _percentages(record: NrRecord) -> list[float]:
     return [100 * error / record.state.data.points.size for error in record.state.errors]
 
 
 def _error_change(record: NrRecord) -> str:
-    before, after = _percentages(record)[-2:]
-    return f"The squared error goes from {before:.1f}% to {after:.1f}% of the data's scatter."
-
-
-def _errors(record: NrRecord) -> list[Panel]:
-    if not (errors := _percentages(record)):
-        return []
-    y = Axis("% of the scatter", (0, 1.05 * max([100, *errors])))
-    x = count_axis("step", len(errors))
-    return [Panel("The first run's squared error", x, y, curve(errors, "ink", first=1))]
+    before, after = (f"{error:.1f}%" for error in _percentages(record)[-2:])
+    change = f"stays at {after}" if before == after else f"goes from {before} to {after}"
+    return f"The squared error {change} of the data's scatter."
