@@ -1,13 +1,24 @@
 """What the lessons of DipEncoder and DipDECK share: pretraining, the embedding and the losses."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
+from scipy.spatial.distance import pdist
 
 from dipkit.core.jit import Array
 from dipkit.lessons.deep import network
-from dipkit.lessons.drawing.album import Album, icons
+from dipkit.lessons.drawing.album import (
+    CALLOUT_ROOM,
+    MOST_CALLOUTS,
+    Album,
+    badges,
+    callout_spots,
+    icons,
+    leaders,
+)
 from dipkit.lessons.drawing.cloud import (
     count_axis,
     curve,
@@ -16,6 +27,7 @@ from dipkit.lessons.drawing.cloud import (
     scatter,
     some_rows,
 )
+from dipkit.lessons.drawing.projection import beside
 from dipkit.lessons.drawing.ruler import padded
 from dipkit.lessons.lesson import Lesson, View, count, narrates
 from dipkit.methods.deep.records import (
@@ -27,10 +39,11 @@ from dipkit.methods.deep.records import (
     Started,
 )
 from dipkit.scene.marks import Mark
-from dipkit.scene.scene import Axis, Panel, Row, Stack
+from dipkit.scene.scene import Axis, Panel, Row
 
 EMBEDDING = "embedding"  # its panel's key
-_REACH = 2.4
+_REACH = 2.65
+_APART = 0.5  # what two numbers need between them in the embedding's panel
 
 
 class Camera:
@@ -49,7 +62,9 @@ class DeepLesson(Lesson[DeepRecord]):
 
     cheap_up_to = 0
     has_short_steps = True
+    lasting_picks: ClassVar[Sequence[str]] = (network.PICKING,)
     _rows: Array | None = None
+    _camera: tuple[Snapshot, Camera] | None = None
     _reference: Array
 
     @narrates(line=1)
@@ -102,62 +117,93 @@ class DeepLesson(Lesson[DeepRecord]):
 
         They change smoothly in pretraining, and stay as they are once clustering begins.
         """
+        if self._camera and self._camera[0] is state:
+            return self._camera[1]
         rows = self.sample(state)
         basis = (state.embedding if state.anchor is None else state.anchor)[rows].astype(float)
         matched = self._reference.T @ (basis - basis.mean(axis=0))
         left, _, right = np.linalg.svd(matched, full_matrices=False)
-        return Camera(left @ right, state.embedding[rows])
+        self._camera = state, Camera(left @ right, state.embedding[rows])
+        return self._camera[1]
 
     def embedding(
         self, state: Snapshot, colors: Array | None, batch: Batch | None, over: Sequence[Mark]
     ) -> Panel:
-        """The embedding, or in a batch's step the batch on top of it."""
+        """The embedding, or in a batch's step the batch on top of it. Negative colours are pale."""
         rows, camera = self.sample(state), self.camera(state)
         xy = camera(state.embedding[rows])
-        marks: list[Mark] = [dots(xy, 3, color="noise")] if colors is None or batch else []
+        marks: list[Mark] = []
         if batch:
+            marks.append(dots(xy, 3, color="grid"))
             rows, xy = batch.rows[:1200], camera(batch.z[:1200])
+        elif colors is None:
+            marks.append(dots(xy, 3, color="noise"))
         if colors is not None:
-            marks += scatter(
-                xy, colors[rows], legend="this batch" if batch else "", noise="", size=3.5
-            )
+            is_pale = colors[rows] < 0
+            size = 5 if batch or is_pale.any() else 3.5
+            marks.append(dots(xy[is_pale], 3.5, color="grid"))
+            legend = "this batch" if batch else ""
+            marks += scatter(xy[~is_pale], colors[rows][~is_pale], legend=legend, size=size)
         elif batch:
             marks.append(dots(xy, 4, label="this batch"))
-        x, y = (Axis("", (-_REACH, _REACH), {}, link=f"z{i}") for i in (1, 2))
-        return Panel("The embedding, projected", x, y, [*marks, *over], equal=True, key=EMBEDDING)
+        x = Axis("a projection", (-CALLOUT_ROOM * _REACH, CALLOUT_ROOM * _REACH), {}, link="z1")
+        y = Axis("", (-_REACH, _REACH), {}, link="z2")
+        return Panel("The embedding", x, y, [*marks, *over], equal=True, key=EMBEDDING)
+
+    def callouts(
+        self, places: Array, images: Array | None, numbers: Sequence[int], colors: Sequence[int]
+    ) -> list[Mark]:
+        """Clusters' badges, if they fit. Images, and numbers that would touch, stand aside."""
+        if images is None and pdist(places).min(initial=np.inf) >= _APART:
+            return badges(places, None, numbers, colors)
+        if len(places) > MOST_CALLOUTS:
+            return []
+        spots = callout_spots(places, _REACH)
+        return [leaders(spots, places), dots(places, 4), *badges(spots, images, numbers, colors)]
 
     def pretraining_rows(self, record: DeepRecord, view: View) -> list[Row]:
-        """The network, what it rebuilds, and the embedding that this takes."""
+        """The network, the embedding that it makes, and what it rebuilds."""
         state, example = record.state, _example(record.state, view)
-        places = self.camera(state)(state.embedding[state.examples])
-        over: list[Mark] = [
-            dots(places[[example]], 10, hollow=True, label=f"point {state.examples[example]}")
-        ]
+        rows = state.examples[: network.MOST_EXAMPLES]
+        places = self.camera(state)(state.embedding[rows])
+        over: list[Mark] = [dots(places[[example]], 10, hollow=True, label="the point")]
         if self.album:
-            rows = self.sample(state)[:: max(1, len(self.sample(state)) // 30)]
+            spots = callout_spots(places, _REACH) * [1.15, 1]
             pixels = self.album.pixels(self.album.pictures[rows])
-            over.insert(
-                0,
-                icons(self.camera(state)(state.embedding[rows]), pixels, ["paper"] * len(rows), 15),
-            )
+            images = icons(spots, pixels, ["muted"] * len(rows), 18, [f"point {r}" for r in rows])
+            over += [leaders(spots, places), dots(places, 4), images]
         batch = record.batch if isinstance(record, BatchRebuilt) else None
-        right = [self.embedding(state, None, batch, over).but(height=1.6)]
-        if not (isinstance(record, Started) and record.reused):
-            right.append(network.rebuilding_error(state, self.subject.params["pretrain_epochs"]))
-        return [Row([Stack(self._network_panels(state, view), 1.35), Stack(right)])]
+        layers, rebuilding = self._network_panels(state, view)
+        return beside(layers, self.embedding(state, None, batch, over).but(height=1.6), rebuilding)
+
+    def pretraining_tabs(self, record: DeepRecord) -> Mapping[str, Sequence[Row]]:
+        """Pretraining's error, unless that was another run's work."""
+        if isinstance(record, Started) and record.reused:
+            return {}
+        error = network.rebuilding_error(record.state, self.subject.params["pretrain_epochs"])
+        return {"Losses": [Row([error])]}
 
     def network_rows(self, state: Snapshot, view: View) -> list[Row]:
         """The network alone, for a tab."""
-        return [Row([Stack(self._network_panels(state, view))])]
+        layers, rebuilding = self._network_panels(state, view)
+        return [Row([layers], 295), Row([rebuilding], 135)]
 
     def loss_panels(self, state: Snapshot, parts: Sequence[tuple[str, str, float]]) -> list[Panel]:
         """Each part of the loss on its own scale, by its title, its axis's name and a factor."""
-        x = count_axis("epoch", max(self.subject.params["epochs"], len(state.losses)), 25)
+        epochs = count_axis("epoch", max(self.subject.params["epochs"], len(state.losses)), 25)
+        x = replace(epochs, link="epoch")
         panels = []
         for column, (title, name, factor) in enumerate(parts):
             values = [factor * loss[column] for loss in state.losses]
             y = Axis(name, padded(min(values), max(values), 0.12))
-            panels.append(Panel(title, x, y, curve(values, "ink", first=1)))
+            panels.append(
+                Panel(
+                    title,
+                    x if column == len(parts) - 1 else x.unlabelled(),
+                    y,
+                    curve(values, "ink", first=1),
+                )
+            )
         return panels
 
     def _network_panels(self, state: Snapshot, view: View) -> list[Panel]:
@@ -165,10 +211,10 @@ class DeepLesson(Lesson[DeepRecord]):
         album = self.album if self.album and self.album.pictures[0].size == state.sizes[0] else None
         example = _example(state, view)
         return [
-            network.network(state, album, example).but(height=2.2),
+            network.network(state, album, example),
             network.reconstructions(state, album, example),
         ]
 
 
 def _example(state: Snapshot, view: View) -> int:
-    return view.picks.get(network.PICKING, 0) % len(state.examples)
+    return view.picks.get(network.PICKING, 0) % min(len(state.examples), network.MOST_EXAMPLES)

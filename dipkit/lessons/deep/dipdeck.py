@@ -4,19 +4,19 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from dipkit.lessons.controls import SEED, Control
-from dipkit.lessons.deep.badges import apart
+from dipkit.lessons.controls import SEED, Control, Slider, hundredths
 from dipkit.lessons.deep.base import DeepLesson
-from dipkit.lessons.deep.micro_pictures import KEYS, MicroPictures, pair_name
+from dipkit.lessons.deep.matrix import picked_pair
+from dipkit.lessons.deep.micro_pictures import MicroPictures, pair_name
+from dipkit.lessons.drawing.album import MOST_CALLOUTS
 from dipkit.lessons.drawing.cloud import dots
-from dipkit.lessons.drawing.projection import evidence_stack
-from dipkit.lessons.drawing.tube import Tube, pvalue_text
+from dipkit.lessons.drawing.projection import beside, with_tube
+from dipkit.lessons.drawing.tube import Tube, dip_argument, pvalue_text
 from dipkit.lessons.lesson import (
     Argument,
     View,
     argues,
     count,
-    is_close,
     listed,
     narrates,
     told_apart,
@@ -33,7 +33,7 @@ from dipkit.methods.deep.dipdeck_records import (
 )
 from dipkit.methods.deep.records import DeepRecord
 from dipkit.scene.marks import Line, Mark
-from dipkit.scene.scene import Panel, Row, Stack
+from dipkit.scene.scene import Panel, Row
 from dipkit.steps.step import Decision, Step
 
 _LOSSES = (
@@ -43,13 +43,15 @@ _LOSSES = (
 )
 _MOST_CELLS = 40
 _NEXT = "the next merge"
+_CLEAR = 0.005  # a p-value below which the histogram shows the valley
+_Steps = Sequence[Step[DeepRecord]]
 
 
 class DipDECKLesson(DeepLesson):
     title = "DipDECK"
     code = (
-        "pretrain the autoencoder to rebuild its input",
-        "micro-clusters ← given, or k-means with too large a k",
+        "pretrain the autoencoder to rebuild points",
+        "micro-clusters ← given, or k-means, k large",
         "dip-test each pair of clusters",
         "for each epoch:",
         "  pull points to centres, weighted by p",
@@ -60,7 +62,7 @@ class DipDECKLesson(DeepLesson):
     )
     controls = (
         Control("n_clusters_init", (15, 25, 35)),
-        Control("merge_threshold", (0.5, 0.7, 0.9, 0.99)),
+        Slider("merge_threshold", hundredths(0.01, 0.99)),
         SEED,
     )
     topics = ("modes", "dip", "space", "deep", "dipdeck")
@@ -88,49 +90,56 @@ class DipDECKLesson(DeepLesson):
 
     @argues(line=7)
     def _after_epoch(self, record: PairTested, decision: Decision) -> Argument:
-        quiet = f"{count(record.quiet, 'epoch')} in a row without a merge"
-        return self._merging(
-            f"Epoch {len(record.state.losses)} is done, which makes {quiet}.", record, decision
-        )
+        quiet = f", {record.quiet} in a row with no merge yet" * (record.quiet > 1)
+        return self._merging(f"Epoch {len(record.state.losses)} is done{quiet}.", record, decision)
 
     @argues(line=7)
     def _after_merge(self, record: NextPairTested, decision: Decision) -> Argument:
         return self._merging("Is there another pair to merge?", record, decision)
 
     @narrates(line=8)
-    def _merged(self, record: Merged) -> str:
+    def _merged(self, record: Merged, overrulings: _Steps) -> str:
+        both = f"lusters {record.keys[0]} and {record.keys[1]}"
+        is_forced = any(test.micro is record.before for test in _tests(overrulings, answer=True))
+        lead = f"You merged c{both}, against the test" if is_forced else f"C{both} are one now"
+        if record.micro.k == 1:
+            return f"{lead}, and no other cluster is left."
         return (
-            f"Clusters {record.keys[0]} and {record.keys[1]} are one now, and "
-            f"{count(record.micro.k, 'cluster')} remain. The new one's p-values with all the "
+            f"{lead}, and {record.micro.k} clusters remain. The new one's p-values with all the "
             "others are measured anew."
         )
 
     @narrates(line=9)
-    def _finished(self, record: Finished) -> str:
+    def _finished(self, record: Finished, overrulings: _Steps) -> str:
+        forced, refused = (len(_tests(overrulings, answer=answer)) for answer in (True, False))
+        done = [f"forced {count(forced, 'merge')}"] * bool(forced)
+        done += [f"refused {count(refused, 'merge')}"] * bool(refused)
+        choices = f" You {listed(done)}." if done else ""
         if record.micro.k == 1:
-            return "Everything has merged into one cluster: no valley was deep enough to stay."
+            cause = "." if forced else ": no valley was deep enough to stay."
+            return f"Everything has merged into one cluster{cause}{choices}"
         quiet = count(record.quiet, "epoch")
         text = f"No pair has merged for {quiet}, so the answer is {record.micro.k} clusters."
-        return text + record.doubtful * (
-            " But the data themselves do not bear them out, so the valleys in the embedding may be "
+        doubt = (
+            " But the data themselves do not bear them out, so any valleys in the embedding may be "
             "the work of the training."
         )
+        return text + doubt * record.doubtful + choices
 
     def _merging(self, lead: str, record: PairTested, decision: Decision) -> Argument:
-        (a, b), tube = (
-            record.micro.keys[[*record.pair]],
-            self._along(record, record.pair, View())[1],
-        )
+        tube = self._along(record, record.pair, View())[1]
         dip, allowed = told_apart(tube.dip.statistic, tube.allowed)
-        return Argument(
-            "merging",
-            f"{lead} Clusters {a} and {b} look most like one mode. A merge is never undone, so it "
-            f"needs p ≥ {decision.threshold:g}, which makes the tube narrow.",
-            f"The dip is {dip} ({pvalue_text(decision.evidence)}), and the tube allows {allowed}.",
-            f"{'A' if decision.own_answer else 'No'} unimodal curve fits in it",
-            "they merge",
-            "they stay apart",
-            is_close(tube.dip.statistic, tube.allowed, 0.05),
+        setup = (
+            f"{lead} Clusters {pair_name(record.micro, record.pair)} look most like one mode. A "
+            f"merge is final, so it needs p ≥ {decision.threshold:g}."
+        )
+        pvalue, outcomes = pvalue_text(decision.evidence), ("they merge", "they stay apart")
+        told = dip_argument("merging", setup, tube.dip.statistic, tube.allowed, pvalue, outcomes)
+        # The tube is the threshold's, which is far narrower than what chance allows.
+        return told._replace(
+            numbers=f"The dip is {dip} ({pvalue}), and the tube allows {allowed}.",
+            reason=f"{'A' if decision.own_answer else 'No'} unimodal curve fits in it",
+            rejects=not decision.own_answer,
         )
 
     def questions(
@@ -139,16 +148,15 @@ class DipDECKLesson(DeepLesson):
         record = step.record
         if not (isinstance(record, PairTested) and step.decision):
             return
-        tube = self._along(record, record.pair, View())[1]
-        if not is_close(tube.dip.statistic, tube.allowed, 0.12):  # else no eye could tell
+        if self.is_fair(step):
             yield self.decision_question(step)
-        if not step.decision.answer:
+        if not step.decision.answer or step.decision.overruled:
             return
         micro, (a, b) = record.micro, np.triu_indices(record.micro.k, 1)
         pvalues = np.exp(micro.log_pvalues[a, b])
         # The best of the pairs that the test clearly tells from one mode.
-        rivals = [i for i in np.argsort(-pvalues) if pvalues[i] < 0.05 * step.decision.evidence][:2]
-        if not rivals:
+        rivals = [i for i in np.argsort(-pvalues) if pvalues[i] < _CLEAR][:2]
+        if not rivals or step.decision.evidence < 0.5:  # else no outline is plainly one mode
             return
         pairs = [record.pair, *((int(a[i]), int(b[i])) for i in rivals)]
         pairs = [pairs[i] for i in np.random.default_rng(step.index).permutation(len(pairs))]
@@ -166,8 +174,8 @@ class DipDECKLesson(DeepLesson):
             "Which pair merges next?",
             f"The dip tests give {found}.",
             one_of([Option(name, name) for name in names], pairs.index(record.pair)),
-            f"The dip tests give {found}. Only for {pair_name(micro, record.pair)} does a unimodal "
-            "curve fit in the tube, so they merge.",
+            f"The dip tests give {found}. Only {pair_name(micro, record.pair)} reach the "
+            "threshold, so they merge.",
             about=tuple(cluster for pair in pairs for cluster in pair),
         )
 
@@ -175,55 +183,31 @@ class DipDECKLesson(DeepLesson):
         if not isinstance(record, MicroRecord):
             return self.pretraining_rows(record, view)
         if about := view.about(_NEXT):
-            both = [
-                self._along(record, pair, view)
-                for pair in zip(about[::2], about[1::2], strict=True)
-            ]
-            return [
-                Row(
-                    [Stack([h, t.flattened() if view.reveal else t.around_ecdf()]) for h, t in both]
-                )
-            ]
-        micro, pair = record.micro, _shown_pair(record, view)
-        centres = apart(self.camera(record.state)(record.state.embedding[micro.centres]))
-        pictures = MicroPictures(record, pair, self.album)
-        colors, over = pictures.colors[micro.labels], list[Mark]()
-        if pair:
-            over.append(Line(centres[[*pair], 0], centres[[*pair], 1], width=3, label="the pair"))
-        if pair and isinstance(record, PairTested):
-            colors = np.where(np.isin(micro.labels, pair), colors, -1)
-        if isinstance(record, Merged):
-            over.append(
-                dots(centres[np.isin(micro.keys, record.keys)], 44, hollow=True, label="merged")
-            )
-        is_crowded = micro.k >= 16 and pair is not None
-        if micro.k <= _MOST_CELLS:
-            over += pictures.badges(centres, range(micro.k), 16, captioned=not is_crowded)
-        if pair and is_crowded:
-            over += pictures.badges(centres[[*pair]], pair, 20, captioned=True)
-        batch = record.batch if isinstance(record, BatchTrained) else None
-        embedding = self.embedding(record.state, colors, batch, over).but(width=1.1)
-        return [
-            Row(
-                [embedding, evidence_stack(*self._along(record, pair, view))]
-                if pair
-                else [embedding]
-            )
-        ]
+            pairs = zip(about[::2], about[1::2], strict=True)
+            return [Row([self._along(record, pair, view)[0] for pair in pairs])]
+        embedding = self._embedding(record)
+        if isinstance(record, Merged):  # the next pair is the next step's question
+            pictures = MicroPictures(record.state.embedding, record.before, record.pair, self.album)
+            histogram, tube = pictures.along_line(self._threshold, view, "Merged: ")
+        elif pair := _own_pair(record):
+            lead = "" if isinstance(record, PairTested) else "Highest p: "
+            histogram, tube = self._along(record, pair, view, lead)
+        else:
+            return [Row([embedding])]
+        return with_tube(embedding, histogram, tube, view)
 
     def more(self, record: DeepRecord, view: View) -> Mapping[str, Sequence[Row]]:
         if not isinstance(record, MicroRecord):
-            return {}
-        tabs, pair = dict[str, Sequence[Row]](), _shown_pair(record, view)
+            return self.pretraining_tabs(record)
+        tabs, pair = dict[str, Sequence[Row]](), _own_pair(record)
         if pair and record.micro.k <= _MOST_CELLS:
-            tabs["Pairs"] = [
-                Row(
-                    [
-                        MicroPictures(record, pair, self.album).matrix(),
-                        evidence_stack(*self._along(record, pair, view)),
-                    ]
-                )
-            ]
+            # A click counts only here, so the first tab stays with the pair in the sentence.
+            picked, lead = np.flatnonzero(np.isin(record.micro.keys, picked_pair(view))), ""
+            if len(picked) == 2:
+                pair, lead = (int(picked[0]), int(picked[1])), "You clicked "
+            pictures = MicroPictures(record.state.embedding, record.micro, pair, self.album)
+            histogram, tube = pictures.along_line(self._threshold, view, lead)
+            tabs["Pairs"] = beside(pictures.matrix(), histogram, tube.around_ecdf())
         tabs["Network"] = self.network_rows(record.state, view)
         if record.state.losses:
             tabs["Losses"] = [
@@ -231,17 +215,50 @@ class DipDECKLesson(DeepLesson):
             ]
         return tabs
 
-    def _along(self, record: MicroRecord, pair: tuple[int, int], view: View) -> tuple[Panel, Tube]:
-        threshold = self.subject.params["merge_threshold"]
-        return MicroPictures(record, pair, self.album).along_line(threshold, view)
+    @property
+    def _threshold(self) -> float:
+        return float(self.subject.params["merge_threshold"])
+
+    def _along(
+        self, record: MicroRecord, pair: tuple[int, int], view: View, lead: str = ""
+    ) -> tuple[Panel, Tube]:
+        pictures = MicroPictures(record.state.embedding, record.micro, pair, self.album)
+        return pictures.along_line(self._threshold, view, lead)
+
+    def _embedding(self, record: MicroRecord) -> Panel:
+        """The clusters. Of many, only those that the step is about have badges."""
+        state, micro = record.state, record.micro
+        pair = None if isinstance(record, Merged) else _own_pair(record)
+        pictures = MicroPictures(state.embedding, micro, pair, self.album)
+        centres = self.camera(state)(state.embedding[micro.centres])
+        about, over = [*(pair or ())], list[Mark]()
+        if isinstance(record, Merged):
+            about = np.flatnonzero(np.isin(micro.keys, record.keys)).tolist()
+            over.append(dots(centres[about], 24, hollow=True, label="merged"))
+        elif pair:
+            over.append(Line(centres[about, 0], centres[about, 1], width=3, label="the pair"))
+        colors = pictures.colors[micro.labels]
+        if isinstance(record, PairTested | Merged):
+            colors = np.where(np.isin(micro.labels, about), colors, -1)
+        named = [*range(micro.k)] if micro.k <= MOST_CALLOUTS else about
+        images = None if pictures.means is None else pictures.means[named]
+        keys, frames = micro.keys[named].tolist(), pictures.colors[named].tolist()
+        over += self.callouts(centres[named], images, keys, frames)
+        batch = record.batch if isinstance(record, BatchTrained) else None
+        return self.embedding(state, colors, batch, over)
 
 
-def _shown_pair(record: MicroRecord, view: View) -> tuple[int, int] | None:
-    """The clicked pair, or else the one that looks most like one mode."""
-    micro = record.micro
-    if isinstance(record, Merged):  # the next pair is the next step's question
-        return None
-    picked = np.flatnonzero(np.isin(micro.keys, divmod(view.picks.get("pair", 0), KEYS)))
-    if len(picked) == 2:
-        return int(picked[0]), int(picked[1])
-    return micro.closest_pair(record.state.embedding) if micro.k > 1 else None
+def _own_pair(record: MicroRecord) -> tuple[int, int] | None:
+    """The pair that looks most like one mode."""
+    if isinstance(record, PairTested):
+        return record.pair
+    return record.micro.closest_pair(record.state.embedding) if record.micro.k > 1 else None
+
+
+def _tests(steps: _Steps, *, answer: bool) -> list[PairTested]:
+    """The tests among these steps that were given this answer."""
+    return [
+        step.record
+        for step in steps
+        if isinstance(step.record, PairTested) and step.decision and step.decision.answer == answer
+    ]

@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 
 from dipkit.core.jit import Array
-from dipkit.lessons.controls import SEED, Control
-from dipkit.lessons.deep.badges import apart, badges
+from dipkit.lessons.controls import SEED, Control, Slider, decades
 from dipkit.lessons.deep.base import DeepLesson
 from dipkit.lessons.deep.dipencoder_questions import CORNER, THRESHOLD, VOTE, questions_at
+from dipkit.lessons.deep.matrix import PAIR, picked_pair
 from dipkit.lessons.deep.pair_pictures import PairAxis, Pairs, dips_panel, votes_panel
 from dipkit.lessons.drawing.cloud import dots
+from dipkit.lessons.drawing.projection import beside
 from dipkit.lessons.lesson import Argument, View, argues, count, narrates
 from dipkit.lessons.questions import Question
 from dipkit.methods.deep.autoencoder import product
@@ -35,23 +36,29 @@ _LOSSES = (
     ("Rebuilding error, to be lowered", "weighted", 1),
 )
 _MOST_CELLS = 24
+_POINT = "point"  # the name of the pick
 
 
 class DipEncoderLesson(DeepLesson):
     title = "DipEncoder"
     code = (
-        "pretrain the autoencoder to rebuild its input",
+        "pretrain the autoencoder to rebuild points",
         "labels ← given, or k-means in the embedding",
         "give each pair of clusters an axis",
         "for each epoch:",
         "  for each batch, on every pair's axis:",
-        "    lower each cluster's dip, raise the pair's",
-        "  threshold ← between the two clusters' cores",
+        "    lower clusters' dips, raise the pair's",
+        "  threshold ← between the pair's two cores",
         "  label ← the cluster with most votes",
-        "the last labels are the result",
+        "the last vote is the result",
     )
-    controls = (Control("n_clusters", (2, 3, 5, 10)), Control("learning_rate", (1e-4, 1e-3)), SEED)
+    controls = (
+        Control("n_clusters", (2, 3, 5, 10)),
+        Slider("learning_rate", decades(1e-5, 1e-2)),
+        SEED,
+    )
     topics = ("modes", "dip", "space", "deep", "dipencoder")
+    lasting_picks = (*DeepLesson.lasting_picks, _POINT, PAIR)
 
     def outline_length(self) -> int:
         params = self.subject.params
@@ -70,7 +77,7 @@ class DipEncoderLesson(DeepLesson):
         return (
             f"{source} {count(record.votes.k, 'cluster')} in the embedding. Each of their "
             f"{count(len(record.votes.axes), 'pair')} gets an axis, from one mean to the other. "
-            "Click a point to follow its votes, or a pair to look along its axis."
+            "Click a point to follow its votes, or a vote to look along its pair's axis."
         )
 
     @narrates(line=6)
@@ -90,9 +97,10 @@ class DipEncoderLesson(DeepLesson):
             f"{_progress(record)} Now each pair votes on each point, by the side of its threshold "
             "that the point is on.",
             f"The vote differs from the label for {count(record.changed, 'point')}.",
-            "The vote wins" if record.changed else "All agree",
-            "the labels follow it",
-            "the labels stay",
+            "Labels follow the vote" if record.changed else "There is nothing to change",
+            "they change" if record.changed else "the vote is taken, and the labels stay",
+            "they stay" if record.changed else "the labels stay",
+            is_plain=False,
         )
 
     @narrates(line=8)
@@ -103,48 +111,53 @@ class DipEncoderLesson(DeepLesson):
         )
 
     @narrates(line=9)
-    def _finished(self, record: Finished) -> str:
-        return (
-            f"Training is over, with {count(record.found, 'cluster')}. In the tab “Pairs”, the "
-            "pale cells are the pairs that the network could part least well."
-        )
+    def _finished(self, record: Finished, overrulings: Sequence[Step[DeepRecord]]) -> str:
+        text = f"Training is over, with {count(record.found, 'cluster')}."
+        refused = [
+            s.record for s in overrulings if isinstance(s.record, Voted) and s.record.changed
+        ]
+        if refused and refused[-1].votes is record.votes:
+            text += (
+                " The colours are the labels that you kept, but the result is always the last "
+                f"vote, which differs for {count(refused[-1].changed, 'point')}."
+            )
+        elif refused:
+            text += f" You kept the old labels at {count(len(refused), 'vote')} on the way."
+        if 2 < record.votes.k <= _MOST_CELLS:
+            text += " In the tab “Pairs”, the pale cells are the pairs that are parted least well."
+        return text
 
     def questions(
         self, step: Step[DeepRecord], run: Sequence[Step[DeepRecord]]
     ) -> Iterator[Question]:
         if isinstance(record := step.record, Voted):
-            yield from questions_at(record, self._centres(record))
+            yield from questions_at(record)
 
     def rows(self, record: DeepRecord, view: View) -> list[Row]:
         if not isinstance(record, PairedRecord):
             return self.pretraining_rows(record, view)
         pairs = Pairs(record, self.album)
-        if view.question and view.question.about and not view.picks:
+        if view.question and view.question.about:
             return self._asked_rows(pairs, view)
         row, pair = self._followed(pairs, view)
         is_batch = isinstance(record, BatchTrained)
-        top, below = [self._embedding(pairs, None if is_batch else row, view).but(width=1.15)], []
+        embedding, support = self._embedding(pairs, None if is_batch else row, view), []
         if pair is not None and len(pairs.members(pair)):
-            axis = PairAxis(pairs, pair)
-            below = [
-                axis.histogram(None if is_batch else row).but(width=1.15),
-                axis.ecdf(reveal=view.reveal),
-            ]
-        if pair is not None and pairs.k <= _MOST_CELLS and view.reveal:
-            top.append(dips_panel(pairs, pair) if is_batch else votes_panel(pairs, row, pair))
-        return [Row(top, 275), Row(below, 155)] if below else [Row(top)]
+            axis = PairAxis(pairs, pair, view)
+            support = [axis.histogram(None if is_batch else row).but(key="axis")]
+            support += [axis.ecdf(reveal=view.reveal)] if is_batch else []
+        if pair is not None and view.reveal and not is_batch:
+            support.append(votes_panel(pairs, row))
+        return beside(embedding, *support) if support else [Row([embedding])]
 
     def more(self, record: DeepRecord, view: View) -> Mapping[str, Sequence[Row]]:
         if not isinstance(record, PairedRecord):
-            return {}
+            return self.pretraining_tabs(record)
         pairs, tabs = Pairs(record, self.album), dict[str, Sequence[Row]]()
         pair = self._followed(pairs, view)[1]
         if pair is not None and pairs.k <= _MOST_CELLS and len(pairs.members(pair)):
-            axis, matrix = (
-                PairAxis(pairs, pair),
-                dips_panel(pairs, pair, badge_size=22),
-            )
-            tabs["Pairs"] = [Row([matrix, Stack([axis.histogram(None), axis.ecdf()])])]
+            axis = PairAxis(pairs, pair, view)
+            tabs["Pairs"] = beside(dips_panel(pairs, pair), axis.histogram(None), axis.ecdf())
         tabs["Network"] = self.network_rows(record.state, view)
         if record.state.losses:
             tabs["Losses"] = [
@@ -154,57 +167,56 @@ class DipEncoderLesson(DeepLesson):
 
     def _asked_rows(self, pairs: Pairs, view: View) -> list[Row]:
         if about := view.about(CORNER):
-            axis = PairAxis(pairs, about[0])
-            return [
-                Row([axis.histogram(None, False)], 150),
-                Row([axis.ecdf(about[1], view.reveal)], 280),
-            ]
+            axis = PairAxis(pairs, about[0], view)
+            return beside(axis.ecdf(about[1], view.reveal), axis.histogram(None, False))
         if about := view.about(THRESHOLD):
-            return [Row([PairAxis(pairs, about[0]).histogram(None, view.reveal)])]
+            return [Row([PairAxis(pairs, about[0], view).histogram(None, view.reveal)])]
         row, *numbers = view.about(VOTE)
-        *above, last = (PairAxis(pairs, pair).histogram(row, view.reveal) for pair in numbers)
-        axes = [*(panel.but(x=panel.x.unlabelled()) for panel in above), last]
-        return [Row([self._embedding(pairs, row, view), Stack(axes)])]
+        *above, last = (PairAxis(pairs, pair, view).histogram(row, view.reveal) for pair in numbers)
+        axes = [*(panel.but(x=panel.x.unlabelled()) for panel in above), last.but(height=1.15)]
+        return [Row([Stack(axes)])]
 
     def _embedding(self, pairs: Pairs, row: int | None, view: View) -> Panel:
         record = pairs.record
         state, camera = record.state, self.camera(record.state)
         rows, over = self.sample(state), list[Mark]()
-        if isinstance(record, Voted) and view.reveal and not view.about(VOTE):
+        if isinstance(record, Voted) and view.reveal:
             changed = np.flatnonzero(record.voted != record.labels)[:150]
             rows = np.r_[changed, rows]
             places = camera(state.embedding[changed])
             over.append(dots(places, 7, hollow=True, color="muted", label="vote differs"))
         if row is not None:  # invisible, but there to be clicked
             places = camera(state.embedding[rows])
-            over.append(dots(places, 1, opacity=0, picks=rows.tolist(), picking="point"))
-        k = record.votes.k
-        if k <= _MOST_CELLS:
-            over += badges(self._centres(record), pairs.means, range(k), 18)
+            over.append(dots(places, 1, opacity=0, picks=rows.tolist(), picking=_POINT))
+        over += self._badges(pairs)
         if row is not None:
-            place = camera(state.embedding[[row]])
-            over += [dots(place, 14, color="paper"), dots(place, 9, label="the point")]
+            place, own = camera(state.embedding[[row]]), int(record.labels[row])
+            over += [dots(place, 15), dots(place, 9, color=own, label=f"point {row}, in {own}")]
         batch = record.batch if isinstance(record, BatchTrained) else None
         return self.embedding(state, record.labels, batch, over)
 
-    def _centres(self, record: PairedRecord) -> Array:
-        rows = self.sample(record.state)
-        places = self.camera(record.state)(record.state.embedding[rows])
-        return apart(cluster_means(places, record.labels[rows], record.votes.k))
+    def _badges(self, pairs: Pairs) -> list[Mark]:
+        """For the clusters that have points in the picture."""
+        state, rows = pairs.record.state, self.sample(pairs.record.state)
+        labels = pairs.record.labels[rows]
+        places = cluster_means(self.camera(state)(state.embedding[rows]), labels, pairs.k)
+        used = np.unique(labels).tolist()
+        images = None if pairs.means is None else pairs.means[used]
+        return self.callouts(places[used], images, used, used)
 
     def _followed(self, pairs: Pairs, view: View) -> tuple[int, int | None]:
         """The point and pair on show: the clicked ones, or else a hard pair and a border case."""
         record, k = pairs.record, pairs.k
-        row = view.picks.get("point", -1)
+        row = view.picks.get(_POINT, -1)
         if not 0 <= row < len(record.labels):
             row = -1
         if k < 2:
             return max(row, 0), None
-        a, b = divmod(view.picks.get("pair", 0), k)
-        latest = next((name for name in reversed([*view.picks]) if name in ("point", "pair")), "")
-        if row >= 0 and latest == "point":
+        a, b = picked_pair(view)
+        latest = next((name for name in reversed([*view.picks]) if name in (_POINT, PAIR)), "")
+        if row >= 0 and latest == _POINT:
             a, b = np.argsort(-pairs.wins(row).sum(axis=1), kind="stable")[:2].tolist()
-        elif a == b or a >= k:
+        elif not 0 <= min(a, b) < max(a, b) < k:
             a, b = self._nearest_pair(pairs)
         pair = pairs.number(a, b)
         if row < 0:

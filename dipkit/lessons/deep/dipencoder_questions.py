@@ -5,30 +5,34 @@ from itertools import islice
 
 import numpy as np
 
-from dipkit.core.jit import Array
 from dipkit.lessons.deep.pair_pictures import PairAxis, Pairs
 from dipkit.lessons.lesson import listed
 from dipkit.lessons.questions import Option, Question, one_of, position
 from dipkit.methods.deep.autoencoder import product
 from dipkit.methods.deep.dipencoder_records import Voted
+from dipkit.methods.dip.statistic import measure
 
 VOTE, CORNER, THRESHOLD = "the vote", "the gradient", "the threshold"
 _CANDIDATES, _TRIES = 60, 12
+_OFF_THRESHOLD = 0.15  # s.d.: some eight pixels on a phone
+_LEAST_TRIANGLE = 0.02  # the dip of a triangle that is some ten pixels high
 
 
-def questions_at(record: Voted, centres: Array) -> Iterator[Question]:
-    """About points and pairs that the epoch's number picks. `centres` are the badges' places."""
+def questions_at(record: Voted) -> Iterator[Question]:
+    """About points and pairs that the epoch's number picks."""
     pairs, rng = Pairs(record), np.random.default_rng(record.epoch)
     usable = np.flatnonzero(~np.isnan(pairs.votes.cores).any(axis=(1, 2)))
     if len(usable) == 0:
         return
-    asked = (_vote(pairs, row, centres, rng) for row in _border_cases(pairs, rng))
+    asked = (_vote(pairs, row, rng) for row in _border_cases(pairs, rng))
     yield from islice(filter(None, asked), 1)
     pair = int(rng.choice(usable))
     if len(pairs.members(pair)):
         axis = PairAxis(pairs, pair)
         yield _threshold(axis, pair)
-        if len(slopes := axis.corners[2]) and slopes[corner := int(rng.integers(3))]:
+        slopes, corner = axis.corners[2], int(rng.integers(3))
+        is_visible = measure(axis.projection.ruler.x).statistic >= _LEAST_TRIANGLE
+        if is_visible and len(slopes) and slopes[corner]:
             yield _corner(axis, pair, corner)
 
 
@@ -41,7 +45,7 @@ def _border_cases(pairs: Pairs, rng: np.random.Generator) -> list[int]:
     return rows[np.argsort(np.where(is_own, margins, np.inf).min(axis=1))][:_TRIES].tolist()
 
 
-def _vote(pairs: Pairs, row: int, centres: Array, rng: np.random.Generator) -> Question | None:
+def _vote(pairs: Pairs, row: int, rng: np.random.Generator) -> Question | None:
     """None unless the three strongest clusters' own votes settle the point, and can be read off."""
     wins = pairs.wins(row)
     winner, *others = np.argsort(-wins.sum(axis=1), kind="stable")[:3].tolist()
@@ -50,16 +54,15 @@ def _vote(pairs: Pairs, row: int, centres: Array, rng: np.random.Generator) -> Q
     if not wins[winner, others].all() or not all(len(pairs.members(pair)) for pair in numbers):
         return None
     axes = [PairAxis(pairs, pair) for pair in numbers]
-    if any(abs(axis.place(row) - axis.threshold) < 0.12 for axis in axes):
+    if any(abs(axis.place(row) - axis.threshold) < _OFF_THRESHOLD for axis in axes):
         return None
     measured = [f"{x.place(row):.2f} against a threshold of {x.threshold:.2f}" for x in axes]
     won = [f"{x.a} beats {x.b}" if wins[x.a, x.b] else f"{x.b} beats {x.a}" for x in axes]
-    options = [Option(f"cluster {c}", "embedding", (centres[c, 0], centres[c, 1])) for c in rivals]
+    options = [Option(f"cluster {c}", "") for c in rivals]
     return Question(
         VOTE,
         f"These clusters are the strongest rivals for point {row}. On each pair's axis, the "
-        "threshold lies half way between the two cores, and the vote goes to the point's side. "
-        "The embedding's picture can mislead.",
+        "threshold lies half way between the two cores, and the vote goes to the point's side.",
         "Which cluster gets this point?",
         f"From the top, the point lies at {listed(measured)}.",
         one_of(options, rivals.index(winner)),

@@ -13,7 +13,7 @@ from dipkit.scene.marks import Bars, Icons, Line, Mark, Segments, Text
 from dipkit.scene.scene import Axis, Panel, blank_axis
 
 _MOST_NUMBERS = 16  # of one layer that are drawn
-_MOST_EXAMPLES = 10
+MOST_EXAMPLES = 8
 PICKING = "column"
 
 
@@ -60,10 +60,10 @@ def network(state: Snapshot, album: Album | None, example: int) -> Panel:
             *_numbers(given, x[0], reach[0], largest),
             *_numbers(rebuilt, x[last], reach[0], largest),
         ]
-    x_axis = Axis(
-        "numbers in each layer: the encoder, then the decoder", (x[0] - 0.55, x[-1] + 0.55), {}
+    x_axis = Axis("numbers in each layer: encoder, then decoder", (x[0] - 0.7, x[-1] + 0.7), {})
+    return Panel(
+        f"Point {row} through the network", x_axis, blank_axis(-1.3, 1.3), marks, key="network"
     )
-    return Panel(f"Point {row} through the network", x_axis, blank_axis(-1.3, 1.3), marks)
 
 
 def _numbers(values: Array, x: float, reach: float, largest: float) -> list[Mark]:
@@ -81,7 +81,7 @@ def _numbers(values: Array, x: float, reach: float, largest: float) -> list[Mark
 
 def reconstructions(state: Snapshot, album: Album | None, example: int) -> Panel:
     """Some points above what the network makes of them."""
-    k = min(len(state.examples), _MOST_EXAMPLES)
+    k = min(len(state.examples), MOST_EXAMPLES)
     x, rows = np.arange(k), state.examples[:k]
     marks: list[Mark] = [
         Bars(
@@ -101,7 +101,7 @@ def reconstructions(state: Snapshot, album: Album | None, example: int) -> Panel
         if album:
             images = album.pictures[rows] if level else state.rebuilt[:k]
             marks.append(
-                icons(np.c_[x, np.full(k, level)], album.pixels(images), ["muted"] * k, 26)
+                icons(np.c_[x, np.full(k, level)], album.pixels(images), ["muted"] * k, 19)
             )
         else:
             edges = x[:, None] + np.linspace(-0.36, 0.36, values.shape[1] + 1)
@@ -113,7 +113,7 @@ def reconstructions(state: Snapshot, album: Album | None, example: int) -> Panel
             )
     y = Axis("", (-0.5, 1.5), {1.0: "given", 0.0: "rebuilt"})
     return Panel(
-        "Rebuilding" + ("" if album else ", a bar per feature"), blank_axis(-0.5, k - 0.5), y, marks
+        "Rebuilding" + ("" if album else " each feature"), blank_axis(-0.5, k - 0.5), y, marks
     )
 
 

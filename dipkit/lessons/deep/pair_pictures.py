@@ -6,17 +6,17 @@ from functools import cached_property
 import numpy as np
 
 from dipkit.core.jit import Array
-from dipkit.lessons.deep.badges import badges, matrix_axes
-from dipkit.lessons.drawing.album import Album, icons
+from dipkit.lessons.deep.matrix import PAIR, matrix_axes, pair_picks
+from dipkit.lessons.drawing.album import Album, badges, icons
 from dipkit.lessons.drawing.projection import Projection
 from dipkit.lessons.drawing.triangle import triangle_corners, triangle_marks
-from dipkit.lessons.lesson import View
+from dipkit.lessons.lesson import View, listed
 from dipkit.methods.deep.autoencoder import product
 from dipkit.methods.deep.dipencoder_records import BatchTrained, PairedRecord
 from dipkit.methods.deep.pairs import pair_losses
 from dipkit.methods.dip.gradient import projection_gradient
 from dipkit.scene.marks import Bars, Mark, Matrix, Points, Segments, Span, Text
-from dipkit.scene.scene import Axis, Panel
+from dipkit.scene.scene import PASSING, Axis, Panel
 
 _SIZE_RATIO = 3  # as in the loss
 
@@ -73,12 +73,12 @@ class Pairs:
 class PairAxis:
     """One pair's points along its axis."""
 
-    def __init__(self, pairs: Pairs, pair: int) -> None:
-        self._pairs, self._pair, self.rows = pairs, pair, pairs.members(pair)
+    def __init__(self, pairs: Pairs, pair: int, view: View | None = None) -> None:
+        self._pairs, self.rows = pairs, pairs.members(pair)
         self.a, self.b = pairs.sides[pair].tolist()
         self._axis = pairs.axes[pair].astype(float)
         self._values = pairs.z[self.rows] @ self._axis
-        self.projection = Projection(self._values)
+        self.projection = Projection(self._values, link=f"{PASSING}pair {pair}", view=view)
         self.cores = self.projection.place(pairs.votes.cores[pair])
         self.threshold = float(self.projection.place(pairs.votes.thresholds[0][pair]))
 
@@ -92,28 +92,30 @@ class PairAxis:
         panel = self.projection.histogram(
             f"Clusters {a}, {b}",
             self._pairs.labels[self.rows],
-            {c: (c, "" if self._pairs.album else str(c)) for c in (a, b)},
+            {c: (c, "") for c in (a, b)},
             under=[
                 Span(self.cores[:, 0], self.cores[:, 1], color="muted", opacity=0.13, label="cores")
             ],
             over=[Span(self.threshold, self.threshold, dashed=True, label="threshold")]
             * with_threshold,
         )
-        marks, album, means = list[Mark](), self._pairs.album, self._pairs.means
-        ends, level = 0.82 * np.array(panel.x.limits), 0.75 * panel.y.limits[1]
-        if means is not None:
-            sides = np.c_[
-                ends[:: 1 if self.cores[0].sum() < self.cores[1].sum() else -1], [level] * 2
-            ]
-            marks.append(replace(icons(sides, means[[a, b]], [a, b], 20), texts=[str(a), str(b)]))
+        album, means = self._pairs.album, self._pairs.means
+        low, high = panel.x.limits
+        # The badges get a band of their own, above the bars.
+        top = 1.4 * panel.y.limits[1]
+        ends, level = low + (high - low) * np.array([0.06, 0.88]), 0.83 * top
+        sides = np.c_[ends[:: 1 if self.cores[0].sum() < self.cores[1].sum() else -1], [level] * 2]
+        marks = badges(sides, None if means is None else means[[a, b]], [a, b], [a, b], 18)
         if row is not None:
-            x = np.clip(self.place(row), *ends / 0.84)
-            marks += [Segments(x, 0, x, level, 2), Points(x, level, 9, label="the point")]
-            if album and with_threshold:  # in a question, the image would give the answer away
+            x = np.clip(self.place(row), 0.99 * low + 0.01 * high, 0.01 * low + 0.99 * high)
+            marks += [Segments(x, 0, x, level, 2), Points(x, level, 9)]
+            # In a question, the image would give the answer away.
+            if album and with_threshold and np.abs(ends - x).min() > 0.12 * (high - low):
                 marks.append(
                     icons(np.array([[x, level]]), album.pixels(album.pictures[row]), ["ink"], 18)
                 )
-        return panel.but(marks=[*panel.marks, *marks], key=f"pair {a} {b}")
+        y = replace(panel.y, limits=(0, top))
+        return panel.but(y=y, marks=[*panel.marks, *marks], key=f"pair {a} {b}")
 
     @cached_property
     def corners(self) -> tuple[Array, Array, Array]:
@@ -138,72 +140,74 @@ class PairAxis:
             marks.append(Segments(x, y, ends, y, 2.2, arrow=True, label="gradient"))
         if ringed is not None:
             marks.append(Points(x[ringed], y[ringed], 14, True, label="this corner"))
-        return ruler.ecdf(f"Their dip: {dip.statistic:.3f}", View(), over=marks).but(key="triangle")
+        title = f"Their dip: {dip.statistic:.3f}"
+        return ruler.ecdf(title, self.projection.view, over=marks).but(key="triangle")
 
 
-def votes_panel(pairs: Pairs, row: int, pair: int | None) -> Panel:
-    """A row per cluster, with a filled cell for each rival that it beats."""
+def votes_panel(pairs: Pairs, row: int) -> Panel:
+    """A column per cluster, with a block for each rival that it beats."""
     wins, k = pairs.wins(row), pairs.k
-    totals, (own, rival) = wins.sum(axis=1), np.nonzero(~np.eye(k, dtype=bool))
-    winners = np.where(wins[own, rival], own, rival)
-    marks: list[Mark] = [
-        Bars(
-            *_cells(rival, own),
-            color="grid",
-            picks=(own * k + rival).tolist(),
-            picking="pair",
-            tips=[
-                f"{i} against {j}: the vote goes to {w}"
-                for i, j, w in zip(own, rival, winners, strict=True)
-            ],
-        )
-    ]
+    totals, marks = wins.sum(axis=1), list[Mark]()
     for cluster in range(k):
         beaten = np.flatnonzero(wins[cluster])
-        tips = [f"{cluster} against {j}: the vote goes to {cluster}" for j in beaten]
-        marks.append(Bars(*_cells(beaten, np.array(cluster)), color=cluster, tips=tips))
-    if pair is not None:
-        marks.append(Bars(*_cells(pairs.sides[pair], pairs.sides[pair][::-1]), hollow=True))
-    texts = [
-        f"{total}{' ◂ wins' if c == totals.argmax() else ''}" for c, total in enumerate(totals)
-    ]
-    marks.append(Text(k - 0.3, np.arange(-1, k), ["votes", *texts], "start", 11))
-    x, y = matrix_axes(k)
-    x = Axis("filled: the row beats the column", (x.limits[0], k - 0.5 + 0.28 * (k + 1)), {})
-    return Panel(f"Point {row}'s votes", x, y, [*marks, *_headings(pairs, 13)])
+        level = np.arange(len(beaten))
+        marks.append(
+            Bars(
+                cluster - 0.36,
+                cluster + 0.36,
+                level + 0.07,
+                level + 0.93,
+                color=cluster,
+                tips=[f"{cluster} against {rival}: the vote goes to {cluster}" for rival in beaten],
+                picks=pair_picks(np.array(cluster), beaten),
+                picking=PAIR,
+            )
+        )
+    best, own = np.flatnonzero(totals == totals.max()).tolist(), int(pairs.record.labels[row])
+    verdict = f"{best[0]} has most votes"
+    if best[1:]:
+        tied = listed([*map(str, best)]) if len(best) <= 3 else f"{len(best)} clusters"
+        verdict = f"{tied} tie: the lowest wins"
+    top = 1.25 * max(k - 1, 1)
+    marks.append(Text(best[0], totals.max() + 0.09 * top, ["wins"], size=11))
+    named = range(k) if k <= 12 else {own, best[0]}
+    x = Axis(f"it is in cluster {own}; {verdict}", (-0.7, k - 0.3), {c: str(c) for c in named})
+    y = Axis("votes", (0, top), {0: "0", k - 1: str(k - 1)})
+    return Panel(f"Point {row}'s votes", x, y, marks, key="votes")
 
 
-def dips_panel(pairs: Pairs, pair: int, badge_size: float = 13) -> Panel:
+def dips_panel(pairs: Pairs, pair: int) -> Panel:
     """Each pair's dip."""
     k, cells = pairs.k, np.full((pairs.k, pairs.k), np.nan)
     cells[tuple(pairs.sides.T[::-1])] = pairs.dips()
     texts = [f"{dip:.2f}"[1:] for dip in cells.flat] if k <= 10 else ()
     tips = [f"clusters {j} and {i}: dip {dip:.3f}" for (i, j), dip in np.ndenumerate(cells)]
-    label = "darker: a deeper valley"
+    label = "darker: deeper valley"
     matrix = Matrix(
         cells / 0.25,
         texts,
         color="muted",
         label=label,
         tips=tips,
-        picks=range(k * k),
-        picking="pair",
+        picks=pair_picks(np.arange(k)[:, None], np.arange(k)),
+        picking=PAIR,
     )
     chosen = Bars(*_cells(*pairs.sides[pair]), hollow=True)
     return Panel(
         "Dip of each pair",
         *matrix_axes(k),
-        [matrix, chosen, *_headings(pairs, badge_size)],
-        width=1.25,
+        [matrix, chosen, *_headings(pairs)],
     )
 
 
-def _headings(pairs: Pairs, size: float) -> list[Mark]:
+def _headings(pairs: Pairs) -> list[Mark]:
     """A matrix's badges, down its left side and along its top."""
     k, at = pairs.k, np.arange(pairs.k)
-    size *= min(1.8, 10 / k)
-    left = badges(np.c_[np.full(k, -1.15 - k / 25), at], pairs.means, range(k), size)
-    return left + badges(np.c_[at, np.full(k, -1.05)], pairs.means, range(k), size, captioned=False)
+    size, names = min(26, 230 / (k + 1) - 3), range(k)
+    left = badges(np.c_[np.full(k, -1.15 - k / 25), at], pairs.means, names, names, size)
+    return left + badges(
+        np.c_[at, np.full(k, -1.05)], pairs.means, names, names, size, captioned=False
+    )
 
 
 def _cells(x: Array, y: Array) -> tuple[Array, Array, Array, Array]:

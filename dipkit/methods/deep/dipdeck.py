@@ -141,8 +141,8 @@ class DipDECK(DeepClusterer):
                 if not (yield Step(kind(now, micro, pair, quiet), decision)):
                     break
                 keys = int(micro.keys[a]), int(micro.keys[b])
-                micro = merged(now.embedding, micro, pair)
-                yield Step(Merged(now, micro, keys))
+                before, micro = micro, merged(now.embedding, micro, pair)
+                yield Step(Merged(now, micro, keys, before, pair))
                 kind, quiet = NextPairTested, 0
 
         embedding, rows = self._embed(X), micro.centres

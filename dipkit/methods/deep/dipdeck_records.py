@@ -34,9 +34,11 @@ class NextPairTested(PairTested, kind="merge"):
 
 
 class Merged(MicroRecord, kind="merged"):
-    """The clusters with these `keys` have become one."""
+    """The clusters with these `keys` have become one. They were the `pair` of those `before`."""
 
     keys: tuple[int, int]
+    before: Micro
+    pair: tuple[int, int]
 
 
 class Finished(MicroRecord, kind=DONE):
