@@ -54,7 +54,7 @@ def by_hand(ten):
     "more bits won on the offsets, and more bits lost on the labels",
 )
 def the_search(search):
-    proposal = next(step.record for step in search.trace if step.kind == "propose")
+    proposal = next(step.record for step in search if step.kind == "propose")
     assert [trial[0].k for trial in proposal.trials] == [2, 3, 4, 4]
     two, three = map(bits_by_part, proposal.trials[:2])
     assert two.labels == 180 and three.labels > two.labels

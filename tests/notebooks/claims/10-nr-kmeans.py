@@ -53,8 +53,8 @@ def the_same_run_from_the_same_start(plain_nr_kmeans, X):
     "None is better, and two are clearly worse",
     "Each feature is spread over several",
 )
-def the_widget(stepper):
-    run, fit = stepper.trace, stepper.trace.result
+def the_widget(watched):
+    run, fit = watched, watched.result
     assert [s.m for s in run[0].record.state.model] == [2, 2, 2]
     assert [len(columns) for columns in fit.subspaces_] == [2, 1, 3]
     assigned, updated, rotated = run[-1].record.state.errors[:3]

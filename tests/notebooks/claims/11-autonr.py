@@ -99,8 +99,8 @@ def ways_to_win(views, square):
     "loses bits on the labels and wins more on the offsets",
     "every such split is rejected, and loses most on the labels",
 )
-def the_letters(stepper, truth):
-    run = stepper.trace
+def the_letters(letter_run, truth):
+    run = letter_run
     assert accepted(run)[:3] == [Operation.NOISE_SPLIT] * 3
     assert accepted(run)[3:] in ([], [Operation.NOISE_SPLIT, Operation.MERGE])
     drawn = [step for step in proposals(run, Operation.NOISE_SPLIT) if step.decision.answer]
@@ -147,8 +147,8 @@ def the_experiment(experiment):
 
 
 @says("the first proposal wins hundreds of bits, but most later ones are decided by a few dozen")
-def close_calls(wine_stepper):
-    decisions = [step.decision for step in wine_stepper.trace if step.kind == "propose"]
+def close_calls(wine_run):
+    decisions = [step.decision for step in wine_run if step.kind == "propose"]
     first, *later = (d.threshold - d.evidence for d in decisions)
     assert first > 200 and np.median(np.abs(later)) < 60
 
