@@ -261,7 +261,7 @@ class DipExtLesson(DirectionsLesson[ExtractionRecord]):
             xy = record.features[plane.rows, :2]
             x, y = (Axis(f"new feature {i + 1}", limits_of(xy[:, i])) for i in range(2))
             after = Panel("As k-means will see them", x, y, [grey_dots(xy)], equal=True)
-        widths = _dip_bars("The new features' widths", "feature", kept)
+        widths = _dip_bars("The new features' widths", "new feature", kept)
         return [Row([Stack([before.but(height=1.3), widths]), after.but(width=LARGE)])]
 
 

@@ -116,19 +116,21 @@ class DipNSubLesson(PlaneLesson[SubspaceRecord]):
     @argues(line=5)
     def _judged(self, record: AxisJudged, decision: Decision) -> Argument:
         test, k = self._deciding_test(record), len(record.here.log_pvalues)
-        rule = f"The axis needs {decision.threshold:.0%} of the points in multimodal clusters."
-        which = f"Cluster {test.cluster} decides that" if k > 1 else "There is one cluster"
+        rule = f"The axis needs multimodal clusters with {decision.threshold:.0%} of the points."
+        which = f"Taken clearest first, they must include cluster {test.cluster}"
+        if k == 1:
+            which = "There is only one cluster"
         pvalue = from_log(record.here.log_pvalues[test.cluster])
         setup, numbers = f"{rule} {which}.", f"It has p = {pvalue}."
         if test.held_out:
-            setup += " A search finds a valley even in noise, so test it on held-out points."
+            setup += " A search finds valleys even in noise, so test held-out points."
             fair = from_log(record.held_out[test.cluster].log_pvalue)
             numbers = f"It has p = {pvalue} as searched, and {fair} held out."
-        share = f"Multimodal clusters hold {decision.evidence:.0%}, which is"
+        share = f"Such clusters hold {decision.evidence:.0%}, which is"
         reason = f"{share} {'enough' if decision.own_answer else 'too few'}"
         if_yes = "the axis is kept"
         if decision.overruled and len(record.candidates):
-            if_yes = "the clusters that looked multimodal are cut"
+            if_yes = "all that looked multimodal are cut"
         elif decision.overruled:
             if_yes = "the search goes on, though this axis has nothing to cut"
         return Argument(
@@ -208,7 +210,7 @@ class DipNSubLesson(PlaneLesson[SubspaceRecord]):
                 all_tests(record, params["alpha"], view),
                 shares(record, params["threshold"]),
             )
-            return {"Each cluster": tests, "Shares": [Row([share])], **tabs}
+            return {"Clusters": tests, "Shares": [Row([share])], **tabs}
         return tabs
 
     def _data(self, record: SubspaceRecord, direction: Array) -> Panel:

@@ -240,7 +240,7 @@ def _stands_out(points: Array, found: Found) -> bool:
 def _choices(overrulings: Sequence[Step[PursuitRecord]]) -> str:
     """What the user did against the search, in a sentence."""
     made = (_CHOICES[s.kind, s.decision.answer] for s in overrulings if s.decision)
-    return f" You {listed([*dict.fromkeys(made)])}." if overrulings else ""
+    return f" On the way you {listed([*dict.fromkeys(made)])}." if overrulings else ""
 
 
 def _uphill(points: Array, direction: Array) -> Array:
