@@ -63,7 +63,7 @@ class AxisView:
 
     def panel(self, labels: Array | None = None, over: Sequence[Mark] = ()) -> Panel:
         """The points, grey or else by their `labels`, with the axis and further marks."""
-        points = [grey_dots(self.xy)]
+        points: list[Mark] = [grey_dots(self.xy)]
         if labels is not None:
             points = scatter(self.xy, labels[self.rows], legend="")
         return self._panel([*points, *over])
@@ -80,7 +80,7 @@ class AxisView:
         return Panel("The data, projected", x, y, marks, equal=True, key=PLANE)
 
 
-def grey_dots(xy: Array, color: Color = "muted", label: str = "") -> Mark:
+def grey_dots(xy: Array, color: Color = "muted", label: str = "") -> Points:
     """The user's points, where there are no clusters to colour."""
     return dots(xy, dot_size(len(xy)), color=color, opacity=0.6, label=label, are_data=True)
 
