@@ -1,6 +1,6 @@
 """The lesson of UDMM naive Bayes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -10,9 +10,10 @@ from dipkit.core.jit import Array
 from dipkit.intake.sample import prepare
 from dipkit.lessons.controls import ALPHA, TIES
 from dipkit.lessons.drawing.nesting import Nested
-from dipkit.lessons.drawing.ruler import Ruler
+from dipkit.lessons.drawing.ruler import DATA_LINK, Ruler
 from dipkit.lessons.lesson import Argument, Lesson, View, count, listed, narrates
 from dipkit.lessons.questions import Option, Question, one_of
+from dipkit.lessons.uu.choices import Overrulings
 from dipkit.lessons.uu.unisplit import UniSplitLesson
 from dipkit.methods.uu.bayes_records import (
     BayesRecord,
@@ -24,11 +25,15 @@ from dipkit.methods.uu.bayes_records import (
 )
 from dipkit.methods.uu.records import UURecord
 from dipkit.scene.marks import Line, Mark, Span
-from dipkit.scene.scene import Axis, Panel, Row
+from dipkit.scene.scene import Axis, Limits, Panel, Row, Stack
 from dipkit.steps.step import Step
+from dipkit.steps.subject import Subject
 
 _MOST_OPTIONS = 4
+_NAMED = 6  # more classes would crowd a legend
 _VALUE = "the likeliest class"
+_SHARES = "shares"  # the key of the panel with the densities
+_LEGIBLE = 0.06  # a smaller lead, as a share of the picture's height, is a close call
 
 
 class NaiveBayesLesson(Lesson[BayesRecord]):
@@ -38,11 +43,15 @@ class NaiveBayesLesson(Lesson[BayesRecord]):
         "for each feature that is not constant:",
         "  for each class:",
         "    density ← UDMM of the class's values",
-        "    soften its edges; add a faint background",
+        "    soften its edges; add a background",
         "predict by prior × product of densities",
     )
     controls = (ALPHA, TIES)
     topics = ("modes", "uu", "unisplit", "bayes")
+
+    def __init__(self, subject: Subject) -> None:
+        super().__init__(subject)
+        self._last_ruler: tuple[int, Ruler] | None = None  # with its feature
 
     def line(self, step: Step[BayesRecord]) -> int:
         return 4 if isinstance(step.record, Splitting) else super().line(step)
@@ -67,24 +76,34 @@ class NaiveBayesLesson(Lesson[BayesRecord]):
         return f"All points have the same value of {name}, so it says nothing and is left out."
 
     @narrates(line=4)
-    def _fitted(self, record: DensityFitted) -> str:
+    def _fitted(self, record: DensityFitted, overrulings: Overrulings) -> str:
         density = record.state.densities[-1]
+        found = f"UniSplit finds {count(density.n_components, 'mode')} in"
+        if (record.feature, density.label) in _overruled_densities(overrulings):
+            found = (
+                f"after you overruled it, UniSplit makes {count(density.n_components, 'part')} of"
+            )
         return (
-            f"Along {self.subject.feature_name(record.feature)}, UniSplit finds "
-            f"{count(density.n_components, 'mode')} in the {count(density.n, 'point')} of class "
-            f"{record.state.classes[density.label]}. At any value, this feature speaks for the "
-            "class whose density is highest there."
+            f"Along {self.subject.feature_name(record.feature)}, {found} the "
+            f"{count(density.n, 'point')} of class {record.state.classes[density.label]}. At any "
+            "value, this feature speaks for the class whose density is highest there."
         )
 
     @narrates(line=6)
-    def _finished(self, record: Finished) -> str:
+    def _finished(self, record: Finished, overrulings: Overrulings) -> str:
         densities = record.state.densities
         several = sum(density.n_components > 1 for density in densities)
+        yours = len(_overruled_densities(overrulings))
         return (
             f"Fitted {count(len(densities), 'density', 'densities')}, {several} of them with more "
-            "than one mode. A new point goes to the class whose prior times its densities is "
-            "largest."
+            f"than one {f'part. You overruled UniSplit in {yours}' if yours else 'mode'}. A new "
+            "point goes to the class whose prior times its densities is largest."
         )
+
+    def range_in_question(self, record: BayesRecord) -> Limits | None:
+        if isinstance(record, Splitting):
+            return self._unisplit.range_in_question(record.inner)
+        return None
 
     def outcome(self, result: Any) -> str:
         found = result.n_components_
@@ -106,12 +125,18 @@ class NaiveBayesLesson(Lesson[BayesRecord]):
         )
         if not is_complete or not 1 < len(classes) <= _MOST_OPTIONS:
             return
-        shares = np.array([*self._shares(record, self._ruler(record).edges(View())).values()])
-        runner_up = np.sort(shares, axis=0)[-2]
-        leads = shares.max(axis=0) - 2 * runner_up
+        edges = self._ruler(record).edges(View())
+        shares = np.array([*self._counted(record, edges).values()])
+        fitted = np.array([*self._shares(record, edges).values()])
+        runner_up, winners = np.sort(shares, axis=0)[-2], shares.argmax(axis=0)
+        is_clear = shares.max(axis=0) - 1.5 * runner_up > _LEGIBLE * shares.max()
+        is_clear &= winners == fitted.argmax(axis=0)
         names = [f"class {name}" for name in classes]
+        places = np.linspace(edges[0], edges[-1], len(names) + 2)[1:-1].tolist()
+        above = 1.15 * float(shares.max())
+        options = [Option(n, _SHARES, (x, above)) for n, x in zip(names, places, strict=True)]
         for label, name in enumerate(names):
-            clear = np.flatnonzero((shares.argmax(axis=0) == label) & (leads > 0.01))
+            clear = np.flatnonzero(is_clear & (winners == label))
             # Of the bins that the class clearly wins, the one where a rival is strongest.
             for at in clear[np.argsort(-runner_up[clear])][:1].tolist():
                 heights = listed(
@@ -119,11 +144,11 @@ class NaiveBayesLesson(Lesson[BayesRecord]):
                 )
                 yield Question(
                     _VALUE,
-                    "A new point has the marked value. Judge from each class's own values: a "
+                    "A new point has the marked value. The lines are each class's own values. A "
                     "feature speaks for the class that has the largest share of its points there.",
                     "Which class does this feature speak for?",
                     f"That bin holds {heights}.",
-                    one_of([Option(n, f"class {i}") for i, n in enumerate(names)], label),
+                    one_of(options, label),
                     f"The marked bin holds {heights}, so this feature speaks for {name}. The other "
                     "features and the priors have their say too.",
                     about=(at,),
@@ -132,35 +157,37 @@ class NaiveBayesLesson(Lesson[BayesRecord]):
     def rows(self, record: BayesRecord, view: View) -> Sequence[Row]:
         if isinstance(record, Splitting):
             return self._nested(record).rows(view)
-        ruler, state = self._ruler(record), record.state
+        ruler = self._ruler(record)
         home, edges = ruler.edges(View()), ruler.edges(view)
         middles = [(home[at] + home[at + 1]) / 2 for at in view.about(_VALUE)]
         value = Span(middles, middles, dashed=True, label="the new value")
-        labels = state.labels[np.argsort(state.X[:, record.feature], kind="stable")]
-        own = [
-            ruler.histogram(
-                f"Class {name}", view, masks=[(labels == c, c, "")], rest=None, over=[value]
-            ).but(key=f"class {c}")
-            for c, name in enumerate(state.classes[:_MOST_OPTIONS])
+        title, shares = "The densities", self._shares(record, edges)
+        if view.about(_VALUE):
+            title, shares = "The classes' values", self._counted(record, edges)
+        names = [
+            f"class {name}" * (len(record.state.classes) <= _NAMED) for name in record.state.classes
         ]
-        shares = self._shares(record, edges)
-        if not shares or not view.reveal:
-            return [Row([panel], 430 // len(own)) for panel in own]
-        marks: list[Mark] = [
-            Line(
-                np.repeat(edges, 2),
-                np.r_[0, np.repeat(heights, 2), 0],
-                2,
-                color=c,
-                label=f"class {state.classes[c]}",
-            )
-            for c, heights in shares.items()
+        labels = self._sorted_labels(record)
+        masks = [(labels == c, c, name) for c, name in enumerate(names)]
+        data = ruler.histogram("All the data", view, masks=masks, rest="")
+        if not shares:
+            return [Row([data])]
+        lines: list[Mark] = [
+            Line(np.repeat(edges, 2), np.r_[0, np.repeat(own, 2), 0], 2, color=c, label=names[c])
+            for c, own in shares.items()
         ]
-        y = Axis("share of the class per bin", (0, 1.1 * max(0.01, *map(np.max, shares.values()))))
-        return [
-            Row(own, 180),
-            Row([Panel("The densities", ruler.axis(view), y, [*marks, value])], 250),
-        ]
+        headroom = 1.35 if view.about(_VALUE) else 1.1  # for the options
+        y = Axis("share of the class", (0, headroom * max(0.01, *map(np.max, shares.values()))))
+        top = Panel(
+            title, ruler.axis(view).unlabelled(), y, [*lines, value], height=1.6, key=_SHARES
+        )
+        return [Row([Stack([top, data])])]
+
+    def more(self, record: BayesRecord, view: View) -> Mapping[str, Sequence[Row]]:
+        if not isinstance(record, Splitting):
+            return {}
+        self._nested(record)  # names the inner lesson's axis
+        return self._unisplit.more(record.inner, view)
 
     @cached_property
     def _unisplit(self) -> UniSplitLesson:
@@ -174,10 +201,24 @@ class NaiveBayesLesson(Lesson[BayesRecord]):
         )
 
     def _ruler(self, record: BayesRecord) -> Ruler:
-        column = np.ascontiguousarray(record.state.X[:, record.feature])
-        return Ruler(
-            prepare(column), self.subject.feature_name(record.feature), f"x{record.feature}"
-        )
+        if self._last_ruler is None or self._last_ruler[0] != record.feature:
+            X, name = record.state.X, self.subject.feature_name(record.feature)
+            link = DATA_LINK if X.shape[1] == 1 else f"along {name}"
+            sample = prepare(np.ascontiguousarray(X[:, record.feature]))
+            self._last_ruler = record.feature, Ruler(sample, name, link)
+        return self._last_ruler[1]
+
+    def _sorted_labels(self, record: BayesRecord) -> Array:
+        state = record.state
+        return state.labels[np.argsort(state.X[:, record.feature], kind="stable")]
+
+    def _counted(self, record: BayesRecord, edges: Array) -> dict[int, Array]:
+        """The share of each class's own values in each bin."""
+        x, labels = self._ruler(record).x, self._sorted_labels(record)
+        own = (x[labels == c] for c in range(len(record.state.classes)))
+        return {
+            c: np.diff(values.searchsorted(edges)) / len(values) for c, values in enumerate(own)
+        }
 
     def _shares(self, record: BayesRecord, edges: Array) -> dict[int, Array]:
         """How much of each fitted class the densities put in each bin."""
@@ -186,3 +227,8 @@ class NaiveBayesLesson(Lesson[BayesRecord]):
             places = edges * ruler.unit / ruler.sample.scale
         own = (density for density in record.state.densities if density.feature == record.feature)
         return {density.label: np.diff(density.mixture.cdf(places)) for density in own}
+
+
+def _overruled_densities(overrulings: Overrulings) -> set[tuple[int, int]]:
+    """The feature and class of each density in whose UniSplit the user overruled a decision."""
+    return {(step.record.feature, step.record.label) for step in overrulings}

@@ -8,13 +8,21 @@ from dipkit.core.hull import LOWER, UPPER, hull_of
 from dipkit.core.jit import Array
 from dipkit.lessons.drawing.ruler import Ruler, padded, thinned
 from dipkit.lessons.lesson import View
-from dipkit.lessons.uu.pieces import Piece
+from dipkit.lessons.uu.pieces import Piece, by_style, passes, verdict_color
 from dipkit.methods.uu.mixture import cumulative_counts
 from dipkit.methods.uu.records import Scope
 from dipkit.methods.uu.uniformity import Stretch
 from dipkit.scene.marks import Line, Mark, Points, Segments
 from dipkit.scene.palette import Color
-from dipkit.scene.scene import Axis, Limits, Panel
+from dipkit.scene.scene import PASSING, Axis, Panel, Row, Stack
+
+ECDF = "ecdf"  # the key of its panel
+_LARGE = 1.55  # the main picture's width, beside the others
+
+
+def arranged(main: Panel, *others: Panel) -> list[Row]:
+    """The picture that carries a step, with the others above each other beside it."""
+    return [Row([main.but(width=_LARGE), Stack(others)])]
 
 
 def on_ecdf(ruler: Ruler, indices: Sequence[int], most: int = 300) -> tuple[Array, Array]:
@@ -56,10 +64,9 @@ def chords(
 
 def chain(ruler: Ruler, pieces: Sequence[Piece]) -> list[Mark]:
     """The pieces' straight lines, and how far the failed ones stray."""
-    passed, failed = ([s for s, is_uniform in pieces if is_uniform == v] for v in (True, False))
+    failed = [stretch for stretch, _ in pieces if not passes(stretch)]
     return [
-        chords(ruler, passed, "passes", "uniform"),
-        chords(ruler, failed, "fails", "not uniform", dashed=True),
+        *(chords(ruler, stretches, *style) for style, stretches in by_style(pieces).items()),
         *(deviation(ruler, stretch) for stretch in failed[:5]),
     ]
 
@@ -68,7 +75,8 @@ def deviation(ruler: Ruler, stretch: Stretch) -> Segments:
     """The largest distance between a stretch's ECDF and its straight line."""
     x, y = ruler.x[stretch.at], stretch.at + stretch.above
     foot = y - stretch.degree * (1 if stretch.above else -1)
-    return Segments(x, foot, x, y, 3, color="fails", tips=[f"strays {stretch.degree:.1f} points"])
+    tip = f"strays {stretch.degree:.1f} points"
+    return Segments(x, foot, x, y, 3, color=verdict_color(stretch), tips=[tip])
 
 
 def density(ruler: Ruler, view: View, knots: Sequence[int]) -> Line:
@@ -90,19 +98,30 @@ def density(ruler: Ruler, view: View, knots: Sequence[int]) -> Line:
     return Line(np.repeat(bounds, 2), np.r_[0, np.repeat(heights, 2), 0], 1.6, label="density")
 
 
-def limits_of(ruler: Ruler, span: tuple[int, int]) -> Limits:
-    """Limits around one range. Far outliers stay out of view, as on the main axis."""
+def range_axis(
+    ruler: Ruler, span: tuple[int, int], view: View, name: str = "range", is_whole: bool = False
+) -> Axis:
+    """An axis around one range, which follows the zoom of all the data until it has its own.
+
+    Unless it `is_whole`, far outliers stay out of view, as they do on the main axis.
+    """
     low, high = ruler.x[span[0]], ruler.x[span[1] - 1]
-    if low < ruler.home[1] and high > ruler.home[0]:
+    whole = padded(low, high)
+    if not is_whole and low < ruler.home[1] and high > ruler.home[0]:
         low, high = max(low, ruler.home[0]), min(high, ruler.home[1])
-    return padded(low, high)
+    own = padded(low, high)
+    start, stop = view.zoom.get(ruler.link, own)
+    followed = (max(own[0], start), min(own[1], stop)) if start < high and stop > low else own
+    link = PASSING + name
+    extent = None if whole == own else whole
+    return Axis(ruler.name, view.zoom.get(link, followed), link=link, extent=extent)
 
 
-def counting_ecdf(ruler: Ruler, title: str, x: Axis, marks: Sequence[Mark]) -> Panel:
+def counting_ecdf(ruler: Ruler, x: Axis, marks: Sequence[Mark]) -> Panel:
     """The ECDF over an axis, in points and not in shares, so that all distances have one scale."""
     stairs = ruler.staircase(*x.limits)
     counts = stairs.y * ruler.n
     margin = (x.limits[1] - x.limits[0]) / 28  # a steep neighbour there must not squash the rest
     low, high = ruler.x.searchsorted([x.limits[0] + margin, x.limits[1] - margin])
     y = Axis("points ≤ x", padded(low, max(high, low + 1), 0.1))
-    return Panel(title, x, y, [*marks, Line(stairs.x, counts, 1.1)], key="ecdf")
+    return Panel("ECDF", x, y, [*marks, Line(stairs.x, counts, 1.1)], key=ECDF)

@@ -1,12 +1,15 @@
 """UniSplit's own panels: the parts, the ranked candidates, and the valley."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 import numpy as np
 
 from dipkit.lessons.drawing.ruler import Ruler
 from dipkit.lessons.drawing.univariate import cluster_groups
 from dipkit.lessons.lesson import View
 from dipkit.lessons.uu import pictures
-from dipkit.lessons.uu.pieces import pieces_between, pieces_of, pieces_panel
+from dipkit.lessons.uu.pieces import Piece, verdict_color
 from dipkit.methods.uu.records import (
     DeviationFound,
     PartKept,
@@ -24,7 +27,9 @@ from dipkit.scene.palette import Color
 from dipkit.scene.scene import Axis, Panel
 
 _RANKED = 5
-_MOST_PARTS = 40
+_NAMED = 4
+MOST_PARTS = 40  # whose densities are drawn
+_BESIDE_CUT = 15  # points on each side, in its close-up
 
 
 def span_of(record: UURecord) -> tuple[int, int]:
@@ -45,10 +50,13 @@ def overview(ruler: Ruler, record: UURecord, view: View, color: Color | None) ->
     done = [part for part in parts if part.knots]
     cuts = np.array([part.valley for part in parts[1:]]) / ruler.unit
     over: list[Mark] = [
-        pictures.density(ruler, view, p.knots) for p in done[:_MOST_PARTS] if p.knots
+        pictures.density(ruler, view, p.knots) for p in done[:MOST_PARTS] if p.knots
     ]
     span = None if final or isinstance(record, Started) else span_of(record)
     groups = cluster_groups([(part.start, part.stop, part.key) for part in done], final)
+    if not final or len(done) > _NAMED:  # the legend has one line
+        groups = [(start, stop, key, "") for start, stop, key, _ in groups]
+    over = [replace(mark, label="") for mark in over]
     return ruler.histogram(
         "All the data",
         view,
@@ -60,31 +68,41 @@ def overview(ruler: Ruler, record: UURecord, view: View, color: Color | None) ->
     )
 
 
-def settled(ruler: Ruler, record: UURecord, x: Axis, alpha: float) -> Panel:
-    """The pieces of the finished parts or, at a cut, the ECDF."""
-    if isinstance(record, Split):
-        cut = record.pair[1].valley / ruler.unit
-        return pictures.counting_ecdf(ruler, "ECDF", x, [Span(cut, cut, dashed=True, label="cut")])
-    parts = [record.part] if isinstance(record, PartKept) else record.state.parts[:_MOST_PARTS]
-    pieces = [piece for part in parts for piece in pieces_between(ruler, part.knots or (), alpha)]
-    return pieces_panel(ruler, sorted(pieces, key=lambda piece: -piece.stretch.size)[:200], x)
+def around_cut(ruler: Ruler, record: Split, view: View, cut: Mark) -> list[Panel]:
+    """The points next to a new cut, unless those are all the data."""
+    (start, stop), at = record.span, record.pair[1].start
+    near = max(start, at - _BESIDE_CUT), min(stop, at + _BESIDE_CUT)
+    return _close_up(ruler, near, view, "Around the cut", [cut])
 
 
-def candidates(ruler: Ruler, verdict: Verdict, x: Axis) -> tuple[Panel, list[Panel]]:
-    """The numbered candidates on the ECDF; then their pieces and their ranking."""
+def _close_up(
+    ruler: Ruler, span: tuple[int, int], view: View, title: str, over: Sequence[Mark]
+) -> list[Panel]:
+    if span == (0, ruler.n):
+        return []
+    # All of it is on view, since the sparse end of such a range is its valley, and no outlier.
+    own, x = ruler.of(ruler.x[slice(*span)]), pictures.range_axis(ruler, span, view, "part", True)
+    return [own.histogram(title, View({own.link: x.limits}), rest="", over=over)]
+
+
+def candidates(ruler: Ruler, verdict: Verdict, x: Axis) -> tuple[Panel, Panel]:
+    """The numbered candidates on the ECDF, and their ranking."""
     ranked = verdict.candidates[:_RANKED]
     degrees, ranks = np.array([s.degree for s in ranked]), np.arange(len(ranked))
     names = [str(rank + 1) for rank in range(len(ranked))]
-    marks: list[Mark] = [pictures.chords(ruler, ranked, "fails", "candidates", dashed=True)]
-    marks += [pictures.deviation(ruler, stretch) for stretch in ranked]
-    ecdf = pictures.counting_ecdf(ruler, "ECDF", x, marks)
+    ecdf = pictures.counting_ecdf(
+        ruler, x, pictures.chain(ruler, [Piece(s, False) for s in ranked])
+    )
     places, heights = pictures.on_ecdf(ruler, [stretch.at for stretch in ranked])
-    lift = 0.08 * np.ptp(ecdf.y.limits) * np.array([1 if s.above else -1 for s in ranked])
+    lift = 0.05 * np.ptp(ecdf.y.limits) * np.array([1 if s.above else -1 for s in ranked])
     numbered = ecdf.but(
         marks=[*ecdf.marks, Text(places, heights + lift, names, size=10, boxed=True)]
     )
     bars = [
-        Bars(0, degrees, ranks - 0.35, ranks + 0.35, color="fails"),
+        *(
+            Bars(0, stretch.degree, rank - 0.35, rank + 0.35, color=verdict_color(stretch))
+            for rank, stretch in enumerate(ranked)
+        ),
         Text(degrees, ranks, [f"\u00a0{degree:.1f}" for degree in degrees], "start", 11),
     ]
     ranking = Panel(
@@ -93,23 +111,23 @@ def candidates(ruler: Ruler, verdict: Verdict, x: Axis) -> tuple[Panel, list[Pan
         Axis("candidate", (max(len(ranked), 3) - 0.5, -0.5), dict(enumerate(names))),
         bars,
     )
-    return numbered, [pieces_panel(ruler, pieces_of(verdict), x).but(width=2), ranking]
+    return numbered, ranking
 
 
-def valley(ruler: Ruler, record: DeviationFound, reveal: bool) -> tuple[Panel, Panel]:
-    """The candidate's histogram and ECDF, with MD and then the valley point."""
-    best, x = record.best, Axis(ruler.name, pictures.limits_of(ruler, record.best.span))
-    marks: list[Mark] = [pictures.chords(ruler, [best], "fails", "straight line", dashed=True)]
+def valley(ruler: Ruler, record: DeviationFound, view: View, x: Axis) -> list[Panel]:
+    """The candidate's ECDF and its points, with MD and then the valley point."""
+    best = record.best
+    marks: list[Mark] = [pictures.chords(ruler, [best], "muted", "straight line", dashed=True)]
     rules: list[Mark] = []
-    if reveal:
+    if view.reveal:
+        at = ruler.x[best.at], best.at + best.above
         marks.append(pictures.deviation(ruler, best))
-        marks.append(Points(*pictures.on_ecdf(ruler, [best.at]), 10, color="fails", label="MD"))
+        marks.append(Points(*at, 10, color=verdict_color(best), label="MD"))
     if isinstance(record, ValleyPlaced):
         cut, md = record.valley / ruler.unit, ruler.x[best.at]
-        end, level = ruler.x[best.last if best.above else best.first], best.first + 0.2 * best.size
-        rules = [Span(cut, cut, dashed=True, label="valley point")]
-        marks += [Segments(cut, level, [md, end], level, arrow=True, label="the valley"), *rules]
-    # The ECDF's limits, since a candidate's sparse end is its valley and no outlier.
-    own = ruler.of(ruler.x[slice(*best.span)])
-    close = own.histogram("The candidate, close up", View({"": x.limits}), rest="", over=rules)
-    return close, pictures.counting_ecdf(ruler, "The candidate's ECDF", x, marks)
+        end, level = ruler.x[best.last if best.above else best.first], best.first + 0.5 * best.size
+        rules = [Span(cut, cut, dashed=True)]
+        marks.append(Segments(cut, level, [md, end], level, arrow=True))
+        marks.append(Span(cut, cut, dashed=True, label="valley point"))
+    close = _close_up(ruler, best.span, view, "The candidate", rules)
+    return [pictures.counting_ecdf(ruler, x, marks), *close]

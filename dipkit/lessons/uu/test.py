@@ -3,19 +3,29 @@
 from collections.abc import Iterator, Sequence
 from typing import Any, ClassVar
 
+import numpy as np
+
 from dipkit.core.jit import Array
 from dipkit.intake.sample import Sample
 from dipkit.lessons.controls import ALPHA, TIES
+from dipkit.lessons.drawing.ruler import DATA, Ruler
 from dipkit.lessons.drawing.univariate import UnivariateLesson
 from dipkit.lessons.lesson import Argument, View, argues, count, is_close, narrates
 from dipkit.lessons.questions import Question, position
 from dipkit.lessons.uu import pictures
+from dipkit.lessons.uu.choices import Overrulings, has_rejected_longer
 from dipkit.lessons.uu.pieces import (
+    STRETCH,
     Piece,
     allowed,
+    band_panel,
+    is_plain,
+    overlap,
+    passes,
     pieces_between,
     pieces_of,
     pieces_panel,
+    strays,
     stretch_panel,
 )
 from dipkit.methods.uu.records import (
@@ -33,12 +43,13 @@ from dipkit.methods.uu.records import (
     Verdict,
     WholeTested,
 )
-from dipkit.methods.uu.uniformity import Stretch
+from dipkit.methods.uu.uniformity import Stretch, measure_stretch
 from dipkit.scene.marks import Mark
-from dipkit.scene.scene import Axis, Panel, Row
+from dipkit.scene.scene import Axis, Limits, Panel, Row
 from dipkit.steps.step import Decision, Step
 
 _WORTH_ASKING = 10  # points; fewer can hardly fail
+CLICK = 0.08  # by this share of a stretch, a click may miss
 
 
 class UUTestLesson(UnivariateLesson[UURecord]):
@@ -58,6 +69,11 @@ class UUTestLesson(UnivariateLesson[UURecord]):
     controls = (ALPHA, TIES)
     topics: ClassVar[Sequence[str]] = ("modes", "uu")
 
+    @property
+    def alpha(self) -> float:
+        """The level of the KS tests."""
+        return self.subject.params["alpha"]
+
     def sample(self, record: UURecord) -> Sample:
         return record.state.sample
 
@@ -73,7 +89,7 @@ class UUTestLesson(UnivariateLesson[UURecord]):
     def _whole(self, record: WholeTested, decision: Decision) -> Argument:
         lead = "A flat density is unimodal, so first test the whole range"
         if _is_middle(record):
-            lead = "Both chains hold, so test the middle part between them"
+            lead = "Both chains are complete, so test the middle part between them"
         outcomes = "the chain is complete", "the range must be divided"
         return self._by_ks("a whole range", lead, record, decision, outcomes)
 
@@ -108,28 +124,51 @@ class UUTestLesson(UnivariateLesson[UURecord]):
 
     @argues(line=7)
     def _backward(self, record: BackwardTested, decision: Decision) -> Argument:
-        lead = "No later end served. Search backward: start from an earlier knot"
+        lead = "No later end was taken. Search backward: start from an earlier knot"
         outcomes = "the knots in between are dropped", "this start does not serve"
         return self._by_ks("searching backward", lead, record, decision, outcomes)
 
     @narrates(line=8)
-    def _failed(self, record: SubsetFailed) -> str:
+    def _failed(self, record: SubsetFailed, overrulings: Overrulings) -> str:
+        test = record.test
+        stretch = f"stretch {self.ruler(record).between(*test.span)}"
+        if passes(test):
+            return f"You rejected the {stretch}, and no longer one was taken. This subset fails."
+        if has_rejected_longer(record, overrulings):
+            return (
+                f"The {stretch} is not uniform, and you rejected the longer one that was. So this "
+                "subset fails."
+            )
         return (
-            f"The stretch {self.ruler(record).between(*record.test.span)} is not uniform, even "
-            "when extended. This subset fails: there may be a valley here."
+            f"The {stretch} is not uniform, even when extended. This subset fails: there may be a "
+            "valley here."
         )
 
     @narrates(line=10)
-    def _finished(self, record: TestFinished) -> str:
-        if knots := record.verdict.knots:
+    def _finished(self, record: TestFinished, overrulings: Overrulings) -> str:
+        worst, knots = record.verdict.worst, record.verdict.knots
+        where = self.ruler(record).between(*worst.span)
+        if not knots and any(step.decision and not step.decision.answer for step in overrulings):
             return (
-                f"The data are unimodal: a chain of {count(len(knots) - 1, 'uniform piece')} fits "
-                "them, each inside its band, and its density never rises again once it has fallen. "
-                "That density is the test's model."
+                "Every subset failed, so this run calls the data multimodal. But you rejected a "
+                f"uniform stretch on the way. The worst piece, {where}, strays "
+                f"{worst.degree:.1f} points, where chance allows {allowed(worst):.1f}."
+            )
+        if not knots:
+            return (
+                "Every subset failed, so the data are multimodal. The stretch that is farthest "
+                f"from uniform runs {where}."
+            )
+        if not passes(worst):
+            return (
+                f"This run calls the data unimodal, but you kept the piece {where}. It "
+                f"strays {worst.degree:.1f} points, where chance allows {allowed(worst):.1f}, so "
+                "the model fits the data badly there."
             )
         return (
-            "Every subset failed, so the data are multimodal. The stretch that is farthest from "
-            f"uniform runs {self.ruler(record).between(*record.verdict.worst.span)}."
+            f"The data are unimodal: a chain of {count(len(knots) - 1, 'uniform piece')} fits "
+            "them, each inside its band, and its density never rises again once it has fallen. "
+            "That density is the test's model."
         )
 
     def outcome(self, result: Any) -> str:
@@ -140,69 +179,91 @@ class UUTestLesson(UnivariateLesson[UURecord]):
     def labels(self, result: Any) -> Array | None:
         return None
 
+    def range_in_question(self, record: UURecord) -> Limits | None:
+        if not isinstance(record, SearchRecord):
+            return None
+        about = record.test if isinstance(record, StretchRecord) else record.scope
+        low, high = record.state.sample.values[[about.first, about.last]].tolist()
+        return low, high
+
     def questions(self, step: Step[UURecord], run: Sequence[Step[UURecord]]) -> Iterator[Question]:
         record = step.record
         if not step.decision or not isinstance(record, StretchRecord):
             return
-        test, x = record.test, self.ruler(record).x
-        if test.size >= _WORTH_ASKING:
+        test, ruler = record.test, self.ruler(record)
+        if test.size >= _WORTH_ASKING and self.is_fair(step):
             yield self.decision_question(step)
-        if test.distance > 1.5 * test.critical:
+        if test.distance > 1.5 * test.critical and (slack := slack_around_md(ruler, test)):
             yield Question(
                 "the largest distance",
-                f"The KS test of the {self.ruler(record).points_in(*test.span)} looks at one place "
+                f"The KS test of the {ruler.points_in(*test.span)} looks at one place "
                 "only: where the ECDF is farthest from the straight line, straight up or down.",
                 "Click that place in the stretch's close-up.",
                 f"There the ECDF is {test.degree:.0f} points {'above' if test.above else 'below'} "
                 "the line.",
-                position("stretch", x[test.at], 0.08 * (x[test.last] - x[test.first])),
+                position(STRETCH, ruler.x[test.at], slack),
             )
 
     def rows(self, record: UURecord, view: View) -> list[Row]:
         ruler = self.ruler(record)
-        histogram, x = self.overview(record, view), self.ecdf_axis(record, view)
         if isinstance(record, TestFinished):
             return self.verdict_rows(record, record.verdict, (0, ruler.n), view)
+        overview, x = self.overview(record, view), self.ecdf_axis(record, view)
         if not isinstance(record, SearchRecord):
-            return [Row([histogram], 215), Row([pictures.counting_ecdf(ruler, "ECDF", x, [])], 215)]
-        pieces, marks = self._settled(record), pictures.hulls(ruler, record.scope)
-        close: list[Panel] = []
+            return pictures.arranged(overview, pictures.counting_ecdf(ruler, x, []))
+        scope, marks = record.scope, pictures.hulls(ruler, record.scope)
         if isinstance(record, StretchRecord):
-            test = record.test
-            close = [stretch_panel(ruler, test, "This stretch", view.reveal).but(key="stretch")]
+            test, title = record.test, "This stretch"
             marks.insert(0, ruler.span(*test.span))
-            if view.reveal:
-                pieces = [p for p in pieces if not _overlap(p.stretch, test)]
-                is_uniform = test.distance <= test.critical or test.size < 3
-                pieces.append(Piece(test, is_uniform and not isinstance(record, SubsetFailed)))
-        elif isinstance(record, SubsetChosen):
+        else:  # the failed test that has led to the hulls
+            test = measure_stretch(ruler.sample.points, scope.first, scope.last, self.alpha)
+            title = "This range"
+        if isinstance(record, SubsetChosen):
             marks.insert(0, ruler.span(*_peak(record), "the peak"))
-        ecdf = pictures.counting_ecdf(ruler, "ECDF", x, [*marks, *pictures.chain(ruler, pieces)])
-        if close and view.question and (view.question.solution.panel or not view.reveal):
-            return [Row([histogram, ecdf], 170), Row(close, 260)]
-        if not pieces:
-            return [Row([histogram, *close], 190), Row([ecdf], 240)]
-        lower = pieces_panel(ruler, pieces, x).but(width=2)
-        return [Row([histogram, ecdf], 225), Row([lower, *close], 205)]
+        marks += pictures.chain(ruler, self.pieces(record, view))
+        return self._with_close_up(record, view, marks, test, title)
+
+    def more(self, record: UURecord, view: View) -> dict[str, list[Row]]:
+        if not (pieces := self.pieces(record, view)):
+            return {}
+        panel = pieces_panel(self.ruler(record), pieces, self.ecdf_axis(record, view))
+        return {panel.title: [Row([panel])]}
+
+    def pieces(self, record: UURecord, view: View) -> list[Piece]:
+        """The pieces that have been judged by this step, as far as they may be shown."""
+        if isinstance(record, TestFinished):
+            return pieces_of(record.verdict)
+        if not isinstance(record, SearchRecord):
+            return []
+        pieces = self._settled(record)
+        if not (isinstance(record, StretchRecord) and view.reveal):
+            return pieces
+        test = record.test
+        latest = Piece(test, passes(test) and not isinstance(record, SubsetFailed))
+        return [*(piece for piece in pieces if not overlap(piece.stretch, test)), latest]
 
     def verdict_rows(
         self, record: UURecord, verdict: Verdict, span: tuple[int, int], view: View
     ) -> list[Row]:
-        """A whole UU-test: the hulls, and every piece of the chain."""
-        ruler, x = self.ruler(record), self.ecdf_axis(record, view)
-        marks = pictures.hulls(ruler, pictures.whole_scope(ruler, span))
+        """A whole UU-test: the hulls, every piece of the chain, and the one that decided."""
+        ruler = self.ruler(record)
+        marks: list[Mark] = [ruler.span(*verdict.worst.span, "worst piece")]
+        marks += pictures.hulls(ruler, pictures.whole_scope(ruler, span))
         if view.reveal:
-            pieces = pieces_of(verdict)
-            marks += pictures.chain(ruler, pieces)
-            title = "The largest piece" if verdict.knots else "The worst piece"
-            close = stretch_panel(ruler, pieces[0].stretch, title, reveal=True)
-            lower = [pieces_panel(ruler, pieces, x).but(width=2), close]
-        else:
-            lower = [
-                ruler.of(ruler.x[slice(*span)]).histogram("This range, close up", View(), rest="")
-            ]
-        ecdf = pictures.counting_ecdf(ruler, "ECDF", x, marks)
-        return [Row([self.overview(record, view), ecdf], 225), Row(lower, 205)]
+            marks += pictures.chain(ruler, pieces_of(verdict))
+        return self._with_close_up(record, view, marks, verdict.worst, "The worst piece")
+
+    def _with_close_up(
+        self, record: UURecord, view: View, marks: Sequence[Mark], stretch: Stretch, title: str
+    ) -> list[Row]:
+        """The ECDF carries the step, unless a question is to be answered from the close-up."""
+        ruler, overview = self.ruler(record), self.overview(record, view)
+        ecdf = pictures.counting_ecdf(ruler, self.ecdf_axis(record, view), marks)
+        x = pictures.range_axis(ruler, stretch.span, view, STRETCH, is_whole=True)
+        if view.question:
+            close = stretch_panel(ruler, stretch, title, x, view.reveal)
+            return pictures.arranged(close, overview, ecdf)
+        return pictures.arranged(ecdf, overview, band_panel(ruler, stretch, title, x))
 
     def overview(self, record: UURecord, view: View) -> Panel:
         """The histogram of all the data."""
@@ -214,7 +275,8 @@ class UUTestLesson(UnivariateLesson[UURecord]):
         if isinstance(record, TestFinished) and record.verdict.knots:
             over = [pictures.density(ruler, view, record.verdict.knots)]
         band = [ruler.span(*span, "this stretch")] if span else []
-        return ruler.histogram("Histogram", view, rest="", under=band, over=over, focus=span)
+        panel = ruler.histogram(self.data_name, view, rest="", under=band, over=over, focus=span)
+        return panel.but(key=DATA)
 
     def ecdf_axis(self, record: UURecord, view: View) -> Axis:
         """The axis of the ECDF and of the pieces."""
@@ -226,8 +288,8 @@ class UUTestLesson(UnivariateLesson[UURecord]):
         has_rising_chain = scope.gcm and scope.left[-1:] >= (scope.first,)
         left = scope.left if has_rising_chain else (*scope.left, scope.first)
         chains = left, tuple(kept), (scope.last, *scope.right)
-        ruler, alpha = self.ruler(record), self.subject.params["alpha"]
-        return [piece for knots in chains for piece in pieces_between(ruler, knots, alpha)]
+        ruler = self.ruler(record)
+        return [piece for knots in chains for piece in pieces_between(ruler, knots, self.alpha)]
 
     def _by_ks(
         self,
@@ -246,7 +308,17 @@ class UUTestLesson(UnivariateLesson[UURecord]):
             f"It {'stays inside' if decision.own_answer else 'leaves'} the KS band",
             *outcomes,
             is_close(test.distance, test.critical),
+            is_plain(test),
+            rejects=not decision.own_answer,
         )
+
+
+def slack_around_md(ruler: Ruler, stretch: Stretch) -> float:
+    """By how much a click may miss the place that strays most, or 0 if it does not stand out."""
+    slack = CLICK * float(ruler.x[stretch.last] - ruler.x[stretch.first])
+    x, distances = strays(ruler, stretch, 200)
+    rival = np.abs(distances[np.abs(x - ruler.x[stretch.at]) > slack]).max(initial=0)
+    return slack if stretch.degree - rival > 0.012 * stretch.size else 0.0  # 3 pixels
 
 
 def _is_middle(record: WholeTested) -> bool:
@@ -256,7 +328,3 @@ def _is_middle(record: WholeTested) -> bool:
 def _peak(record: SubsetChosen) -> tuple[int, int]:
     scope = record.scope
     return scope.gcm[scope.convex - 1], scope.lcm[scope.concave] + 1
-
-
-def _overlap(a: Stretch, b: Stretch) -> bool:
-    return a.first < b.last and b.first < a.last

@@ -1,15 +1,34 @@
 """The lesson of UniSplit and UDMM."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 from dipkit.core.jit import Array
+from dipkit.lessons.drawing.ruler import DATA
 from dipkit.lessons.lesson import Argument, View, argues, count, is_close, narrates
 from dipkit.lessons.questions import Question, position
 from dipkit.lessons.uu import pictures, split_pictures
-from dipkit.lessons.uu.pieces import allowed
-from dipkit.lessons.uu.split_pictures import span_of
-from dipkit.lessons.uu.test import UUTestLesson
+from dipkit.lessons.uu.choices import (
+    Overrulings,
+    density_of,
+    doubt_about_valley,
+    has_kept_piece,
+    is_forced,
+    overruled_test,
+)
+from dipkit.lessons.uu.pieces import (
+    Piece,
+    allowed,
+    is_plain,
+    passes,
+    pieces_between,
+    pieces_of,
+    pieces_panel,
+)
+from dipkit.lessons.uu.split_pictures import MOST_PARTS, span_of
+from dipkit.lessons.uu.test import CLICK, UUTestLesson, slack_around_md
 from dipkit.methods.uu.records import (
     CandidatesRanked,
     CandidateTested,
@@ -26,11 +45,13 @@ from dipkit.methods.uu.records import (
     ValleyPlaced,
     VerdictRecord,
 )
+from dipkit.scene.marks import Span
 from dipkit.scene.palette import Color
-from dipkit.scene.scene import Axis, Panel, Row
+from dipkit.scene.scene import Axis, Limits, Panel, Row
 from dipkit.steps.step import Decision, Step
 
 _LINE_OF_UU_TEST = {"split": 2, "narrow": 5, "merge": 9}
+_MOST_PIECES = 200
 
 
 class UniSplitLesson(UUTestLesson):
@@ -39,8 +60,8 @@ class UniSplitLesson(UUTestLesson):
         "sort the data; split(everything)",
         "split(range): UU-test the range",
         "  unimodal: keep it as a part",
-        "  rank the candidates by multimodality degree",
-        "  several valleys in the top one? Rank its own candidates",
+        "  rank its candidates by their degree",
+        "  top one multimodal? Rank its own",
         "  MD ← its point farthest from uniform",
         "  valley point ← half way from MD to its end",
         "  cut there; split(left); split(right)",
@@ -55,58 +76,62 @@ class UniSplitLesson(UUTestLesson):
 
     @argues(line=2)
     def _part(self, record: PartTested, decision: Decision) -> Argument:
-        setup = (
-            f"UU-test the {self._points(record)}: does a chain of uniform pieces, first rising and "
-            "then falling, fit them?"
-        )
+        setup = f"UU-test the {self._points(record)}."
         outcomes = "the range is split", "the range stays whole"
         return self._by_uu_test("splitting", setup, record, outcomes)
 
     @narrates(line=3)
-    def _kept(self, record: PartKept) -> str:
-        pieces = count(len(record.part.knots or ()) - 1, "uniform piece")
-        return f"The part with {self._points(record)} is done. Its density is made of {pieces}."
+    def _kept(self, record: PartKept, overrulings: Overrulings) -> str:
+        density = density_of(record.part, overrulings)
+        return f"The part with {self._points(record)} is done. {density}"
 
     @narrates(line=4)
     def _ranked(self, record: CandidatesRanked) -> str:
-        verdict = record.verdict
+        candidates, top = record.verdict.candidates, record.verdict.worst
+        yours = sum(passes(candidate) for candidate in candidates)
         return (
-            f"The test left {count(len(verdict.candidates), 'candidate')} that it could not make "
-            "uniform. How many points one strays from its straight line is its multimodality "
-            f"degree. The top one, {self.ruler(record).between(*verdict.worst.span)}, strays "
-            f"{verdict.worst.degree:.1f}."
+            f"The test left {count(len(candidates), 'candidate')}: stretches at which a chain "
+            f"failed{f', {yours} of them because you rejected it' * bool(yours)}. The number of "
+            "points that one strays from its straight line is its multimodality degree. The top "
+            f"one, {self.ruler(record).between(*top.span)}, strays {top.degree:.1f}."
         )
 
     @argues(line=5)
     def _candidate(self, record: CandidateTested, decision: Decision) -> Argument:
         setup = (
-            "A candidate with a single valley holds just one peak and that valley, which is "
-            f"unimodal. So UU-test its {self._points(record)}."
+            "A final candidate is unimodal: one peak, and its valley. "
+            f"UU-test this one's {self._points(record)}."
         )
-        outcomes = "the search narrows to this candidate", "it holds a single valley"
-        return self._by_uu_test("one valley or several", setup, record, outcomes)
+        outcomes = "the search narrows to its own candidates", "this candidate is final"
+        if record.verdict.knots:
+            outcomes = "it counts as multimodal", outcomes[1]
+        return self._by_uu_test("narrowing", setup, record, outcomes)
 
     @narrates(line=6)
-    def _deviation(self, record: DeviationFound) -> str:
-        best = record.best
+    def _deviation(self, record: DeviationFound, overrulings: Overrulings) -> str:
+        best, doubt = record.best, doubt_about_valley(record, overrulings)
         side, meaning = ("above", "a peak ends") if best.above else ("below", "a peak begins")
-        return (
+        found = (
             f"The ECDF is farthest {side} the straight line "
-            f"{self.ruler(record).between(best.at, best.at + 1)}, by {best.degree:.1f} points. At "
-            f"this point of maximum deviation (MD), {meaning}."
+            f"{self.ruler(record).between(best.at, best.at + 1)}, by {best.degree:.1f} points."
         )
+        if doubt:
+            return f"{doubt} {found} That is the point of maximum deviation (MD)."
+        return f"{found} At this point of maximum deviation (MD), {meaning}."
 
     @narrates(line=7)
-    def _valley(self, record: ValleyPlaced) -> str:
-        ruler = self.ruler(record)
-        end = (
-            "right end, where the next peak rises"
-            if record.best.above
-            else "left end, where a peak fades"
-        )
+    def _valley(self, record: ValleyPlaced, overrulings: Overrulings) -> str:
+        ruler, is_right = self.ruler(record), record.best.above
+        point = ruler.number(record.valley / ruler.sample.scale)
+        if doubt_about_valley(record, overrulings):
+            return (
+                f"The valley point is half way from MD to the {'right' if is_right else 'left'} "
+                f"end, at {point}. Since you overruled the test, it may lie in no valley at all."
+            )
+        end = "right end, where the next peak rises" if is_right else "left end, where a peak fades"
         return (
             f"The valley is where the ECDF is flat. It runs from MD to the candidate's {end}. The "
-            f"valley point is its middle, {ruler.number(record.valley / ruler.sample.scale)}."
+            f"valley point is its middle, {point}."
         )
 
     @narrates(line=8)
@@ -122,24 +147,38 @@ class UniSplitLesson(UUTestLesson):
         return self._by_uu_test("merging", setup, record, outcomes)
 
     @narrates(line=9)
-    def _merged(self, record: Merged) -> str:
-        return f"The two are now one part of {self._points(record)}, with a new density."
+    def _merged(self, record: Merged, overrulings: Overrulings) -> str:
+        density = density_of(record.part, overrulings)
+        return f"The two are now one part of {self._points(record)}. {density}"
 
     @narrates(line=10)
-    def _split_finished(self, record: SplitFinished) -> str:
-        spans = [part.span for part in record.state.parts]
+    def _split_finished(self, record: SplitFinished, overrulings: Overrulings) -> str:
+        parts, ruler = record.state.parts, self.ruler(record)
+        spans = [part.span for part in parts]
+        found = f"Found {self.listing(record, spans)}."
         ties = "" if record.state.sample.starts is None else " Equal values share a label."
+        for part in parts if overrulings else ():
+            if is_forced(part, overrulings) or has_kept_piece(part, overrulings):
+                what = "it" if is_forced(part, overrulings) else "a piece of it"
+                return (
+                    f"{found} The part {ruler.between(*part.span)} is whole because you kept "
+                    f"{what} against the test. It may hold more than one mode."
+                )
+        for left, right in pairwise(parts if overrulings else ()):
+            if overruled_test(overrulings, PairTested, (left.start, right.stop)):
+                cut = ruler.number(right.valley / ruler.sample.scale)
+                return (
+                    f"{found} You kept the cut at {cut}, although the parts on its two sides are "
+                    "unimodal together."
+                )
         if record.overlooked:
             return (
-                f"Found {self.listing(record, spans)}. But the part "
-                f"{self.ruler(record).between(*record.overlooked[0].span)} still has several deep "
-                "valleys. This is the method's blind spot: many evenly spaced modes keep the ECDF "
-                "so near a straight line that they pass as uniform."
+                f"{found} But the part {ruler.between(*record.overlooked[0].span)} still has "
+                "several deep valleys. This is the method's blind spot: many evenly spaced modes "
+                "keep the ECDF so near a straight line that they pass as uniform."
             )
         model = "Weighted by their sizes, their densities form" if spans[1:] else "Its density is"
-        return (
-            f"Found {self.listing(record, spans)}. {model} the unimodal mixture model (UDMM).{ties}"
-        )
+        return f"{found} {model} the unimodal mixture model (UDMM).{ties}"
 
     def outcome(self, result: Any) -> str:
         return count(result.n_clusters_, "cluster")
@@ -147,15 +186,29 @@ class UniSplitLesson(UUTestLesson):
     def labels(self, result: Any) -> Array | None:
         return result.labels_
 
+    def range_in_question(self, record: UURecord) -> Limits | None:
+        if isinstance(record, SearchRecord | Started | SplitFinished):
+            return super().range_in_question(record)
+        start, stop = span_of(record)
+        low, high = record.state.sample.values[[start, stop - 1]].tolist()
+        return low, high
+
+    def decision_question(self, step: Step[UURecord]) -> Question:
+        question = super().decision_question(step)
+        if not isinstance(step.record, VerdictRecord):
+            return question
+        rule = "They are unimodal if even their worst piece strays no more than chance allows."
+        return replace(question, setup=f"{question.setup} {rule}")
+
     def questions(self, step: Step[UURecord], run: Sequence[Step[UURecord]]) -> Iterator[Question]:
         record, ruler = step.record, self.ruler(step.record)
-        if step.decision:
+        if self.is_fair(step):
             yield self.decision_question(step)
-        if not isinstance(record, DeviationFound):
+        if not isinstance(record, DeviationFound) or doubt_about_valley(record, step.overrulings):
             return
         best = record.best
-        slack, md = 0.08 * (ruler.x[best.last] - ruler.x[best.first]), ruler.x[best.at]
         if isinstance(record, ValleyPlaced):
+            slack = CLICK * (ruler.x[best.last] - ruler.x[best.first])
             end = ruler.sample.values[best.last if best.above else best.first]
             yield Question(
                 "the valley point",
@@ -164,10 +217,10 @@ class UniSplitLesson(UUTestLesson):
                 "Click on the ECDF where the cut will fall.",
                 f"MD is {ruler.between(best.at, best.at + 1)}, and that end at "
                 f"{ruler.number(end)}.",
-                position("ecdf", record.valley / ruler.unit, slack),
+                position(pictures.ECDF, record.valley / ruler.unit, slack),
                 pictured=run[step.index - 1],
             )
-        else:
+        elif slack := slack_around_md(ruler, best):
             yield Question(
                 "finding MD",
                 "This candidate holds one peak and one valley. They meet at the point of maximum "
@@ -175,7 +228,7 @@ class UniSplitLesson(UUTestLesson):
                 "Click on the ECDF where MD is.",
                 f"There the ECDF is {best.degree:.0f} points {'above' if best.above else 'below'} "
                 "the line.",
-                position("ecdf", md, slack),
+                position(pictures.ECDF, ruler.x[best.at], slack),
             )
 
     def rows(self, record: UURecord, view: View) -> list[Row]:
@@ -183,30 +236,49 @@ class UniSplitLesson(UUTestLesson):
             return super().rows(record, view)
         if isinstance(record, VerdictRecord) and not isinstance(record, CandidatesRanked):
             return self.verdict_rows(record, record.verdict, record.span, view)
-        ruler, overview, x = (
-            self.ruler(record),
-            self.overview(record, view),
-            self.ecdf_axis(record, view),
-        )
+        ruler, overview = self.ruler(record), self.overview(record, view)
+        x = self.ecdf_axis(record, view)
         if isinstance(record, CandidatesRanked):
-            ecdf, lower = split_pictures.candidates(ruler, record.verdict, x)
-            return [Row([overview, ecdf], 225), Row(lower, 205)]
+            ecdf, ranking = split_pictures.candidates(ruler, record.verdict, x)
+            return pictures.arranged(ecdf, overview, ranking)
         if isinstance(record, DeviationFound):
-            close, ecdf = split_pictures.valley(ruler, record, view.reveal)
-            return [Row([overview, close], 190), Row([ecdf], 240)]
-        lower_panel = split_pictures.settled(ruler, record, x, self.subject.params["alpha"])
-        return [Row([overview], 225), Row([lower_panel], 205)]
+            ecdf, *close = split_pictures.valley(ruler, record, view, x)
+            return pictures.arranged(ecdf, overview, *close)
+        if isinstance(record, Split):
+            at = record.pair[1].valley / ruler.unit
+            cut = Span(at, at, dashed=True, label="cut")
+            close = split_pictures.around_cut(ruler, record, view, cut)
+            return pictures.arranged(pictures.counting_ecdf(ruler, x, [cut]), overview, *close)
+        pieces = self.pieces(record, view)
+        ecdf = pictures.counting_ecdf(ruler, x, pictures.chain(ruler, pieces))
+        if isinstance(record, SplitFinished):
+            return pictures.arranged(overview, ecdf, pieces_panel(ruler, pieces, x))
+        return pictures.arranged(ecdf, overview, pieces_panel(ruler, pieces, x))
+
+    def more(self, record: UURecord, view: View) -> dict[str, list[Row]]:
+        return {} if isinstance(record, PartKept | SplitFinished) else super().more(record, view)
+
+    def pieces(self, record: UURecord, view: View) -> list[Piece]:
+        if isinstance(record, VerdictRecord):
+            return pieces_of(record.verdict)
+        if not isinstance(record, PartKept | SplitFinished):
+            return super().pieces(record, view)
+        parts = [record.part] if isinstance(record, PartKept) else record.state.parts[:MOST_PARTS]
+        ruler = self.ruler(record)
+        pieces = [p for part in parts for p in pieces_between(ruler, part.knots or (), self.alpha)]
+        return sorted(pieces, key=lambda piece: -piece.stretch.size)[:_MOST_PIECES]
 
     def overview(self, record: UURecord, view: View) -> Panel:
         return split_pictures.overview(self.ruler(record), record, view, self.color).but(
-            title=self.data_name
+            title=self.data_name, key=DATA
         )
 
     def ecdf_axis(self, record: UURecord, view: View) -> Axis:
         ruler = self.ruler(record)
-        if isinstance(record, VerdictRecord | SearchRecord):
-            return Axis(ruler.name, pictures.limits_of(ruler, span_of(record)))
-        return ruler.axis(view)
+        if isinstance(record, Started | SplitFinished):
+            return ruler.axis(view)
+        is_candidate = isinstance(record, CandidateTested | DeviationFound)
+        return pictures.range_axis(ruler, span_of(record), view, is_whole=is_candidate)
 
     def _points(self, record: UURecord) -> str:
         return self.ruler(record).points_in(*span_of(record))
@@ -215,16 +287,30 @@ class UniSplitLesson(UUTestLesson):
         self, topic: str, setup: str, record: VerdictRecord, outcomes: tuple[str, str]
     ) -> Argument:
         worst, knots = record.verdict.worst, record.verdict.knots
-        reason = "A piece leaves its KS band, and no chain avoids that"
-        if knots:
-            reason = f"The chain's {count(len(knots) - 1, 'piece')} all stay in their KS bands"
-            reason = reason if len(knots) > 2 else "The whole range is one uniform piece"
+        is_yours = passes(worst) != bool(knots)
+        if is_yours:
+            reason = f"You {'kept' if knots else 'rejected'} that piece"
+        elif knots and len(knots) > 2:
+            reason = f"All {len(knots) - 1:,} pieces of a chain stay in their KS bands"
+        elif knots:
+            reason = "They are one uniform piece"
+        elif any(passes(stretch) > taken for stretch, taken in record.verdict.tested.values()):
+            reason, is_yours = "You rejected a uniform stretch, and no chain is left", True
+        else:
+            reason = "It leaves its KS band, and no chain avoids such a piece"
         numbers = (
-            f"The worst piece, of {worst.size:,} points, strays {worst.degree:.1f} from "
-            f"its straight line, where chance allows {allowed(worst):.1f}."
+            f"The worst piece, of {count(worst.size, 'point')}, strays {worst.degree:.1f} where "
+            f"chance allows {allowed(worst):.1f}."
         )
         return Argument(
-            topic, setup, numbers, reason, *outcomes, is_close(worst.distance, worst.critical)
+            topic,
+            setup,
+            numbers,
+            reason,
+            *outcomes,
+            is_close(worst.distance, worst.critical) and not is_yours,
+            is_plain(worst) and not is_yours,
+            rejects=not knots,
         )
 
 

@@ -137,7 +137,7 @@ class CandidatesRanked(VerdictRecord, kind="candidates"):
 
 
 class CandidateTested(VerdictRecord, kind="several"):
-    """The range is the best candidate, which may hold several valleys."""
+    """The range is the best candidate, which may be multimodal itself."""
 
 
 class PairTested(VerdictRecord, kind="merge"):

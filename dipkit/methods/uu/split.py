@@ -113,7 +113,7 @@ def _ask(record: VerdictRecord) -> Step[VerdictRecord]:
 
 _QUESTIONS = {
     PartTested: ("Split this range?", False),
-    CandidateTested: ("Does the interval hold several valleys?", False),
+    CandidateTested: ("Is this candidate multimodal?", False),
     PairTested: ("Merge these two parts?", True),
 }
 
