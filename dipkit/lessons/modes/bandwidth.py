@@ -1,23 +1,25 @@
 """The lesson of the critical bandwidth."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from dipkit.lessons.controls import TIES
 from dipkit.lessons.lesson import Argument, View, argues, count, listed, narrates
-from dipkit.lessons.modes.base import MODES, ModesLesson, modes
+from dipkit.lessons.modes.base import MODES, ModesLesson, Overrulings, modes
 from dipkit.lessons.modes.pictures import (
     DENSITY,
+    arranged,
     density_panel,
     height_at,
     on_axis,
     over_histogram,
+    visible_modes,
     with_bell,
 )
 from dipkit.lessons.modes.tree import Birth, ModeTree, births_between
 from dipkit.lessons.questions import Question, yes_or_no
+from dipkit.methods.modes.density import Density, density_at
 from dipkit.methods.modes.records import (
     BandwidthFound,
     BandwidthRecord,
@@ -27,20 +29,22 @@ from dipkit.methods.modes.records import (
     SmoothedWidely,
 )
 from dipkit.scene.marks import Points
-from dipkit.scene.scene import Row, Stack
+from dipkit.scene.scene import Panel, Row
 from dipkit.steps.step import Decision, Step
 from dipkit.steps.subject import Subject
 
 _NAMED = 4
 _CLOSE = 0.5  # of the first bandwidth; above it, a birth is too rare to ask about
+_SHOULDER = 0.9  # a mode that is born by this share of the bandwidth already looks level
+_NEXT_MODE = "the next mode"
 
 
 class BandwidthLesson(ModesLesson):
     title = "The critical bandwidth"
     code = (
         "sort the values",
-        "h ← half the range; add up a bell of width h per point",
-        "shrink h; more than k modes? If not, repeat",
+        "h ← half the range; sum a bell per point",
+        "shrink h until there are over k modes",
         "bisect between the last two bandwidths",
         "the critical bandwidth is the upper end",
     )
@@ -71,6 +75,11 @@ class BandwidthLesson(ModesLesson):
             reason += f" near {where}" if len(found) == born <= _NAMED else ""
             reason += ", which is one too many" * (len(narrow.modes) == self._k + 1)
             reason += ", but there are not too many yet" * (len(narrow.modes) <= self._k)
+        if_yes = "the critical bandwidth lies between these two"
+        if len(wide.modes) > self._k:
+            reason = "There were already too many when you chose to go on"
+        if not len(wide.modes) <= self._k < len(narrow.modes):
+            if_yes = "the shrinking stops"
         return Argument(
             "counting the modes",
             f"With a bandwidth of {self.length(record, wide.bandwidth)} the density had "
@@ -78,29 +87,45 @@ class BandwidthLesson(ModesLesson):
             f"{self.length(record, narrow.bandwidth)}.",
             f"That gives {modes(len(narrow.modes))}, against k = {self._k}.",
             reason,
-            "the critical bandwidth lies between these two",
+            if_yes,
             "the bandwidth shrinks on",
+            is_plain=self._shows(record, self._k),
         )
 
     @narrates(line=4)
-    def _bisected(self, record: Bisected) -> str:
+    def _bisected(self, record: Bisected, overrulings: Overrulings) -> str:
+        end = self.length(record, record.above.bandwidth, 5)
+        if overrulings:
+            return (
+                f"Bisection looks for the bandwidth at which the count passes {self._k}. Since you "
+                "overruled a count, that is not between the last two bandwidths, and the search "
+                f"runs up against one of them, at {end}."
+            )
         lead = (
             "As the bandwidth shrinks, modes are born but never lost. So we can try the middle of "
             "the last two bandwidths, keep the half in which the count passes "
-            f"{self._k}, and repeat. That ends at {self.length(record, record.above.bandwidth, 5)}"
+            f"{self._k}, and repeat. That ends at {end}"
         )
         if not (births := self._births(record)):
-            return f"{lead}, but only because of the overruling: no mode is born there."
+            return f"{lead}."
         where = self.place(record, births[0].at)
         return f"{lead}, where the density is level at {where}: the next mode is about to be born."
 
     @narrates(line=5)
-    def _found(self, record: BandwidthFound) -> str:
+    def _found(self, record: BandwidthFound, overrulings: Overrulings) -> str:
         density = record.above
         if not record.tried:
             return (
                 f"With only {count(len(density.modes), 'distinct value')}, no bandwidth gives more "
                 f"than {modes(self._k)}. The critical bandwidth is 0."
+            )
+        if overrulings:
+            is_past = len(density.modes) > self._k or density.bandwidth == 0
+            choice = "shrank the bandwidth too far" if is_past else "stopped the shrinking early"
+            return (
+                f"You {choice}, so this run ends at {self.length(record, density.bandwidth, 5)}, "
+                f"with {modes(len(density.modes))}. The critical bandwidth for {modes(self._k)} "
+                f"is {'larger' if is_past else 'smaller'}."
             )
         return (
             f"The critical bandwidth for {modes(self._k)} is "
@@ -113,6 +138,13 @@ class BandwidthLesson(ModesLesson):
             return births_between(record.above, record.below)
         return self._tree.growth(*record.tried[-2:]).births if isinstance(record, Shrunk) else []
 
+    def _shows(self, record: Shrunk, limit: int) -> bool:
+        """Whether the new curve plainly has more than so many modes, or plainly does not."""
+        density = record.tried[-1]
+        if len(density.modes) > limit:
+            return visible_modes(self.ruler(record), density) > limit
+        return len(density_at(density.points, _SHOULDER * density.bandwidth).modes) <= limit
+
     def outcome(self, result: float) -> str:
         return f"a critical bandwidth of {result:.4g}"
 
@@ -121,46 +153,65 @@ class BandwidthLesson(ModesLesson):
     ) -> Iterator[Question]:
         if not isinstance(record := step.record, Shrunk):
             return
-        decision, births = self.decision_question(step), self._births(record)
-        before, after = (len(density.modes) for density in record.tried[-2:])
-        if before == self._k:
-            yield decision
-        elif record.tried[-1].bandwidth < _CLOSE * record.tried[0].bandwidth:
-            prompt, solution = "Will a new mode be born?", yes_or_no(after > before)
-            yield replace(decision, topic="a birth", prompt=prompt, solution=solution)
-        if births and (place := self.click_on(record, DENSITY, births[0].at)):
+        births, before, after = self._births(record), *(len(d.modes) for d in record.tried[-2:])
+        is_narrow = record.tried[-1].bandwidth < _CLOSE * record.tried[0].bandwidth
+        if before == self._k and self.is_fair(step):
+            yield self.decision_question(step)
+        elif before != self._k and is_narrow and self._shows(record, before):
             yield Question(
-                "the next mode",
+                "a birth",
+                f"The density had {modes(before)}. Now the bells narrow to "
+                f"{self.length(record, record.tried[-1].bandwidth)}.",
+                "Has a new mode been born?",
+                f"The mode tree has {count(before, 'branch', 'branches')} so far. Count the peaks.",
+                yes_or_no(after > before),
+            )
+        # Of several births, any one would be a right answer.
+        if len(births) == 1 and (place := self.click_on(record, DENSITY, births[0].at)):
+            yield Question(
+                _NEXT_MODE,
                 f"The bandwidth shrinks to {self.length(record, record.tried[-1].bandwidth)}. A "
                 "mode is born where the density is nearly level, and the histogram stands out.",
                 "Click on the density where the next mode will be born.",
                 self.half_of(record, births[0].at),
                 place,
+                about=(before,),
             )
 
     def rows(self, record: ModesRecord, view: View) -> list[Row]:
         ruler = self.ruler(record)
         if not isinstance(record, BandwidthRecord):
-            return [Row([over_histogram(ruler, view, "Histogram")])]
-        if isinstance(record, Bisected | BandwidthFound):
-            density = record.above
-        else:
-            density = record.tried[-1]
+            return arranged(over_histogram(ruler, view, self.data_name))
+        density = _density_of(record)
         if density.bandwidth == 0:
-            return [Row([density_panel(ruler, view, "Each value is a mode", density)])]
-        tried, bandwidth, bell = record.tried, density.bandwidth, "one bell"
-        born = np.sort([birth.at for birth in self._births(record)])
-        if not view.reveal:
-            tried, density, born, bell = tried[:-1], tried[-2], born[:0], "the next bell"
-        new = Points(
-            on_axis(ruler, born),
-            height_at(ruler, density, born),
-            15,
-            True,
-            color="mark",
-            label="new",
-        )
-        title = f"Bandwidth {self.length(record, density.bandwidth)}: {modes(len(density.modes))}"
-        top = with_bell(density_panel(ruler, view, title, density, [new]), ruler, bandwidth, bell)
-        tree, counts = self._tree.panels(ruler, view, tried, bandwidth, self._k)
-        return [Row([Stack([top.but(x=top.x.unlabelled()), tree], 2.6), counts])]
+            return arranged(density_panel(ruler, view, "Each value is a mode", density))
+        tree, bandwidth = self._tree_panels(record, view)[0], density.bandwidth
+        if view.reveal:
+            born = np.sort([birth.at for birth in self._births(record)])
+            x, y = on_axis(ruler, born), height_at(ruler, density, born)
+            new = Points(x, y, 15, True, color="mark", label="new")
+            title = f"Bandwidth {self.length(record, bandwidth)}: {modes(len(density.modes))}"
+            main = density_panel(ruler, view, title, density, [new])
+            if not ruler.is_few:  # whose bells are all drawn
+                main = with_bell(main, ruler, bandwidth, "one bell")
+            return arranged(main, tree)
+        bell = "one bell"
+        if is_earlier := bool(view.about(_NEXT_MODE)):
+            density, bell = record.tried[-2], "the next bell"
+        title = f"Bandwidth {self.length(record, density.bandwidth)}"
+        main = density_panel(ruler, view, title, density, with_modes=is_earlier)
+        return arranged(with_bell(main, ruler, bandwidth, bell), tree)
+
+    def more(self, record: ModesRecord, view: View) -> dict[str, list[Row]]:
+        if not isinstance(record, BandwidthRecord) or _density_of(record).bandwidth == 0:
+            return {}
+        return {"The count": arranged(self._tree_panels(record, view)[1])}
+
+    def _tree_panels(self, record: BandwidthRecord, view: View) -> tuple[Panel, Panel]:
+        tried = record.tried if view.reveal else record.tried[:-1]
+        bandwidth = _density_of(record).bandwidth
+        return self._tree.panels(self.ruler(record), view, tried, bandwidth, self._k)
+
+
+def _density_of(record: BandwidthRecord) -> Density:
+    return record.above if isinstance(record, Bisected | BandwidthFound) else record.tried[-1]

@@ -1,21 +1,26 @@
 """What the family's lessons share: units, and the first step."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from dipkit.core.jit import Array
 from dipkit.intake.sample import Sample
-from dipkit.lessons.controls import Control
+from dipkit.lessons.controls import Control, Slider, decades
 from dipkit.lessons.drawing.univariate import UnivariateLesson
 from dipkit.lessons.lesson import count, narrates
 from dipkit.lessons.modes.pictures import on_axis
 from dipkit.lessons.questions import Solution, position
 from dipkit.methods.modes.data import in_data_units
 from dipkit.methods.modes.records import ModesRecord, Started
+from dipkit.steps.step import Step
 
 MODES = Control("k", range(1, 9))
+RESAMPLED_ALPHA = Slider("alpha", decades(0.005, 0.5))  # which 500 resamples can fall below
 _SLACK = 0.05  # of the axis
+
+Overrulings: TypeAlias = Sequence[Step[Any]]
 
 
 def modes(number: int) -> str:

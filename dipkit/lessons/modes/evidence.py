@@ -21,6 +21,7 @@ from dipkit.steps.step import Decision
 
 NULL = "null"  # the key of the panel with the resamples' statistics
 _BINS = 36
+_LEGIBLE = 2 / _BINS  # the data's statistic must be this far from the critical one to be judged
 _FAR = 3  # times the largest resample's statistic, beyond which the data's is drawn at the edge
 
 
@@ -58,6 +59,8 @@ def verdict(ruler: Ruler, trial: Trial, decision: Decision, outcomes: tuple[str,
     elif trial.is_hall_york:
         setup += f" They run high, so the bar is raised {trial.bar / trial.statistic:.2f} times."
     error = np.sqrt(decision.threshold * (1 - decision.threshold) / total)
+    critical = np.quantile(trial.null, 1 - decision.threshold)
+    bar, critical = drawn_at(ruler, trial, np.array([trial.bar, critical]))
     return Argument(
         "the verdict",
         setup,
@@ -66,25 +69,27 @@ def verdict(ruler: Ruler, trial: Trial, decision: Decision, outcomes: tuple[str,
         f"That is {'' if decision.own_answer else 'not '}rarer than α = {decision.threshold:g}",
         *outcomes,
         bool(abs(decision.evidence - decision.threshold) < 2 * error),
+        bool(abs(bar - critical) > _LEGIBLE * null_limit(ruler, trial)),
+        rejects=decision.own_answer,
     )
 
 
 def source_panel(ruler: Ruler, view: View, trial: Trial) -> Panel:
     """The density that resamples are drawn from, over the data."""
-    resampler, title = trial.resampler, f"The data, and a density with {modes(trial.k)}"
+    resampler = trial.resampler
     density = resampler.density
     if density.bandwidth == 0:
         return density_panel(ruler, view, "The data", density)
     places = places_on_view(ruler, view, density)
     y = per_axis_unit(ruler, resampler.heights(places), density.bandwidth)
     walls = on_axis(ruler, [wall.at for wall in resampler.walls])
-    if resampler.walls:  # folding can add a peak, so the title cannot promise k modes
-        title = "The data, and the folded density"
+    # Folding can add a peak, so the legend cannot promise k modes.
+    label = "folded" if resampler.walls else modes(trial.k)
     marks = [
-        Line(on_axis(ruler, places), y, 2, label="to resample from"),
+        Line(on_axis(ruler, places), y, 2, label=label),
         Span(walls, walls, dashed=True, color="muted", label="sharp edge"),
     ]
-    return over_histogram(ruler, view, title, marks, y.max())
+    return over_histogram(ruler, view, "The data", marks, y.max())
 
 
 def null_limit(ruler: Ruler, trial: Trial) -> float:
@@ -102,11 +107,11 @@ def null_panel(
     if alpha is not None:
         ordered, rare = np.sort(values), max(int(np.ceil(alpha * (drawn + 1))) - 1, 0)
         layers = [
-            (ordered[: drawn - rare], "passes", "chance allows"),
+            (ordered[: drawn - rare], "passes", "usual"),
             (ordered[drawn - rare :], "fails", "rarer than α"),
         ]
     elif latest:
-        layers = [(values[:-1], "noise", ""), (values[-1:], latest, "this resample")]
+        layers = [(values[:-1], "noise", ""), (values[-1:], latest, "latest")]
     edges, stacked, marks = np.linspace(0, limit, _BINS + 1), np.zeros(_BINS), list[Mark]()
     for part, color, label in layers:
         tops = stacked + np.histogram(np.minimum(part, limit), edges)[0]
@@ -115,12 +120,12 @@ def null_panel(
             Bars(edges[at], edges[at + 1], stacked[at], tops[at], color=color, label=label)
         )
         stacked = tops
-    rules = [(trial.statistic, "the data", False)]
+    rules = [(trial.statistic, "data", False)]
     rules += [(trial.bar, "raised bar", True)] * (trial.is_hall_york and drawn == len(trial.null))
     for statistic, label, is_dashed in rules:
         true = float(drawn_at(ruler, trial, statistic))
         x = min(true, 0.99 * limit)
-        marks.append(Span(x, x, is_dashed, label=label + ", far right" * (x < true)))
-    y = Axis("resamples", (0, 1.12 * max(stacked.max(), 10)))
-    title = f"Null distribution: {count(drawn, 'resample')}"
+        marks.append(Span(x, x, is_dashed, label=label + " →" * (x < true)))
+    y = Axis(count(drawn, "resample"), (0, 1.12 * max(stacked.max(), 10)))
+    title = "Null distribution"
     return Panel(title, Axis(statistic_name(trial), (0, limit)), y, marks, key=NULL)

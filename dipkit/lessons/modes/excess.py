@@ -7,11 +7,26 @@ import numpy as np
 from dipkit.lessons.controls import TIES
 from dipkit.lessons.drawing.triangle import triangle_marks
 from dipkit.lessons.lesson import Argument, View, argues, count, is_close, narrates, told_apart
-from dipkit.lessons.modes.base import MODES, ModesLesson, modes
-from dipkit.lessons.modes.pictures import DENSITY, level_on_axis, over_histogram
-from dipkit.lessons.modes.water import FEWER, MORE, WATER, best_of, islands_panel, tilted_panel
+from dipkit.lessons.modes.base import MODES, ModesLesson, Overrulings, modes
+from dipkit.lessons.modes.pictures import (
+    DENSITY,
+    arranged,
+    level_on_axis,
+    over_histogram,
+    without_legend,
+)
+from dipkit.lessons.modes.water import (
+    FEWER,
+    MORE,
+    WATER,
+    best_of,
+    islands_panel,
+    tilted_panel,
+    with_totals,
+)
 from dipkit.lessons.questions import Question, interval
 from dipkit.methods.dip.statistic import measure
+from dipkit.methods.modes.excess import water_at
 from dipkit.methods.modes.records import (
     ExcessMassFound,
     Flooded,
@@ -22,11 +37,12 @@ from dipkit.methods.modes.records import (
     WaterRecord,
 )
 from dipkit.scene.marks import Line, Mark, Points, Segments
-from dipkit.scene.scene import Axis, Panel, Row, Stack
+from dipkit.scene.scene import Axis, Limits, Panel, Row
 from dipkit.steps.step import Decision, Step
 
 _LARGEST = "the largest island"
-_LEGIBLE = 0.025  # a smaller change, as a share of the islands' area, cannot be judged by eye
+_LEGIBLE = 0.004  # gains that differ by less cannot be told apart from the rounded totals
+_SIZEABLE = 0.05  # a smaller excess mass does not stand out among chance's dents
 _VISIBLE = 0.06  # a narrower share of the axis is too small to drag across
 
 
@@ -34,9 +50,9 @@ class ExcessMassLesson(ModesLesson):
     title = "The excess mass"
     code = (
         "sort the values",
-        "flood the histogram; find the best k and k + 1 islands",
-        "lower the water; gain ← what the extra island adds",
-        "go back to the level with the largest gain",
+        "flood them; find the best k, k + 1 islands",
+        "lower the water; keep the larger gain",
+        "go back to the level that was kept",
         "that gain is the statistic",
     )
     controls = (MODES, TIES)
@@ -56,34 +72,32 @@ class ExcessMassLesson(ModesLesson):
         )
 
     @argues(line=3)
-    def _lowered(self, record: Lowered, decision: Decision) -> Argument:
+    def _lowered(self, record: Lowered, decision: Decision, overrulings: Overrulings) -> Argument:
         water = record.tried[-1]
         gain, _ = told_apart(water.gain, record.best.gain)
         best, is_same = f"{record.best.gain:.3g}", abs(water.gain - record.best.gain) < 1e-12
+        kept = "the one kept after your overruling" if overrulings else "the one kept so far"
         return Argument(
             "the gain",
             f"The water sinks to {self._level(record, water)}. The gain is what the extra island "
-            f"adds, and the largest so far is {best}.",
+            f"adds, and {kept} is {best}.",
             f"{self._totals(water)}. {self._source_of_gain(water)}.",
             f"Its gain of {gain} is {'' if decision.own_answer else 'not '}larger",
-            "this level is the best so far",
-            "the earlier level stays the best",
+            "this level is kept",
+            "the earlier level is kept",
             is_close(water.gain, record.best.gain) and not is_same,
+            abs(water.gain - record.best.gain) > _LEGIBLE,
         )
 
     @narrates(line=4)
     def _found(self, record: GainFound) -> str:
-        if record.best.gain == 0:
-            return (
-                f"At the level {self._level(record, record.best)}, an extra island gains nothing."
-            )
+        level = self._level(record, record.best)
         if self._is_overruled(record):
-            return (
-                f"By your answers, the level {self._level(record, record.best)} is kept, although "
-                "another had a larger gain."
-            )
+            return f"After your overruling, the level {level} is kept. Another had a larger gain."
+        if record.best.gain == 0:
+            return f"At the level {level}, an extra island gains nothing."
         return (
-            f"The gain was largest at the level {self._level(record, record.best)}. An extra "
+            f"The gain was largest at the level {level}. An extra "
             "island gains by adding a peak or by leaving out a valley. Higher water shrinks the "
             "peak, and lower water the valley, so the gain is largest where the two balance. "
             "dipkit finds that level exactly."
@@ -92,6 +106,12 @@ class ExcessMassLesson(ModesLesson):
     @narrates(line=5)
     def _finished(self, record: ExcessMassFound) -> str:
         gain, n = record.best.gain, self.ruler(record).n
+        if self._is_overruled(record):
+            largest = max(water.gain for water in record.tried)
+            return (
+                f"This run ends with a gain of {gain:.4g}, because you overruled a comparison. The "
+                f"excess mass statistic is the largest gain, which was {largest:.4g}."
+            )
         lead = f"The excess mass statistic is {gain:.4g}, the weight of {gain * n:.3g} points."
         if not self._shows_dip(record):
             return f"{lead} The larger it is, the more it speaks for over {modes(self._k)}."
@@ -101,9 +121,8 @@ class ExcessMassLesson(ModesLesson):
         if not np.isclose(water, (last - first) / n):  # tied values make many levels equally good
             return f"{lead} The gain is the height of the dip's triangle."
         return (
-            f"{lead} The triangle's base rises as fast as "
-            "the water adds up, so the ECDF's climb above the base and its fall back are an island "
-            "and a valley. The triangle's height is the gain, and half of it is the dip."
+            f"{lead} The triangle's base rises as fast as the water adds up, so the ECDF's climb "
+            "above it and fall back are an island and a valley. Its height is the gain."
         )
 
     def _level(self, record: WaterRecord, water: Water) -> str:
@@ -143,11 +162,21 @@ class ExcessMassLesson(ModesLesson):
         if not isinstance(record := step.record, Lowered):
             return
         ruler, water = self.ruler(record), record.tried[-1]
-        if abs(water.gain - record.best.gain) > _LEGIBLE * water.more.total:
+        if self.is_fair(step):
             yield self.decision_question(step)
-        first, last = water.fewer.spans[water.fewer.masses.argmax()].tolist()
+        first, last = _largest_island(water)
         low, high = ruler.x[[first, last]]
-        if ruler.home[0] < low < high - _VISIBLE * np.ptp(ruler.home) and high < ruler.home[1]:
+        solution = interval(DENSITY, low, high, ruler.home)
+        is_on_view = (
+            ruler.home[0] < low < high - _VISIBLE * np.ptp(ruler.home) and high < ruler.home[1]
+        )
+        # The eye cannot judge the level more finely than this, so it must not matter.
+        nearby = (water_at(record.state.points, water.level * f, self._k) for f in (0.9, 1.1))
+        if (
+            is_on_view
+            and water.fewer.masses.max() > _SIZEABLE
+            and all(solution.accepts(ruler.x[_largest_island(other)].tolist()) for other in nearby)
+        ):
             which = "best single island" if self._k == 1 else f"largest of the {best_of(self._k)}"
             yield Question(
                 _LARGEST,
@@ -155,40 +184,62 @@ class ExcessMassLesson(ModesLesson):
                 "valley, if it wins more on the far side than the valley costs.",
                 f"Drag across the histogram to mark the {which}.",
                 f"It holds {count(last - first + 1, 'point')} of the {ruler.n:,}.",
-                interval(DENSITY, low, high, ruler.home),
+                solution,
                 about=(first, last),
             )
 
     def rows(self, record: ModesRecord, view: View) -> list[Row]:
         ruler = self.ruler(record)
         if not isinstance(record, WaterRecord):
-            return [Row([over_histogram(ruler, view, "Histogram")])]
-        water = record.tried[-1] if isinstance(record, Lowered) else record.best
+            return arranged(over_histogram(ruler, view, self.data_name))
+        water, highest = _water_of(record), float(level_on_axis(ruler, record.levels[0]))
         is_shown = view.reveal or not view.about(_LARGEST)
-        top = islands_panel(ruler, view, "Islands", water, self._k, is_shown)
-        lower = tilted_panel(ruler, view, water, is_shown)
+        islands = islands_panel(ruler, view, "Islands", water, self._k, is_shown, highest)
+        gains = self._gains(record, view, islands.y.limits)
         if self._shows_dip(record):
-            triangle = triangle_marks(
-                ruler, measure(record.state.points), "the dip's triangle", "muted"
-            )
-            lower = ruler.ecdf("ECDF: the triangle is as tall as the gain", view, over=triangle)
-        tried = record.tried if view.reveal else record.tried[:-1]
-        left = Stack([top.but(x=top.x.unlabelled()), lower], 1.9)
-        return [Row([left, Stack(self._by_level(record, tried, water))])]
+            dip = measure(record.state.points)
+            triangle = triangle_marks(ruler, dip, "the dip's triangle", "muted")
+            ecdf = ruler.ecdf("ECDF", view, over=triangle)
+            return arranged(ecdf, without_legend(islands), gains)
+        if is_shown:
+            islands = with_totals(islands, water)
+        return arranged(islands, gains, width=2.8)
 
-    def _by_level(self, record: WaterRecord, tried: Sequence[Water], now: Water) -> list[Panel]:
+    def more(self, record: ModesRecord, view: View) -> dict[str, list[Row]]:
+        if not isinstance(record, WaterRecord):
+            return {}
         ruler = self.ruler(record)
-        levels = level_on_axis(ruler, [water.level for water in tried])
-        y = Axis("water level", (0, 1.08 * float(level_on_axis(ruler, record.levels[0]))))
-        fewer, more, gains = np.transpose([(w.fewer.total, w.more.total, w.gain) for w in tried])
-        gain_axis = Axis("gain", (0, 1.25 * max(gains.max(), 1 / ruler.n)))
-        surface = Line([0, 1.25], level_on_axis(ruler, now.level), 1.2, color=WATER)
-        totals: list[Mark] = [surface]
+        levels = level_on_axis(ruler, [water.level for water in record.tried])
+        fewer, more = np.transpose([(w.fewer.total, w.more.total) for w in record.tried])
+        marks: list[Mark] = []
         for masses, number, color in ((more, self._k + 1, MORE), (fewer, self._k, FEWER)):
-            totals.append(Line(masses, levels, 2, color=color, label=count(number, "island")))
-            totals.append(Points(masses, levels, 4, color=color))
-        bars = Segments(0, levels, gains, levels, 5, tips=[f"gain {gain:.3g}" for gain in gains])
-        return [
-            Panel("Excess mass", Axis("share", (0, 1)), y, totals),
-            Panel("The gain", gain_axis, y, [surface, bars]),
+            marks.append(Line(masses, levels, 2, color=color, label=best_of(number)))
+            marks.append(Points(masses, levels, 5, color=color))
+        y = Axis("water level", (0, 1.08 * float(levels[0])))
+        totals = Panel("The excess mass at each level", Axis("share", (0, 1)), y, marks)
+        climbs = tilted_panel(ruler, view, _water_of(record))
+        return {"As climbs": arranged(climbs), "By level": arranged(totals)}
+
+    def _gains(self, record: WaterRecord, view: View, heights: Limits) -> Panel:
+        """A bar for each level so far, as high up as that level is among the islands."""
+        ruler, tried = self.ruler(record), record.tried if view.reveal else record.tried[:-1]
+        levels = level_on_axis(ruler, [water.level for water in tried])
+        gains = [water.gain for water in tried]
+        x = Axis("gain", (0, 1.25 * max(*gains, 1 / ruler.n)))
+        kept = level_on_axis(ruler, record.best.level)
+        label = "to beat" if isinstance(record, Lowered) else "kept"
+        marks = [
+            Line(x.limits, level_on_axis(ruler, _water_of(record).level), 1.2, color=WATER),
+            Segments(0, levels, gains, levels, 5, color="noise", tips=[f"{g:.3g}" for g in gains]),
+            Segments(0, kept, record.best.gain, kept, 5, label=label),
         ]
+        return Panel("The gain", x, Axis("water level", heights), marks)
+
+
+def _water_of(record: WaterRecord) -> Water:
+    return record.tried[-1] if isinstance(record, Lowered) else record.best
+
+
+def _largest_island(water: Water) -> list[int]:
+    """The first and last index of the largest of the best k islands."""
+    return water.fewer.spans[water.fewer.masses.argmax()].tolist()

@@ -7,12 +7,12 @@ import numpy as np
 
 from dipkit.core.jit import Array
 from dipkit.lessons.controls import SEED, Control
-from dipkit.lessons.drawing.univariate import cluster_groups
 from dipkit.lessons.lesson import Argument, View, argues, count, listed, narrates
 from dipkit.lessons.modes import evidence
-from dipkit.lessons.modes.base import ModesLesson, modes
+from dipkit.lessons.modes.base import RESAMPLED_ALPHA, ModesLesson, Overrulings, modes
 from dipkit.lessons.modes.pictures import (
     DENSITY,
+    arranged,
     count_axis,
     density_panel,
     log_axis,
@@ -20,6 +20,7 @@ from dipkit.lessons.modes.pictures import (
     over_histogram,
 )
 from dipkit.lessons.questions import Question
+from dipkit.methods.modes.data import in_data_units
 from dipkit.methods.modes.locate import ModesResult
 from dipkit.methods.modes.records import (
     AntimodePlaced,
@@ -31,23 +32,29 @@ from dipkit.methods.modes.records import (
     PlacesRecord,
 )
 from dipkit.methods.modes.trial import METHODS
-from dipkit.scene.marks import Line, Mark, Points, Span
-from dipkit.scene.scene import Panel, Row
+from dipkit.scene.marks import Line, Mark, Points, Span, Text
+from dipkit.scene.scene import Limits, Panel, Row
 from dipkit.steps.step import Decision, Step
 
 _NAMED = 7
+_LABEL = 0.18  # the share of a narrow panel that a cut-off's value covers
 
 
 class LocateModesLesson(ModesLesson):
     title = "How many modes, and where"
     code = (
         "sort the values; k ← 1, unless it is given",
-        "more than k modes? Then k ← k + 1, and repeat",
+        "while over k modes are found: k ← k + 1",
         "smooth until k modes are left; find them",
         "find the lowest place between each two",
         "label the values by those antimodes",
     )
-    controls = (Control("k", (None, *range(1, 9))), Control("method", METHODS), SEED)
+    controls = (
+        Control("k", (None, *range(1, 9))),
+        Control("method", METHODS),
+        RESAMPLED_ALPHA,
+        SEED,
+    )
     topics = ("modes", "smoothing", "excess", "mode-test")
     cheap_up_to = 20_000
 
@@ -61,14 +68,15 @@ class LocateModesLesson(ModesLesson):
         return evidence.verdict(self.ruler(record), trial, decision, outcomes)
 
     @narrates(line=3)
-    def _placed(self, record: ModesPlaced) -> str:
+    def _placed(self, record: ModesPlaced, overrulings: Overrulings) -> str:
         density, found = record.density, modes(len(record.modes))
         if len(record.modes) <= _NAMED:
             found += f", at {listed([self.place(record, mode) for mode in record.modes])}"
         if density.bandwidth == 0:
             return f"Each distinct value is a mode of its own, with no smoothing. That is {found}."
         words = (
-            f"Take the least smoothing that leaves at most {modes(record.k)}: a bandwidth of "
+            f"{_choice(overrulings)}Take the least smoothing that leaves at most "
+            f"{modes(record.k)}: a bandwidth of "
             f"{self.length(record, density.bandwidth)}. The kernel density then has {found}."
         )
         if density.n_strays:
@@ -84,14 +92,17 @@ class LocateModesLesson(ModesLesson):
         )
 
     @narrates(line=5)
-    def _labelled(self, record: Labelled) -> str:
-        sizes = np.diff(self._cuts(record))
+    def _labelled(self, record: Labelled, overrulings: Overrulings) -> str:
+        sizes, choice = np.diff(self._cuts(record)), _choice(overrulings)
         if len(sizes) == 1:
-            return "With one mode there is no antimode, so all the values get the label 0."
-        held = f", of {listed([f'{size:,}' for size in sizes])} points" * (len(sizes) <= _NAMED)
+            return f"{choice}With one mode there is no antimode, so all the values get the label 0."
+        cuts, held = "cut-off" if len(sizes) == 2 else "cut-offs", ""
+        if len(sizes) <= _NAMED:
+            cuts += f" at {listed([self.place(record, at) for at in record.antimodes])}"
+            held = f", of {listed([f'{size:,}' for size in sizes])} points"
         return (
-            f"The antimodes part the values into {count(len(sizes), 'cluster')}{held}. A new value "
-            "gets its label in the same way."
+            f"{choice}The {cuts} {'parts' if len(sizes) == 2 else 'part'} the values into "
+            f"{count(len(sizes), 'cluster')}{held}. A new value gets its label in the same way."
         )
 
     def _between(self, record: AntimodePlaced) -> str:
@@ -108,6 +119,12 @@ class LocateModesLesson(ModesLesson):
     def labels(self, result: ModesResult) -> Array:
         return result.labels
 
+    def range_in_question(self, record: ModesRecord) -> Limits | None:
+        if not isinstance(record, AntimodePlaced):
+            return None
+        low, high = in_data_units(record.state, record.modes[record.number :][:2]).tolist()
+        return low, high
+
     def questions(
         self, step: Step[ModesRecord], run: Sequence[Step[ModesRecord]]
     ) -> Iterator[Question]:
@@ -115,7 +132,8 @@ class LocateModesLesson(ModesLesson):
         if not isinstance(record := step.record, AntimodePlaced):
             return
         at = record.antimodes[record.number]
-        if solution := self.click_on(record, DENSITY, at):
+        solution = self.click_on(record, DENSITY, at)
+        if solution and solution.accepts([self._lowest_bars(record)]):
             yield Question(
                 "the cut-off",
                 f"{self._between(record)} lies one antimode. It need not be half way.",
@@ -124,21 +142,38 @@ class LocateModesLesson(ModesLesson):
                 solution,
             )
 
+    def _lowest_bars(self, record: AntimodePlaced) -> float:
+        """Where the histogram is lowest between the two modes, which is all that the eye has."""
+        ruler = self.ruler(record)
+        edges, (left, right) = (
+            ruler.edges(View()),
+            on_axis(ruler, record.modes[record.number :][:2]),
+        )
+        middles, counts = (edges[1:] + edges[:-1]) / 2, np.diff(ruler.x.searchsorted(edges))
+        between = (left < middles) & (middles < right)
+        if not between.any():
+            return np.inf
+        return float(middles[between & (counts == counts[between].min())].mean())
+
     def rows(self, record: ModesRecord, view: View) -> list[Row]:
         ruler = self.ruler(record)
         if not isinstance(record, CountRecord):
-            return [Row([over_histogram(ruler, view, "Histogram")])]
+            return arranged(over_histogram(ruler, view, "The data"))
         if isinstance(record, PlacesRecord):
-            top = self._places(record, view)
-        else:
-            top = evidence.source_panel(ruler, view, record.trials[-1])
-        if not record.trials:
-            return [Row([top])]
-        trial, is_open = record.trials[-1], isinstance(record, CountTested) and not view.reveal
-        alpha = None if is_open else self.subject.params["alpha"]
-        null = evidence.null_panel(ruler, trial, len(trial.null), alpha)
-        null = null.but(title=f"Null distribution for {modes(trial.k)}", width=1.5)
-        return [Row([top], 225), Row([null, self._pvalues(record, is_open)], 205)]
+            tests = [self._pvalues(record, view)] if record.trials else []
+            return arranged(self._places(record, view), *tests, width=2.4)
+        source = evidence.source_panel(ruler, view, record.trials[-1])
+        return arranged(self._null(record, view), source, self._pvalues(record, view))
+
+    def more(self, record: ModesRecord, view: View) -> dict[str, list[Row]]:
+        if not isinstance(record, PlacesRecord) or not record.trials:
+            return {}
+        return {"The last test": arranged(self._null(record, view))}
+
+    def _null(self, record: CountRecord, view: View) -> Panel:
+        trial, alpha = record.trials[-1], self.subject.params["alpha"] if view.reveal else None
+        null = evidence.null_panel(self.ruler(record), trial, len(trial.null), alpha)
+        return null.but(title=f"Null distribution, k = {trial.k}")
 
     def _places(self, record: PlacesRecord, view: View) -> Panel:
         ruler, density = self.ruler(record), record.density
@@ -147,28 +182,53 @@ class LocateModesLesson(ModesLesson):
             known = record.number + view.reveal
         at = on_axis(ruler, record.antimodes[:known])
         cuts: list[Mark] = [Span(at, at, dashed=True, label="antimode")]
-        title = (
-            f"{modes(len(record.modes))} at a bandwidth of {self.length(record, density.bandwidth)}"
-        )
+        title = f"Bandwidth {self.length(record, density.bandwidth)}: {modes(len(record.modes))}"
         if not view.reveal:
             peaks = on_axis(ruler, record.modes)
             cuts.append(Span(peaks, peaks, color="muted", label="mode"))
-            return over_histogram(ruler, view, title.capitalize(), cuts)
+            return over_histogram(ruler, view, title, cuts)
         groups = []
         if isinstance(record, Labelled):
-            spans = ((*ends, label) for label, ends in enumerate(pairwise(self._cuts(record))))
-            groups = cluster_groups(spans, final=True)
-        return density_panel(ruler, view, title.capitalize(), density, cuts, groups)
+            groups = [(*ends, label, "") for label, ends in enumerate(pairwise(self._cuts(record)))]
+        panel = density_panel(ruler, view, title, density, cuts, groups)
+        return panel.but(marks=[*panel.marks, self._cut_offs(record, panel, known)])
 
-    def _pvalues(self, record: CountRecord, is_open: bool) -> Panel:
+    def _cut_offs(self, record: PlacesRecord, panel: Panel, known: int) -> Text:
+        """The first antimodes' values. Close ones stand in lower rows, as far as there is room."""
+        (low, high), top = panel.x.limits, panel.y.limits[1]
+        ends, placed = [-np.inf] * 4, []
+        for antimode in record.antimodes[:known]:
+            x = float(on_axis(self.ruler(record), antimode))
+            free = [row for row, end in enumerate(ends) if x - end > _LABEL * (high - low)]
+            if free and low < x < high:
+                ends[free[0]] = x
+                placed.append((x, top * (0.95 - 0.09 * free[0]), self.place(record, antimode)))
+        xs, ys, texts = zip(*placed, strict=True) if placed else ((), (), ())
+        return Text(xs, ys, texts, size=11, boxed=True)
+
+    def _pvalues(self, record: CountRecord, view: View) -> Panel:
         trials, alpha = record.trials, self.subject.params["alpha"]
-        shown = trials[: len(trials) - is_open]
-        x = count_axis("at most so many modes", max(len(trials) + 1, 4))
+        shown = trials[:-1] if isinstance(record, CountTested) and not view.reveal else trials
+        x = count_axis("at most k modes", max(len(trials) + 1, 4))
         marks: list[Mark] = [Line(x.limits, np.log10(alpha), 1.2, True, color="muted", label="α")]
-        for is_rejected, color, label in ((True, "fails", "below α"), (False, "passes", "above")):
+        for is_rejected, color in ((True, "fails"), (False, "passes")):
             own = [trial for trial in shown if (trial.pvalue < alpha) == is_rejected]
             at, heights = [trial.k for trial in own], np.log10([trial.pvalue for trial in own])
             tips = [evidence.pvalue_text(trial) for trial in own]
-            marks.append(Points(at, heights, 9, color=color, label=label, tips=tips))
+            marks.append(Points(at, heights, 9, color=color, tips=tips))
+        yours = [step.record.trials[-1] for step in view.overrulings]
+        at, heights = [trial.k for trial in yours], np.log10([trial.pvalue for trial in yours])
+        marks.append(Points(at, heights, 16, hollow=True, label="overruled"))
         lowest = np.log10(min(trials[0].resolution, alpha)) - 0.35
-        return Panel("The p-values", x, log_axis("p", lowest, 0.25), marks)
+        return Panel("p-values", x, log_axis("p", lowest, 0.25), marks)
+
+
+def _choice(overrulings: Overrulings) -> str:
+    """What the user did to the count, as a sentence to put before others."""
+    if not overrulings:
+        return ""
+    last = overrulings[-1]
+    claim = f"“at most {modes(last.record.trials[-1].k)}”"
+    if last.decision and last.decision.answer:
+        return f"You rejected {claim}, which the test let stand. "
+    return f"You kept {claim}, which the test rejected. "

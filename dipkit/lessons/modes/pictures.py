@@ -2,23 +2,34 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from dipkit.core.jit import Array
-from dipkit.lessons.drawing.ruler import Ruler, thinned
+from dipkit.lessons.drawing.ruler import DATA, Group, Ruler, stacked_heights, thinned
 from dipkit.lessons.lesson import View
 from dipkit.methods.modes.density import Density, heights
-from dipkit.scene.marks import Bars, Line, Mark, Points, Segments, Span
-from dipkit.scene.palette import Color
-from dipkit.scene.scene import Axis, Panel
+from dipkit.scene.marks import Bars, Line, Mark, Points, Span
+from dipkit.scene.scene import Axis, Panel, Row, Stack
 
-DENSITY = "density"  # the key of the panel with the histogram
+DENSITY = DATA  # the key of the panel with the histogram
 _VERTICES = 300
 _MOST_MARKED = 100
-_FEW = 30  # up to so many points, each one's bell is drawn
 _TALLEST = 3  # times the histogram's height, above which a spike is cut off
+_LARGE = 1.6  # the main picture's width, beside the others
+_DOT = 0.035  # the share of a panel's height that a dot takes
+
+
+def arranged(main: Panel, *others: Panel, width: float = _LARGE) -> list[Row]:
+    """The picture that carries a step, with any others above each other beside it."""
+    return [Row([main.but(width=width), Stack(others)] if others else [main])]
+
+
+def without_legend(panel: Panel) -> Panel:
+    """For a small panel whose marks an earlier step has named."""
+    return panel.but(marks=[replace(mark, label="") for mark in panel.marks])
 
 
 def on_axis(ruler: Ruler, lengths: Any) -> Any:
@@ -45,13 +56,22 @@ def over_histogram(
     title: str,
     marks: Sequence[Mark] = (),
     reach: float = 0.0,
-    parts: Sequence[tuple[int, int, Color, str]] = (),
+    parts: Sequence[Group] = (),
 ) -> Panel:
-    """The histogram with an area of 1, under marks that `reach` so high. `parts` colour it."""
+    """The histogram with an area of 1, under marks that `reach` so high. `parts` colour it.
+
+    A few points are dots along the foot, since their bars would dwarf any curve.
+    """
+    if ruler.is_few and not reach:
+        return ruler.histogram(title, view, parts, rest="", over=marks).but(key=DENSITY)
+    parts = parts or [(0, ruler.n, "noise", "")]
+    if ruler.is_few:
+        top = 1.35 * max(reach, 1e-200)
+        return on_density_axes(ruler, view, title, [*dots(ruler, view, top, parts), *marks], top)
     edges = ruler.edges(view)
     cuts, area = ruler.x.searchsorted(edges), ruler.n * max(edges[1] - edges[0], 1e-250)
     bars, stacked = list[Mark](), np.zeros(len(edges) - 1)
-    for start, stop, color, label in parts or [(0, ruler.n, "noise", "")]:
+    for start, stop, color, label in parts:
         tops = stacked + np.diff(np.clip(cuts, start, stop)).astype(float) / area
         at = np.flatnonzero(tops > stacked)
         bars.append(
@@ -67,8 +87,27 @@ def over_histogram(
         )
         stacked = tops
     tallest = max(stacked.max(), 1 / area)
-    y = Axis("density", (0, 1.12 * max(tallest, min(reach, _TALLEST * tallest))))
-    return Panel(title, ruler.axis(view), y, [*bars, *marks], key=DENSITY)
+    top = 1.15 * max(tallest, min(reach, _TALLEST * tallest))
+    return on_density_axes(ruler, view, title, [*bars, *marks], top)
+
+
+def on_density_axes(
+    ruler: Ruler, view: View, title: str, marks: Sequence[Mark], top: float
+) -> Panel:
+    """A panel whose marks show all of the ruler's points."""
+    sample, y = ruler.sample, Axis("density", (0, top))
+    is_data = ruler.unit == sample.scale == 1 and ruler.n == len(sample.recorded)
+    return Panel(title, ruler.axis(view), y, marks, key=DENSITY, is_data=is_data)
+
+
+def dots(ruler: Ruler, view: View, top: float, parts: Sequence[Group]) -> list[Mark]:
+    """A dot for each point, piled up at the foot of a panel that reaches to `top`."""
+    levels = np.array(stacked_heights(ruler.x, float(np.ptp(ruler.limits(view)))))
+    y = top * min(_DOT, 0.9 / levels.max()) * (levels - 0.3)
+    return [
+        Points(ruler.x[start:stop], y[start:stop], 8, are_data=True, color=color, label=label)
+        for start, stop, color, label in parts
+    ]
 
 
 def places_on_view(ruler: Ruler, view: View, density: Density) -> Array:
@@ -93,30 +132,35 @@ def density_panel(
     title: str,
     density: Density,
     over: Sequence[Mark] = (),
-    parts: Sequence[tuple[int, int, Color, str]] = (),
+    parts: Sequence[Group] = (),
+    with_modes: bool = True,
 ) -> Panel:
     """A kernel density over the histogram, with a dot on each mode."""
-    modes = thinned(density.modes, _MOST_MARKED)
+    modes = thinned(density.modes, _MOST_MARKED) if with_modes else np.zeros(0)
     at = on_axis(ruler, modes)
     if density.bandwidth == 0:
         return over_histogram(ruler, view, title, [Span(at, at, label="mode"), *over], 0, parts)
     places = places_on_view(ruler, view, density)
     x, y = on_axis(ruler, places), height_at(ruler, density, places)
     marks: list[Mark] = [
-        Line(x, y, 2, label="kernel density"),
-        Points(at, height_at(ruler, density, modes), 7, label="mode"),
+        Line(x, y, 2, label="density"),
+        Points(at, height_at(ruler, density, modes), 7, tips=["mode"] * len(at)),
     ]
-    if ruler.n <= _FEW:
+    if ruler.is_few:
         for i in range(ruler.n):
             own = density._replace(points=density.points[i : i + 1])
             bell = height_at(ruler, own, places[::2]) / ruler.n
-            marks.insert(0, Line(x[::2], bell, 1, color="muted", label="bells"))
-        if not parts:  # the bars of so few points would dwarf the curve
-            top = 1.45 * max(y.max(), 1e-200)
-            marks.append(Segments(ruler.x, 0, ruler.x, top / 12, 2, color="muted"))
-            y_axis = Axis("density", (0, top))
-            return Panel(title, ruler.axis(view), y_axis, [*marks, *over], key=DENSITY)
+            marks.insert(0, Line(x[::2], bell, 1, color="muted"))
     return over_histogram(ruler, view, title, [*marks, *over], y.max(), parts)
+
+
+def visible_modes(ruler: Ruler, density: Density) -> int:
+    """How many modes stand out from their valleys by a few pixels of a large panel."""
+    places = density.turns[:, 1]
+    turns, at = np.r_[0, height_at(ruler, density, places), 0], on_axis(ruler, places[::2])
+    standing = turns[1::2] - np.maximum(turns[:-1:2], turns[2::2])
+    is_on_view = (ruler.home[0] < at) & (at < ruler.home[1])
+    return int(np.count_nonzero(is_on_view & (standing > 0.015 * turns.max())))
 
 
 def with_bell(panel: Panel, ruler: Ruler, bandwidth: float, label: str) -> Panel:

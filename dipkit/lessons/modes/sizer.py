@@ -8,14 +8,16 @@ from dipkit.core.jit import Array
 from dipkit.lessons.controls import ALPHA, TIES
 from dipkit.lessons.drawing.ruler import padded
 from dipkit.lessons.lesson import Argument, View, argues, count, is_close, narrates, told_apart
-from dipkit.lessons.modes.base import ModesLesson
+from dipkit.lessons.modes.base import ModesLesson, Overrulings
 from dipkit.lessons.modes.pictures import (
     DENSITY,
+    arranged,
     log_axis,
     log_bandwidth,
     on_axis,
     over_histogram,
     per_axis_unit,
+    without_legend,
 )
 from dipkit.lessons.questions import Question
 from dipkit.methods.modes.records import (
@@ -28,16 +30,17 @@ from dipkit.methods.modes.records import (
 )
 from dipkit.methods.modes.sizer import SPARSE, SizerResult, significant_modes
 from dipkit.scene.marks import Bars, Line, Mark, Points, Segments, Span
-from dipkit.scene.scene import Axis, Panel, Row, Stack
+from dipkit.scene.scene import Axis, Panel, Row
 from dipkit.steps.step import Decision, Step
 
 _NEW_MODE = "a significant mode"
+_LEGIBLE = 0.02  # of the slope's panel: about 5 pixels
 _TOO_SPARSE = 2  # beside the signs
 _COLORS = {
     1: ("gcm", "rises"),
     -1: ("lcm", "falls"),
     0: ("noise", "undecided"),
-    _TOO_SPARSE: ("grid", "too sparse"),
+    _TOO_SPARSE: ("grid", "sparse"),
 }
 
 
@@ -46,9 +49,9 @@ class SizerLesson(ModesLesson):
     code = (
         "sort the values",
         "for each bandwidth, from wide to narrow:",
-        "  find the density's slope, and its standard error",
-        "  effective size below 5? Then it is too sparse",
-        "  slope over q errors from 0? It rises or falls",
+        "  find the slope and its standard error",
+        "  effective size below 5? Too sparse",
+        "  over q errors from 0? It rises or falls",
         "a rise and then a fall is a mode",
     )
     controls = (ALPHA, TIES)
@@ -67,22 +70,32 @@ class SizerLesson(ModesLesson):
         row, column = record.rows[-1], record.column
         score, needed = told_apart(decision.evidence, decision.threshold)
         verb = "rises" if row.slopes[column] > 0 else "falls"
+        margin = abs(abs(row.slopes[column]) - row.quantile * row.errors[column])
         return Argument(
             "a slope against its error",
             f"At a bandwidth of {self.length(record, row.bandwidth)}, a slope is significant if it "
-            f"is over {row.quantile:.2f} standard errors from 0. Take the rise or fall nearest "
-            f"that limit. It is clearest at {self.place(record, record.places[column])}, where the "
-            f"density {verb}.",
+            f"is over {row.quantile:.2f} standard errors from 0. The one nearest that limit is at "
+            f"{self.place(record, record.places[column])}, where the density {verb}.",
             f"It is {score} errors from 0, and needs {needed}.",
             f"Chance {'would hardly' if decision.own_answer else 'could well'} do that",
             f"the map says “{verb}” there",
             "the map stays undecided there",
             is_close(decision.evidence, decision.threshold),
+            bool(min(margin, row.errors[column]) > _LEGIBLE * 2 * _tallest(row)),
+            rejects=decision.own_answer,
         )
 
     @narrates(line=6)
-    def _finished(self, record: MapFinished) -> str:
+    def _finished(self, record: MapFinished, overrulings: Overrulings) -> str:
         row = _richest(record)
+        if overrulings:
+            slopes = "slope" if len(overrulings) == 1 else "slopes"
+            most = count(len(significant_modes(row.signs)), "mode")
+            return (
+                f"A rise and then a fall is a mode. With the {slopes} "
+                f"that you overruled, ringed on the map, the richest row has {most}, as at a "
+                f"bandwidth of {self.length(record, row.bandwidth)}."
+            )
         if not (found := len(significant_modes(row.signs))):
             return (
                 "At no bandwidth is a significant rise followed by a significant fall. The data "
@@ -119,7 +132,7 @@ class SizerLesson(ModesLesson):
             yield Question(
                 _NEW_MODE,
                 f"At a bandwidth of {self.length(record, record.rows[-1].bandwidth)}, one more "
-                "bump has both a significant rise and a significant fall than in the row above.",
+                "bump has a significant rise and then a significant fall than in the row before.",
                 "Click on the density at that bump.",
                 self.half_of(record, at),
                 solution,
@@ -128,28 +141,39 @@ class SizerLesson(ModesLesson):
             )
 
     def rows(self, record: ModesRecord, view: View) -> list[Row]:
-        ruler = self.ruler(record)
         if not isinstance(record, MapRecord):
-            return [Row([over_histogram(ruler, view, "Histogram")])]
+            return arranged(over_histogram(self.ruler(record), view, "The data"))
         row = _richest(record) if isinstance(record, MapFinished) else record.rows[-1]
-        x = on_axis(ruler, record.places)
-        heights = per_axis_unit(ruler, row.sizes / (ruler.n * np.sqrt(2 * np.pi)), row.bandwidth)
-        marks: list[Mark] = [Line(x, heights, 1.5)]
-        if view.reveal:
-            for sign in (1, -1):
-                i = np.flatnonzero((row.signs[:-1] == sign) & (row.signs[1:] == sign))
-                ends = x[i], heights[i], x[i + 1], heights[i + 1]
-                marks.append(Segments(*ends, 4, color=_COLORS[sign][0]))
-            peaks = _peaks(row)
-            marks.append(Points(x[peaks], heights[peaks], 8, label="significant mode"))
         column = None
         if isinstance(record, SlopeJudged) and not view.about(_NEW_MODE):
             column = record.column
-            marks.append(Span(x[column], x[column], dashed=True, color="mark", label="in doubt"))
-        title = f"Kernel density, bandwidth {self.length(record, row.bandwidth)}"
-        top = over_histogram(ruler, view, title, marks, heights.max())
-        left = Stack([top.but(x=top.x.unlabelled()), self._map(record, row, view)], 1.7)
-        return [Row([left, self._slopes(record, row, column, view)])]
+        density, whole = self._density(record, row, column, view), self._map(record, row, view)
+        slopes = self._slopes(record, row, column, view)
+        if view.about(_NEW_MODE):
+            return arranged(density, without_legend(whole), slopes)
+        if view.question:
+            return arranged(slopes, density, without_legend(whole))
+        return arranged(whole, density, slopes)
+
+    def _density(self, record: MapRecord, row: SizerRow, column: int | None, view: View) -> Panel:
+        ruler = self.ruler(record)
+        x = on_axis(ruler, record.places)
+        heights = per_axis_unit(ruler, row.sizes / (ruler.n * np.sqrt(2 * np.pi)), row.bandwidth)
+        marks: list[Mark] = [Line(x, heights, 1.5)]
+        if view.reveal or view.about(_NEW_MODE):
+            borders = _edges(x, 0)
+            levels = np.interp(borders, x, heights)
+            for sign in (1, -1):
+                i = np.flatnonzero(row.signs == sign)
+                ends = borders[i], levels[i], borders[i + 1], levels[i + 1]
+                marks.append(Segments(*ends, 4, color=_COLORS[sign][0]))
+        if view.reveal:
+            peaks = _peaks(row)
+            marks.append(Points(x[peaks], heights[peaks], 8, label="mode"))
+        if column is not None:
+            marks.append(Span(x[column], x[column], dashed=True, color="mark"))
+        title = f"Bandwidth {self.length(record, row.bandwidth)}"
+        return over_histogram(ruler, view, title, marks, heights.max())
 
     def _map(self, record: MapRecord, current: SizerRow, view: View) -> Panel:
         ruler = self.ruler(record)
@@ -166,8 +190,19 @@ class SizerLesson(ModesLesson):
             for kind, (color, label) in _COLORS.items()
         ]
         marks.append(Line(x[[0, -1]], log_bandwidth(ruler, current.bandwidth), 1.2, dashed=True))
+        if isinstance(record, SlopeJudged) and not view.about(_NEW_MODE):
+            marks.append(Points(*self._pixels([record]), 9, color="mark"))
+        yours = self._pixels([step.record for step in view.overrulings])
+        marks.append(Points(*yours, 14, hollow=True, label="overruled"))
         limits = padded(y[-1], y[0], 0)
         return Panel("The map", ruler.axis(view), log_axis("bandwidth", *limits), marks)
+
+    def _pixels(self, judged: Sequence[SlopeJudged]) -> tuple[list[float], list[float]]:
+        """Where on the map these steps' slopes lie."""
+        return (
+            [on_axis(self.ruler(r), r.places[r.column]) for r in judged],
+            [log_bandwidth(self.ruler(r), r.rows[-1].bandwidth) for r in judged],
+        )
 
     def _slopes(self, record: MapRecord, row: SizerRow, column: int | None, view: View) -> Panel:
         """The slope as a share of the steepest, since only its ratio to the error matters."""
@@ -176,13 +211,13 @@ class SizerLesson(ModesLesson):
         slopes, errors = row.slopes / unit, row.errors / unit
         marks: list[Mark] = [Line(x[[0, -1]], 0, 1, color="muted"), Line(x, slopes, 2)]
         reach = row.quantile * errors
-        if view.reveal:
+        if view.reveal or column is None:
             outline, label = (
                 (np.r_[x, x[::-1]], np.r_[reach, -reach[::-1]]),
                 f"±{row.quantile:.2f} errors",
             )
             marks.insert(0, Line(*outline, filled=True, color="noise", opacity=0.5, label=label))
-        if column is not None:
+        if column is not None and view.question:
             # A ladder from 0 towards the slope, with a rung at each standard error.
             rungs = (
                 np.sign(slopes[column]) * errors[column] * np.arange(1, np.ceil(row.quantile) + 2)
@@ -191,9 +226,16 @@ class SizerLesson(ModesLesson):
             marks.append(
                 Segments(at - half, rungs, at + half, rungs, color="mark", label="1, 2, … errors")
             )
-            marks.append(Points(at, slopes[column], 8, color="mark"))
-        top = 1.1 * max(1, min(reach.max(), 3))
-        return Panel("Its slope", ruler.axis(view), Axis("slope ÷ steepest", (-top, top)), marks)
+        if column is not None:
+            marks.append(Points(x[column], slopes[column], 8, color="mark"))
+        top = _tallest(row) / unit
+        return Panel("Its slope", ruler.axis(view), Axis("relative slope", (-top, top)), marks)
+
+
+def _tallest(row: SizerRow) -> float:
+    """How far from 0 the slope's panel reaches."""
+    steepest = max(np.abs(row.slopes).max(), 1e-100)
+    return float(1.1 * np.clip(row.quantile * row.errors.max(), steepest, 3 * steepest))
 
 
 def _richest(record: MapRecord) -> SizerRow:

@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,9 +11,16 @@ from dipkit.lessons.controls import SEED, Control
 from dipkit.lessons.drawing.ruler import Ruler
 from dipkit.lessons.lesson import Argument, View, argues, count, narrates
 from dipkit.lessons.modes import evidence
-from dipkit.lessons.modes.base import MODES, ModesLesson, modes
+from dipkit.lessons.modes.base import MODES, RESAMPLED_ALPHA, ModesLesson, Overrulings, modes
 from dipkit.lessons.modes.evidence import pvalue_text, statistic_name, written
-from dipkit.lessons.modes.pictures import DENSITY, density_panel, on_axis, over_histogram
+from dipkit.lessons.modes.pictures import (
+    DENSITY,
+    arranged,
+    density_panel,
+    on_axis,
+    over_histogram,
+    without_legend,
+)
 from dipkit.lessons.modes.tree import births_between
 from dipkit.lessons.modes.water import best_of, islands_panel, tilted_panel
 from dipkit.lessons.questions import Question, position, yes_or_no
@@ -32,25 +40,26 @@ from dipkit.methods.modes.records import (
 )
 from dipkit.methods.modes.test import ModeTestResult
 from dipkit.methods.modes.trial import METHODS, thinned
-from dipkit.scene.marks import Span
-from dipkit.scene.scene import Panel, Row, Stack
+from dipkit.scene.marks import Points, Span
+from dipkit.scene.scene import Panel, Row
 from dipkit.steps.step import Decision, Step
 
 _ENOUGH = 30  # resamples, from which to guess the rest
+_PLAIN = 1.5  # the least ratio of two statistics that shows in their histograms
 
 
 class ModeTestLesson(ModesLesson):
     title = "A test of at most k modes"
     code = (
         "sort the values",
-        "measure how strongly they speak for over k modes",
+        "measure how they speak for over k modes",
         "smooth them until just k modes are left",
-        "draw a resample from that density, and measure it",
+        "draw a resample from that, and measure it",
         "repeat that many times",
         "p ← share of resamples that reach the data",
         "if p < α: more than k modes",
     )
-    controls = (MODES, Control("method", METHODS), SEED)
+    controls = (MODES, Control("method", METHODS), RESAMPLED_ALPHA, SEED)
     topics = ("modes", "smoothing", "excess", "mode-test")
     cheap_up_to = 20_000
 
@@ -76,16 +85,16 @@ class ModeTestLesson(ModesLesson):
     def _calibrated(self, record: Calibrated) -> str:
         trial, resampler = record.trial, record.trial.resampler
         words = (
-            f"To see what chance does, we need a density that is like the data but has just "
-            f"{modes(trial.k)}: the kernel density with a bandwidth of "
+            f"To see what chance does, we need a density like the data's, but with "
+            f"{modes(trial.k)}: the kernel density at a bandwidth of "
             f"{self.length(record, resampler.density.bandwidth)}."
         )
         if strays := resampler.density.n_strays:
             words += f" Bumps of stray points, {strays:,} in all, do not count as modes."
         if resampler.walls:
             words += (
-                " Where the data end at a sharp edge, what spills over is folded back. That can "
-                "raise another peak there, which makes the test more cautious."
+                " What spills over a sharp edge is folded back. That can raise a peak there, "
+                "which makes the test more cautious."
             )
         if resampler.shrink < 1:
             words += f" It is narrowed to {resampler.shrink:.1%}, to be as spread out as the data."
@@ -111,11 +120,12 @@ class ModeTestLesson(ModesLesson):
     @narrates(line=5)
     def _filled(self, record: ResampledMany) -> str:
         trial, so_far = record.trial, record.trial.null[: record.drawn]
+        reaching = np.count_nonzero(so_far >= trial.statistic)
         return (
             f"The null distribution fills up. After {record.drawn} resamples, the "
             f"{statistic_name(trial)} has ranged from {self._written(record, so_far.min())} to "
-            f"{self._written(record, so_far.max())}, and has reached the data's in "
-            f"{np.count_nonzero(so_far >= trial.statistic) or 'not one'} of them."
+            f"{self._written(record, so_far.max())}. It has "
+            + (f"reached the data's in {reaching}." if reaching else "never reached the data's.")
         )
 
     @argues(line=6)
@@ -125,8 +135,14 @@ class ModeTestLesson(ModesLesson):
         return evidence.verdict(self.ruler(record), record.trial, decision, outcomes)
 
     @narrates(line=7)
-    def _finished(self, record: TestFinished) -> str:
-        trial = record.trial
+    def _finished(self, record: TestFinished, overrulings: Overrulings) -> str:
+        trial, alpha = record.trial, self.subject.params["alpha"]
+        if overrulings:
+            chose, found = ("rejected", "no more") if record.rejected else ("kept", "more")
+            return (
+                f"You {chose} “at most {modes(trial.k)}”. The test itself finds {found} than "
+                f"{modes(trial.k)}, with {pvalue_text(trial)} against α = {alpha:g}."
+            )
         if record.rejected:
             return (
                 f"The data have more than {modes(trial.k)} ({pvalue_text(trial)}). To learn how "
@@ -148,13 +164,14 @@ class ModeTestLesson(ModesLesson):
     ) -> Iterator[Question]:
         yield from super().questions(step, run)
         record, ruler = step.record, self.ruler(step.record)
-        if isinstance(record, Measured) and record.trial.statistic > 0:
+        # A mode that the test puts down to chance does not stand out from other such bumps.
+        if isinstance(record, Measured) and record.trial.pvalue < self.subject.params["alpha"]:
             yield from self._about_the_weakest(record, run[step.index - 1])
-        if isinstance(record, ResampledOnce):
+        if isinstance(record, ResampledOnce) and _differs_plainly(record):
             trial, found = record.trial, record.trial.null[record.number]
             yield Question(
                 "one resample",
-                f"The lower histogram is a resample from the density with {modes(trial.k)}. The "
+                f"The large histogram is a resample from the density with {modes(trial.k)}. The "
                 f"data's {statistic_name(trial)} is {self._written(record, trial.statistic)}.",
                 "Will the resample's be at least as large?",
                 f"It is {self._written(record, found)}.",
@@ -164,13 +181,17 @@ class ModeTestLesson(ModesLesson):
             trial, alpha = record.trial, self.subject.params["alpha"]
             limit = float(np.quantile(trial.null, 1 - alpha))
             at, width = evidence.drawn_at(ruler, trial, limit), evidence.null_limit(ruler, trial)
+            solution = position(evidence.NULL, float(at), 0.07 * width)
+            so_far = evidence.drawn_at(ruler, trial, np.quantile(trial.null[:_ENOUGH], 1 - alpha))
+            if not solution.accepts([float(so_far)]):  # these resamples would mislead
+                return
             yield Question(
                 "what chance allows",
                 f"These are the first {_ENOUGH} resamples of {len(trial.null):,}. In the end, a "
                 f"share α = {alpha:g} of them all will lie beyond a certain value.",
                 "Click on the null distribution where that value will be.",
                 f"About {alpha * _ENOUGH:.2g} of these {_ENOUGH} should lie beyond it.",
-                position(evidence.NULL, float(at), 0.05 * width),
+                solution,
                 f"Of all the resamples, {1 - alpha:.0%} stay below {self._written(record, limit)}. "
                 "So far out, a few resamples tell little, which is why hundreds are drawn.",
             )
@@ -200,37 +221,55 @@ class ModeTestLesson(ModesLesson):
     def rows(self, record: ModesRecord, view: View) -> list[Row]:
         ruler = self.ruler(record)
         if not isinstance(record, TrialRecord):
-            return [Row([over_histogram(ruler, view, "Histogram")])]
+            return arranged(over_histogram(ruler, view, "The data"))
         trial, alpha = record.trial, self.subject.params["alpha"]
-        points, source = record.state.points, evidence.source_panel(ruler, view, trial)
+        if isinstance(record, Measured) and trial.statistic > 0:
+            return arranged(
+                self._measuring(record, view, ruler, record.state.points, trial.statistic)
+            )
+        source = evidence.source_panel(ruler, view, trial)
         if trial.statistic == 0 or isinstance(record, Calibrated):
-            return [Row([source])]
-        if isinstance(record, Measured):
-            return [Row([Stack(self._measuring(record, view, ruler, points, trial.statistic))])]
+            return arranged(source)
         if isinstance(record, ResampledOnce):
-            lower = self._resample(record, view, record.number)
             drawn = record.number + view.reveal
             null = evidence.null_panel(ruler, trial, drawn, latest="ink" * view.reveal)
-        elif isinstance(record, ResampledMany):
-            lower = self._resample(record, view, record.drawn - 1)
+            return arranged(self._resample(record, view, record.number), source, null)
+        if isinstance(record, ResampledMany):
+            latest = without_legend(self._resample(record, view, record.drawn - 1))
             null = evidence.null_panel(ruler, trial, record.drawn, latest="ink")
-        else:
-            lower = self._measuring(record, view, ruler, points, trial.statistic)
-            null = evidence.null_panel(
-                ruler, trial, len(trial.null), alpha if view.reveal else None
-            )
-        top = source.but(x=source.x.unlabelled())
-        return [Row([Stack([top, lower[0].but(key="")], 1.5), null])]
+            return arranged(null, source, latest)
+        null = evidence.null_panel(ruler, trial, len(trial.null), alpha if view.reveal else None)
+        return arranged(null, source)
 
-    def _resample(self, record: TrialRecord, view: View, number: int) -> list[Panel]:
+    def more(self, record: ModesRecord, view: View) -> dict[str, list[Row]]:
+        if not isinstance(record, TrialRecord) or record.trial.statistic == 0:
+            return {}
+        ruler, points, trial = self.ruler(record), record.state.points, record.trial
+        if isinstance(record, Compared | TestFinished):
+            measured = self._measuring(record, view, ruler, points, trial.statistic)
+            return {"The statistic": arranged(measured.but(key="", is_data=False))}
+        if isinstance(record, Measured) and trial.method == "excess_mass":
+            return {
+                "As climbs": arranged(tilted_panel(ruler, view, _decisive_water(points, trial.k)))
+            }
+        return {}
+
+    def _resample(self, record: TrialRecord, view: View, number: int) -> Panel:
         ruler, points = self.ruler(record), record.trial.resampler.resample(number)
         # The data's ruler, so that both histograms have the same axis and bins.
         other = copy.copy(ruler)
         other.x = on_axis(ruler, points)
-        title = f"Resample {number + 1}"
         if not view.reveal and isinstance(record, ResampledOnce):
-            return [over_histogram(other, view, title)]
-        return self._measuring(record, view, other, points, record.trial.null[number], title)
+            panel = over_histogram(other, view, "")
+            title = f"Resample {number + 1}"
+        else:
+            statistic = record.trial.null[number]
+            panel = self._measuring(record, view, other, points, statistic)
+            title = f"Resample {number + 1}: {self._written(record, statistic)}"
+        marks = [
+            replace(m, are_data=False, tips=()) if isinstance(m, Points) else m for m in panel.marks
+        ]
+        return panel.but(title=title, marks=marks, key="resample", is_data=False)
 
     def _measuring(
         self,
@@ -239,23 +278,21 @@ class ModeTestLesson(ModesLesson):
         ruler: Ruler,
         points: Array,
         statistic: float,
-        name: str = "The data",
-    ) -> list[Panel]:
+    ) -> Panel:
         """How a sample's statistic comes about."""
         trial = record.trial
-        title = f"{name}: {statistic_name(trial)} {self._written(record, statistic)}"
+        title = f"The data: {statistic_name(trial)} {self._written(record, statistic)}"
         if trial.method == "excess_mass":
-            water = _decisive_water(points, trial.k)
-            return [
-                islands_panel(ruler, view, title, water, trial.k),
-                tilted_panel(ruler, view, water),
-            ]
+            return islands_panel(ruler, view, title, _decisive_water(points, trial.k), trial.k)
         ends = on_axis(ruler, trial.inside)
-        counted = [
-            Span(ends, ends, True, color="muted", label="modes count here")
-        ] * trial.is_hall_york
-        return [density_panel(ruler, view, title, density_at(points, statistic), counted)]
+        counted = [Span(ends, ends, True, color="muted", label="counted")] * trial.is_hall_york
+        return density_panel(ruler, view, title, density_at(points, statistic), counted)
 
 
 def _decisive_water(points: Array, k: int) -> Water:
     return water_at(points, largest_gain(thinned(points, 2), k).level, k)
+
+
+def _differs_plainly(record: ResampledOnce) -> bool:
+    smaller, larger = sorted((record.trial.statistic, record.trial.null[record.number]))
+    return bool(larger > _PLAIN * smaller)

@@ -1,6 +1,7 @@
 """The mode tree: each mode's place, against the bandwidth."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -90,6 +91,7 @@ class ModeTree:
         # A far outlier's tall trunk is left out once the bandwidth has come down to the rest.
         top = min(first, max(now + 1, log_bandwidth(ruler, np.ptp(ruler.home) * ruler.unit)))
         y = log_axis("bandwidth", min(last, now, top - 1) - 0.1, top + 0.05)
+        y = replace(y, link="bandwidth")
         axis, tips = ruler.axis(view), on_axis(ruler, tried[-1].modes[:_MOST_BRANCHES])
         marks: list[Mark] = [
             Line(axis.limits, now, 1.2, color="gcm"),

@@ -1,12 +1,14 @@
 """Pictures of the excess mass: islands in the histogram, and climbs of the tilted ECDF."""
 
+from itertools import pairwise
 from typing import Literal
 
 import numpy as np
 
+from dipkit.core.jit import Array
 from dipkit.lessons.drawing.ruler import Ruler, padded
 from dipkit.lessons.lesson import View, count
-from dipkit.lessons.modes.pictures import level_on_axis, over_histogram
+from dipkit.lessons.modes.pictures import dots, level_on_axis, on_density_axes
 from dipkit.methods.modes.islands import Islands
 from dipkit.methods.modes.records import Water
 from dipkit.scene.marks import Bars, Line, Mark, Segments, Text
@@ -14,6 +16,8 @@ from dipkit.scene.scene import Axis, Panel
 
 FEWER, MORE, WATER = "mark", "lcm", "gcm"  # colours
 _NUMBERED = 4  # islands; more would crowd their numbers
+_ROWS = 0.88, 0.95  # the heights in the panel at which the best k + 1 and k are marked
+_TALLEST = 2  # times the histogram's height, above which a narrow island is cut off
 
 
 def best_of(number: int) -> str:
@@ -22,36 +26,97 @@ def best_of(number: int) -> str:
 
 
 def islands_panel(
-    ruler: Ruler, view: View, title: str, water: Water, k: int, with_islands: bool = True
+    ruler: Ruler,
+    view: View,
+    title: str,
+    water: Water,
+    k: int,
+    with_islands: bool = True,
+    highest: float = 0.0,
 ) -> Panel:
-    """Each island is a block on the water, as wide as its interval. Its area is its excess mass."""
+    """The flooded histogram. An island's excess mass is its land less the water in its dents.
+
+    The axis leaves room for the `highest` level of the run.
+    """
     level, (low, high) = level_on_axis(ruler, water.level), ruler.limits(view)
+    spans = water.more.spans if with_islands else np.zeros((0, 2), int)
+    left, right, heights, is_island = _land(ruler, view, spans)
+    usual = 0.0 if ruler.is_few else float(_land(ruler, view, spans[:0])[2].max())
+    usual = max(usual, level, highest)
+    top = 1.25 * max(usual, min(heights[is_island].max(initial=0), _TALLEST * usual))
+    heights = np.minimum(heights, 2 * top)
+    land, dry, dent = heights > 0, is_island & (heights > level), is_island & (heights < level)
+    if ruler.is_few:
+        land &= is_island
     marks: list[Mark] = [
-        Bars(low, high, 0, level, color=WATER, opacity=0.2),
-        Line([low, high], level, 1.5, color=WATER, label="water level"),
+        Bars(left[land], right[land], 0, heights[land], color="noise", opacity=0.6),
+        Bars(low, high, 0, level, color=WATER, opacity=0.15),
+        Bars(left[dry], right[dry], level, heights[dry], color=MORE, opacity=0.85),
+        Bars(left[dent], right[dent], heights[dent], level, color=WATER, opacity=0.5),
+        Line([low, high], level, 1.5, color=WATER, label="water"),
     ]
-    for islands, number, color in ((water.more, k + 1, MORE), (water.fewer, k, FEWER)):
-        left, right = ruler.x[islands.spans.T]
-        # A lone value has a mass but no width, so it gets that of a line.
-        widths = np.maximum(right - left, (high - low) / 300)
-        block = ((left + right - widths) / 2, (left + right + widths) / 2, level)
+    if ruler.is_few:
+        marks += dots(ruler, view, top, [(0, ruler.n, "muted", "")])
+    for islands, number, color, y in (
+        (water.more, k + 1, MORE, _ROWS[0]),
+        (water.fewer, k, FEWER, _ROWS[1]),
+    ):
+        first, last = ruler.x[islands.spans.T]
+        pad = np.maximum((high - low) / 300 - (last - first), 0) / 2
         tips = [f"excess mass {mass:.3g}" for mass in islands.masses]
-        is_outline = color == FEWER
-        marks += [
-            Bars(
-                *block,
-                level + islands.masses / widths,
-                hollow=is_outline,
-                color=color,
-                opacity=1 if is_outline else 0.65,
-                label=best_of(number),
-                tips=tips,
-            )
-        ] * with_islands
-    return over_histogram(ruler, view, title, marks, 1.1 * level)
+        ends = first - pad, y * top, last + pad, y * top
+        marks += [Segments(*ends, 4, color=color, label=best_of(number), tips=tips)] * with_islands
+    return on_density_axes(ruler, view, title, marks, top)
 
 
-def tilted_panel(ruler: Ruler, view: View, water: Water, with_islands: bool = True) -> Panel:
+def with_totals(panel: Panel, water: Water) -> Panel:
+    """An `islands_panel` with each row's excess mass, at the end that its islands leave free."""
+    (low, high), top = panel.x.limits, panel.y.limits[1]
+    rows = [mark for mark in panel.marks if isinstance(mark, Segments)]
+    is_left = min(row.x0.min() for row in rows) - low > high - max(row.x1.max() for row in rows)
+    x = low + (high - low) * (0.01 if is_left else 0.99)
+    texts = [
+        Text(
+            x,
+            y * top,
+            [f"mass {islands.total:.3f}"],
+            "start" if is_left else "end",
+            halo=True,
+            color=color,
+        )
+        for islands, color, y in ((water.more, MORE, _ROWS[0]), (water.fewer, FEWER, _ROWS[1]))
+    ]
+    return panel.but(marks=[*panel.marks, *texts])
+
+
+def _land(ruler: Ruler, view: View, spans: Array) -> tuple[Array, Array, Array, Array]:
+    """The bars' left and right edges, their heights, and which of them belong to an island.
+
+    An island's ends are edges of bins. In a bin that it shared with its flooded shore, it could lie
+    under water.
+    """
+    edges, (low, high) = ruler.edges(view), ruler.limits(view)
+    width, thinnest = edges[1] - edges[0], (high - low) / 300
+    starts, ends = ruler.x[spans.T]
+    bounds = np.clip(np.r_[edges[0], np.c_[starts, ends].ravel(), edges[-1]], edges[0], edges[-1])
+    indices = np.r_[0, (spans + np.array([0, 1])).ravel(), ruler.n]
+    on_view = ruler.x.searchsorted(edges[0]), ruler.x.searchsorted(edges[-1], "right")
+    indices, bars = np.clip(indices, *on_view), []
+    for i, (start, end) in enumerate(pairwise(bounds)):  # water and islands by turns
+        is_inner = (start + width / 2 < edges) & (edges < end - width / 2) & (not ruler.is_few)
+        own = np.r_[start, edges[is_inner], end]
+        cuts = np.r_[indices[i], ruler.x.searchsorted(own[1:-1]), indices[i + 1]]
+        shares = np.diff(np.clip(cuts, indices[i], indices[i + 1])) / ruler.n
+        # A lone value has a mass but no width, so it gets that of a line.
+        pad = max(thinnest - (end - start), 0) / 2
+        left, right = own[:-1] - pad, own[1:] + pad
+        heights = shares / np.maximum(right - left, 1e-250)
+        bars.append((left, right, heights, np.full(len(left), i % 2 == 1 and shares.any())))
+    left, right, heights, is_island = map(np.concatenate, zip(*bars, strict=True))
+    return left, right, heights, is_island
+
+
+def tilted_panel(ruler: Ruler, view: View, water: Water) -> Panel:
     """The ECDF less the water so far. It climbs over an island, by just its excess mass."""
     level, (low, high) = level_on_axis(ruler, water.level), ruler.limits(view)
     stairs = ruler.staircase(low, high)
@@ -72,9 +137,8 @@ def tilted_panel(ruler: Ruler, view: View, water: Water, with_islands: bool = Tr
             anchor: Literal["start", "end"] = "start" if beside > 0 else "end"
             marks.append(Text(*place, [f"{masses[i]:.3f}"], anchor, 11, halo=True, color=color))
 
-    if with_islands:
-        climbs(water.more, MORE, 1)
-        climbs(water.fewer, FEWER, -1)
+    climbs(water.more, MORE, 1)
+    climbs(water.fewer, FEWER, -1)
     limits = padded(y.min(), y.max(), 0.08)
     return Panel(
         "ECDF minus water: an island is a climb", ruler.axis(view), Axis("share", limits), marks

@@ -51,7 +51,7 @@ def _walk_through(x: Any, counts: Any = None, **params: Any) -> Run[float]:
         water = water_at(points, level, k)
         tried += (water,)
         is_larger = water.gain > best.gain + 1e-14
-        decision = Decision("Is this the largest gain so far?", water.gain, best.gain, is_larger)
+        decision = Decision("Does this gain beat the one kept?", water.gain, best.gain, is_larger)
         if (yield Step(Lowered(sample, levels, tried, best), decision)):
             best = water
     yield Step(GainFound(sample, levels, tried, best))
