@@ -292,3 +292,14 @@ def test_a_question_keeps_its_picture_for_the_answer():
     views = (View(question=question, reveal=reveal) for reveal in (False, True))
     asked, answered = (lesson_of(step).scene(step, view).bare().panels() for view in views)
     assert [panel.title for panel in asked] == [panel.title for panel in answered]
+
+
+def test_a_core_is_asked_for_only_where_it_stands_out():
+    def cores(X):
+        run = dk.trace(dk.SkinnyDip(), X)
+        asked = (q for step in run for q in lesson_of(step).questions(step, run))
+        return run.result, [q.solution.truth for q in asked if q.topic == "the core"]
+
+    result, asked = cores(dk.datasets.make_noisy_boxes(random_state=0)[0])
+    np.testing.assert_allclose(asked, result.boxes_[2:, 1])
+    assert not cores(np.random.default_rng(0).random((600, 2)))[1]

@@ -12,8 +12,10 @@ from dipkit.lessons.drawing.cloud import limits_of, scatter, singled_out
 from dipkit.lessons.drawing.nesting import Nested
 from dipkit.lessons.drawing.plane import JITTER, PLANE, drawn_rows, jitter
 from dipkit.lessons.drawing.projection import SHADOW
+from dipkit.lessons.drawing.ruler import Ruler
+from dipkit.lessons.drawing.tube import ECDF
 from dipkit.lessons.lesson import Argument, Lesson, View, count, listed, narrates
-from dipkit.lessons.questions import Question
+from dipkit.lessons.questions import Question, interval
 from dipkit.lessons.unidip.unidip import UniDipLesson
 from dipkit.methods.projection.skinnydip_records import (
     Box,
@@ -30,6 +32,8 @@ from dipkit.scene.scene import Axis, Panel, Row
 from dipkit.steps.step import Step
 
 _MOST_FRAMES = 60
+_ENOUGH = 100  # points; the core of fewer is mostly chance
+_CONTRAST = 4  # a core shows if it is so many times as dense as the rest
 
 
 class SkinnyDipLesson(Lesson[BoxesRecord]):
@@ -97,6 +101,33 @@ class SkinnyDipLesson(Lesson[BoxesRecord]):
     ) -> Iterator[Question]:
         if isinstance(step.record, Scanning):
             yield from self._nested(step.record).questions(step)
+            if step.depth == 0 and step.decision and not step.decision.answer:
+                yield from self._core_question(step.record, step.index, run)
+
+    def _core_question(
+        self, record: Scanning, index: int, run: Sequence[Step[BoxesRecord]]
+    ) -> Iterator[Question]:
+        """Where a box with one mode will be trimmed, if its core stands out from the rest."""
+        ends = ((s.index, s.record) for s in run if isinstance(s.record, Narrowed))
+        end, narrowed = next((pair for pair in ends if pair[0] > index), (index, None))
+        if narrowed is None or len(narrowed.parts) != 1 or len(record.box.rows) < _ENOUGH:
+            return
+        (part,), ruler = narrowed.parts, Ruler(record.inner.state.sample)
+        core = part.intervals[-1]
+        low, high = ruler.place(np.array(core))
+        kept, width = len(part.rows) / len(record.box.rows), (high - low) / np.ptp(ruler.home)
+        if kept * (1 - width) >= _CONTRAST * (1 - kept) * width and width < 0.5:
+            yield Question(
+                "the core",
+                f"Along {self.subject.feature_name(record.feature)}, this box has one mode. It "
+                "will be trimmed to that mode's core, where its points are densest.",
+                "Drag across the ECDF to mark the core.",
+                f"It is the steep climb, which holds {kept:.0%} of these points.",
+                interval(ECDF, low, high, ruler.home),
+                f"The core runs from {ruler.number(core[0])} to {ruler.number(core[1])}. The "
+                "points on either side will be noise.",
+                settles=end - index,
+            )
 
     def rows(self, record: BoxesRecord, view: View) -> Sequence[Row]:
         if isinstance(record, Scanning):
