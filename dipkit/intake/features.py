@@ -35,9 +35,9 @@ def check_resolutions(resolution: Any, count: int, names: Any = None) -> list[fl
     return [_checked(step) for step in (steps.flat if steps.ndim else [steps.item()] * count)]
 
 
-def _checked(step: Any) -> float | None:
-    if step is None:
-        return None
+def _checked(step: Any) -> Any:
+    if step is None or isinstance(step, Ties):  # a widget holds a finding while data are edited
+        return step
     if check_between("resolution", step, 0, 1e250, closed=True) == 0:
         return 0.0
     return check_between("resolution", step, 1e-250, 1e250, closed=True)

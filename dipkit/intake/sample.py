@@ -88,6 +88,8 @@ def _examined(
     values: Array, ties: str | Ties, resolution: float | None
 ) -> tuple[Array, float, Array | None, Ties]:
     """Sorted values at a safe scale, that scale, where their runs start, and the finding."""
+    if isinstance(resolution, Ties):  # what was found in these data before they were edited
+        ties, resolution = resolution, None
     if not isinstance(ties, Ties):
         check_choice("ties", ties, TIES)
     scale = safe_scale(values)

@@ -17,9 +17,12 @@ _STEPS_PER_KIND = 12  # writing a question can take as long as drawing a step
 def choose_questions(steps: Sequence[Step[Any]]) -> dict[int, Question]:
     """Questions by step number, for all the steps of a run."""
     pools: dict[Hashable, list[tuple[int, Question]]] = defaultdict(list)
+    forced = [step.index for step in steps if step.decision and step.decision.overruled]
     for step in _steps_to_ask_at(steps):
         for question in lesson_of(step).questions(step, steps):
-            pools[question.topic, _answer(question)].append((step.index, question))
+            # An answer that a forced decision settled is not the algorithm's.
+            if not any(step.index < at <= step.index + question.settles for at in forced):
+                pools[question.topic, _answer(question)].append((step.index, question))
     chosen: dict[int, Question] = {}
     while len(chosen) < MOST_QUESTIONS:
         offers = (next((q for q in pool if _fits(*q, chosen)), None) for pool in pools.values())
@@ -56,9 +59,12 @@ def _answer(question: Question) -> tuple[str, tuple[float, ...]]:
 
 
 def _fits(index: int, question: Question, chosen: dict[int, Question]) -> bool:
-    """Whether neither this question nor a chosen one gives the other away."""
+    """Whether it repeats no chosen question, and neither gives the other away."""
     return all(
-        index > at + other.settles or at > index + question.settles for at, other in chosen.items()
+        (index > at + other.settles or at > index + question.settles)
+        and (question.setup, question.prompt, _answer(question))
+        != (other.setup, other.prompt, _answer(other))
+        for at, other in chosen.items()
     )
 
 

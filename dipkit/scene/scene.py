@@ -103,6 +103,17 @@ class Scene:
         rows = (row for tab in self.tabs().values() for row in tab)
         return [panel for row in rows for stack in row.stacks() for panel in stack.panels]
 
+    def shares(self) -> list[tuple[Panel, float]]:
+        """The first tab's panels, each with its share of the room."""
+        shares = []
+        for row in self.rows:
+            stacks, tall = row.stacks(), row.height / sum(other.height for other in self.rows)
+            for stack in stacks:
+                area = tall * stack.width / sum(other.width for other in stacks)
+                heights = sum(panel.height for panel in stack.panels)
+                shares += [(panel, area * panel.height / heights) for panel in stack.panels]
+        return shares
+
     def zoomed(self, zoom: Mapping[str, Limits]) -> "Scene":
         """This scene with the limits of linked axes replaced."""
 

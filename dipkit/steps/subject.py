@@ -43,6 +43,8 @@ class Subject:
     pictures: Any = None
     #: How often each value occurs, if X is a frequency table's column of values.
     counts: Any = None
+    #: What stands for `resolution`, feature by feature, while the ties' reading is held.
+    held_ties: Any = None
 
     @classmethod
     def of(cls, method: Any, /, X: Any, y: Any = None, **params: Any) -> "Subject":
@@ -122,6 +124,20 @@ class Subject:
             )
         return replace(self, pictures=pixels.reshape(len(pixels), *shape[:2], -1).copy())
 
+    def with_data(self, X: Any) -> "Subject":
+        """The same method on other data, for which any labels and images must still do."""
+        X = _private_copy(X)
+        rows, pictures = as_numbers(X, "X"), self.pictures
+        if pictures is not None and np.array_equal(np.ravel(self.X), pictures.ravel()):
+            return replace(self, X=X, pictures=None).with_pictures(pictures.shape[1:], None)
+        for name, beside in (("labels in y", self.y), ("images", pictures)):
+            if beside is not None and rows.shape[:1] != (len(beside),):
+                raise ValueError(
+                    f"The data must have a row for each of the {len(beside):,} {name}, but have "
+                    f"shape {rows.shape}. For another number of rows, call explore again."
+                )
+        return replace(self, X=X, counts=None, held_ties=None)
+
     def with_params(self, **params: Any) -> "Subject":
         """The same method and data with some parameters changed."""
         if unknown := sorted(set(params) - set(self.params)):
@@ -133,6 +149,8 @@ class Subject:
     def start(self) -> Run[Any]:
         """A fresh run."""
         params = copy.deepcopy(dict(self.params))  # a generator given as the seed has state
+        if self.held_ties is not None:
+            params["resolution"] = self.held_ties
         counted = {} if self.counts is None else {"counts": self.counts}
         if isinstance(self.method, type):
             return self.method(**params)._run(self.X, self.y, **counted)

@@ -10,6 +10,7 @@ from typing import Any, overload
 
 import numpy as np
 
+from dipkit.intake.notices import silence
 from dipkit.steps.step import DONE, Journal, Narrator, Run, Step
 from dipkit.steps.subject import Subject
 
@@ -128,10 +129,11 @@ class Trace(Sequence[Step]):
         # finds none and catches up with a fresh one.
         run, self._run = self._run, None
         try:
-            run = run or self._replay(len(self._steps))
-            self._record(run.send(_answer(self._steps[-1]) if self._steps else None))
-            if self._steps[-1].kind == DONE:
-                self._record(run.send(None))
+            with silence(bool(self._overrulings)):  # a method's doubts are about its own result
+                run = run or self._replay(len(self._steps))
+                self._record(run.send(_answer(self._steps[-1]) if self._steps else None))
+                if self._steps[-1].kind == DONE:
+                    self._record(run.send(None))
             self._run = run
         except StopIteration as stop:
             if late := [index for index in self.overrides if index >= len(self._steps)]:

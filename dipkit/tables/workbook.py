@@ -1,5 +1,6 @@
 """An xlsx file's bytes as a grid of cells."""
 
+import functools
 import io
 import warnings
 import zipfile
@@ -51,6 +52,16 @@ def read_workbook(contents: bytes, sheet: str | None) -> tuple[Grid, list[str]]:
         return grid, []
     of_all = f"{len(names)}" + f" ({len(hidden)} hidden)" * bool(hidden)
     return grid, [f"Read the sheet {name!r} of {of_all}. Choose another with sheet=."]
+
+
+@functools.lru_cache(1)
+def sheet_names(contents: bytes) -> list[str]:
+    """A workbook's sheets, or nothing for any file that is not a sound one."""
+    with warnings.catch_warnings(action="ignore"):
+        try:
+            return [page.title for page in _open(contents).worksheets]
+        except Exception:  # as on reading it
+            return []
 
 
 def _cell(value: Any) -> Cell:

@@ -41,3 +41,9 @@ def stylesheet() -> str:
         f"--dk-{name}: light-dark({light}, {dark});" for name, (light, dark) in COLORS.items()
     )
     return f".dipkit {{ {' '.join(variables)} }}\n{_read('style.css')}"
+
+
+@functools.cache
+def still_template() -> str:
+    """The HTML around a saved picture, to be formatted."""
+    return _read("still.html")

@@ -10,22 +10,36 @@ from typing import Any
 import anywidget
 import traitlets
 
+from dipkit.intake.notices import silence
 from dipkit.lessons.api import figure_of
 from dipkit.scene.scene import Scene
 from dipkit.widgets import assets
 from dipkit.widgets.packing import frame_to_json
-from dipkit.widgets.still import display_with_still
+from dipkit.widgets.still import Still, display_with_still
 
 # Long work is done in slices of this many seconds, each asked for by the browser. So it can be
 # stopped, and the kernel is free in between, without a thread.
 _SLICE = 0.2
 
 
-class Served(anywidget.AnyWidget):
+class StateTrait(traitlets.TraitType[Any, Any]):
+    """A trait that stores nothing: `_read_<name>` gives a copy, and assigning makes a request."""
+
+    def get(self, obj: Any, cls: Any = None) -> Any:
+        return getattr(obj, f"_read_{self.name}")()
+
+    def set(self, obj: Any, value: Any) -> None:
+        obj._do(action=self.name, value=value)
+
+
+class KernelWidget(anywidget.AnyWidget):
     """A widget whose state is all in the kernel."""
 
     _css = assets.stylesheet()
     _frame = traitlets.Dict().tag(sync=True, to_json=frame_to_json)
+    _ahead = traitlets.Dict().tag(sync=True, to_json=frame_to_json)
+    _glossary = traitlets.Dict().tag(sync=True)
+    _serial = traitlets.Int().tag(sync=True)  # counts the frames, so that `_ahead` can name its own
     _reply = traitlets.Dict().tag(sync=True)
     _still_name = traitlets.Unicode().tag(sync=True)
 
@@ -34,7 +48,9 @@ class Served(anywidget.AnyWidget):
     def __init__(self, **traits: Any) -> None:
         self._lock = threading.RLock()  # requests may arrive on another thread than cells run on
         self._job: tuple[Any, Iterator[None]] | None = None
-        super().__init__(_frame=self._draw(), _still_name=secrets.token_hex(6), **traits)
+        self._stills: list[Still] = []
+        traits.setdefault("_still_name", secrets.token_hex(6))
+        super().__init__(_frame=self._draw(), **traits)
         self.on_msg(self._on_request)
 
     def _perform(self, request: Mapping[str, Any], buffers: Sequence[Any]) -> Iterator[None]:
@@ -60,7 +76,7 @@ class Served(anywidget.AnyWidget):
         with self._lock:
             super().close()
             self.layout.close()
-            self._is_closed, self._job, self._frame = True, None, {}
+            self._is_closed, self._job, self._frame, self._ahead = True, None, {}, {}
             self._release()
         gc.collect()  # a run is full of cycles, and large arrays do not prompt a collection
 
@@ -72,12 +88,14 @@ class Served(anywidget.AnyWidget):
             raise RuntimeError("This widget is closed. Run its cell again for a new one.")
 
     def _show(self) -> None:
-        self._frame = self._draw()
+        with self.hold_sync():
+            self._frame, self._serial = self._draw(), self._serial + 1
 
     def _do(self, **request: Any) -> None:
         """Carry out a request from Python, to its end."""
         self._require_open()
         with self._lock:
+            self._job = None  # the browser's was about the state before this
             try:
                 for _ in self._perform(request, ()):
                     pass
@@ -85,9 +103,12 @@ class Served(anywidget.AnyWidget):
                 self._show()
 
     def _on_request(self, _widget: Any, request: dict[str, Any], buffers: Sequence[Any]) -> None:
+        if request.get("action") == "still":
+            return self._renew_stills()
         reply = {"id": request.get("id"), "more": False, "error": ""}
         deadline = time.perf_counter() + _SLICE
-        with self._lock, self.hold_sync():
+        # A drag would repeat a warning at every move. It comes once, on release.
+        with self._lock, self.hold_sync(), silence(bool(request.get("hurried"))):
             ticket, job = self._job or (None, None)
             if job is None or ticket != request.get("ticket"):
                 job = self._perform(request, buffers)
@@ -103,16 +124,22 @@ class Served(anywidget.AnyWidget):
             except Exception as error:
                 reply["error"] = f"That did not work: {str(error) or type(error).__name__}"
             self._reply = reply
-        if request.get("action") == "next" and not reply["more"] and not reply["error"]:
+        if not (
+            reply["more"] or reply["error"] or request.get("hurried") or request.get("followed")
+        ):
             with self._lock:
-                self._anticipate(until=deadline)
+                self._anticipate(request, until=deadline)
 
-    def _anticipate(self, until: float) -> None:
-        """Use what is left of a slice, while the user reads the step that was just sent."""
+    def _anticipate(self, request: Mapping[str, Any], until: float) -> None:
+        """Use the time while the user reads the frame that was just sent."""
 
-    def _still(self, format: str = "png", all_tabs: bool = False) -> bytes:
-        scene, caption = self._picture()
-        return figure_of(scene if all_tabs else Scene(scene.rows), caption).to_bytes(format)
+    def _still(self, format: str = "png") -> bytes:
+        return figure_of(*self._picture()).to_bytes(format)
+
+    def _renew_stills(self) -> None:
+        with self._lock:
+            for still in self._stills:
+                still.update(self._still(), self._summary())
 
     def _summary(self) -> str:
         """What is on show, in words."""
@@ -122,7 +149,9 @@ class Served(anywidget.AnyWidget):
         return f"<{f'Closed {type(self).__name__}' if self._is_closed else self._summary()}>"
 
     def _ipython_display_(self) -> None:
-        display_with_still(self._repr_mimebundle_()[0], [self._still_name])
+        self._stills += display_with_still(self._repr_mimebundle_()[0], self._still_name)
+        if not self._is_closed:
+            self._anticipate({}, until=0)
 
     def _repr_mimebundle_(self, **kwargs: Any) -> Any:
         if self._is_closed:

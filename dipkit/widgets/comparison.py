@@ -1,74 +1,76 @@
-"""`compare`: several runs on the same data, side by side."""
+"""`compare`: several methods' results on the same data, and the run behind each."""
 
+import copy
 import functools
-import io
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import ipywidgets
 
 from dipkit.lessons.api import trace
 from dipkit.widgets.explorer import Explorer
+from dipkit.widgets.frames import position_in, written
+from dipkit.widgets.overview import Overview
+from dipkit.widgets.sketchpad import points_of
+from dipkit.widgets.state import Setup
 from dipkit.widgets.still import display_with_still
 
 MAX_METHODS = 12
 
 
 class Comparison(ipywidgets.GridBox):
-    """A grid of `explorers`, each of which steps by itself. Made by `dipkit.compare`."""
+    """All results in one view, which opens any of the `explorers`. Made by `dipkit.compare`."""
 
     def __init__(self, explorers: Sequence[Explorer]) -> None:
-        columns = "repeat(auto-fit, minmax(min(440px, 100%), 1fr))"
-        layout = ipywidgets.Layout(grid_template_columns=columns, grid_gap="8px", width="100%")
-        super().__init__(explorers, layout=layout)
+        self._explorers = tuple(explorers)
+        self._overview = Overview(self._explorers, self._open)
+        layout = ipywidgets.Layout(grid_template_columns="100%", width="100%")
+        super().__init__([self._overview], layout=layout)
         self.add_class("dipkit-comparison")
+        for number, explorer in enumerate(explorers):
+            explorer._still_name = self._overview._still_name
+            explorer._on_change = functools.partial(self._overview.follow, number)
+            explorer._on_leave = functools.partial(self._open, None)
 
     @property
     def explorers(self) -> tuple[Explorer, ...]:
         """The widgets, in the methods' order."""
-        return self.children
+        return self._explorers
 
     def close(self) -> None:
         """Close the explorers too."""
-        for explorer in getattr(self, "children", ()):
-            explorer.close()
+        for part in (*getattr(self, "_explorers", ()), getattr(self, "_overview", None)):
+            if part is not None:
+                part.close()
         super().close()
 
+    def _open(self, number: int | None) -> None:
+        self.children = [self._overview if number is None else self._explorers[number]]
+
     def _ipython_display_(self) -> None:
-        display_with_still(self._repr_mimebundle_(), [e._still_name for e in self.explorers])
+        stills = display_with_still(self._repr_mimebundle_(), self._overview._still_name)
+        for part in (self._overview, *self._explorers):
+            part._stills += stills
 
     def _repr_mimebundle_(self, **kwargs: Any) -> Any:
-        from PIL import Image
-
-        if any(explorer._is_closed for explorer in self.explorers):
-            return super()._repr_mimebundle_(**kwargs)
-        pictures = [Image.open(io.BytesIO(explorer._still())) for explorer in self.explorers]
-        width, height = pictures[0].width, max(picture.height for picture in pictures)
-        sheet = Image.new(
-            "RGB", (width * min(2, len(pictures)), height * -(-len(pictures) // 2)), "white"
-        )
-        for i, picture in enumerate(pictures):
-            sheet.paste(picture, (i % 2 * width, i // 2 * height))
-        sheet.save(file := io.BytesIO(), "PNG")
-        words = "\n".join(map(repr, self.explorers))
-        return {
-            **super()._repr_mimebundle_(**kwargs),
-            "text/plain": words,
-            "image/png": file.getvalue(),
-        }
+        bundle = super()._repr_mimebundle_(**kwargs)
+        if any(part._is_closed for part in (self._overview, *self._explorers)):
+            return bundle
+        (shown,) = self.children
+        return {**bundle, "text/plain": repr(shown), "image/png": shown._still()}
 
 
 def compare(
     methods: Sequence[Any] | Mapping[str, Any], X: Any, y: Any = None, **options: Any
 ) -> Comparison:
-    """Show the results of several methods or settings side by side. Each can be stepped back.
+    """Show what several methods or settings find, and where they disagree. Each can be stepped.
 
     Parameters
     ----------
     methods : list, or dict of title to method
         Up to twelve estimators or tests.
     X, y : array-like
-        As for `fit`.
+        As for `fit`. X may be a `Sketchpad`.
     **options
         For every method, as for `trace`.
 
@@ -83,16 +85,34 @@ def compare(
         raise TypeError(
             f"Pass a list of 1 to {MAX_METHODS} methods, as [dk.UniDip(), dk.UniSplit()]."
         )
-    named = methods.items() if isinstance(methods, Mapping) else [(_title(m), m) for m in methods]
-    traces = [(str(title), trace(method, X, y, **options)) for title, method in named]
-    explorers = [Explorer(run, title=title) for title, run in traces]
-    for explorer in explorers:
-        explorer.index = -1
+    named = methods.items() if isinstance(methods, Mapping) else [(None, m) for m in methods]
+    X, explorers = points_of(X), []
+    for name, method, run in [(name, m, trace(m, X, y, **options)) for name, m in named]:
+        explorers.append(Explorer(run, title=_titler(name, method, run.subject.params), last=True))
     return Comparison(explorers)
 
 
-def _title(method: Any) -> str:
-    if isinstance(method, functools.partial):
-        settings = ", ".join(f"{name}={value!r}" for name, value in method.keywords.items())
-        return f"{_title(method.func)}({settings})"
-    return getattr(method, "__name__", None) or " ".join(repr(method).split())
+def _titler(name: Any, method: Any, first: Mapping[str, Any]) -> Callable[[Setup], str]:
+    """A title that names the parameters which the user has changed since."""
+    method = copy.copy(method)
+
+    def title(setup: Setup) -> str:
+        params = setup.subject.params
+        changed = {
+            key: new for key, new in params.items() if position_in([first[key]], new) is None
+        }
+        if name is None:
+            return _call_of(method, changed)
+        settings = ", ".join(f"{key}={written(new)}" for key, new in changed.items())
+        return f"{name}, with {settings}" if changed else str(name)
+
+    return title
+
+
+def _call_of(method: Any, changed: Mapping[str, Any]) -> str:
+    if hasattr(method, "set_params"):
+        return " ".join(repr(copy.copy(method).set_params(**changed)).split())
+    call = functools.partial(method, **changed)
+    settings = ", ".join(f"{key}={value!r}" for key, value in call.keywords.items())
+    name = getattr(call.func, "__name__", None) or _call_of(call.func, {})
+    return f"{name}({settings})" if settings else name

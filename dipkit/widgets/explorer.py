@@ -1,27 +1,31 @@
 """`explore`: the widget that steps through a run."""
 
 import os
-from collections.abc import Generator, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import traitlets
 
 from dipkit.intake.checks import check_choice, check_flag
-from dipkit.lessons.api import lesson_of, trace, trace_of
+from dipkit.lessons.api import trace
 from dipkit.lessons.glossary import terms_of
 from dipkit.scene.scene import Scene
 from dipkit.steps.trace import Trace
 from dipkit.widgets import assets, export
-from dipkit.widgets.base import Served
-from dipkit.widgets.frames import told
-from dipkit.widgets.quiz import Mode, Score
-from dipkit.widgets.session import Session, computing
+from dipkit.widgets.base import KernelWidget, StateTrait
+from dipkit.widgets.history import History
+from dipkit.widgets.picture import picture_of
+from dipkit.widgets.quiz import Quiz, Score
+from dipkit.widgets.runs import computing, finished
+from dipkit.widgets.session import Session
+from dipkit.widgets.sketchpad import points_of
+from dipkit.widgets.state import Setup
 
 FORMATS = ("html", "png", "svg", "pdf", "gif")
 
 
-class Explorer(Served):
+class Explorer(KernelWidget):
     """Steps through one run. Made by `dipkit.explore`.
 
     Attributes
@@ -38,7 +42,9 @@ class Explorer(Served):
     speed : float
         Steps per second while playing.
     params : dict
-        The method's parameters. Assigning some of them reruns it.
+        The method's parameters. Assigning some of them reruns it, from step 0.
+    data : array-like
+        A copy of the data, with the user's edits. Assigning reruns the method at the same place.
 
     All are traits, so they can be observed and linked to other widgets.
     """
@@ -52,27 +58,28 @@ class Explorer(Served):
     playing = traitlets.Bool(False).tag(sync=True)
     speed = traitlets.CFloat(1.0, min=0.01).tag(sync=True)
     params = traitlets.Dict()
-    _glossary = traitlets.Dict().tag(sync=True)
+    data = StateTrait()
+
+    # A comparison sets these.
+    _on_change: Callable[[], None] | None = None
+    _on_leave: Callable[[], None] | None = None
 
     def __init__(
         self,
         trace: Trace,
         detail: bool = False,
         quiz: bool = False,
-        title: str = "",
+        title: Callable[[Setup], str] | None = None,
         practice: bool = False,
+        edit: bool = False,
+        last: bool = False,
     ) -> None:
-        mode = _mode(check_flag("quiz", quiz), check_flag("practice", practice))
-        self._open_session = Session(trace, check_flag("detail", detail), mode)
-        self._title = title
-        super().__init__(
-            detail=detail,
-            quiz=quiz,
-            practice=practice,
-            params=dict(trace.subject.params),
-            _glossary=terms_of(lesson_of(trace[0]).topics),
-        )
-        self.observe(self._follow_traits, ["index", "detail", "quiz", "practice", "params"])
+        asking = Quiz(check_flag("quiz", quiz), check_flag("practice", practice))
+        session = Session(trace, check_flag("detail", detail), asking, check_flag("edit", edit))
+        if last:
+            session.history = History(session.cursor.at(len(trace) - 1))
+        self._open_session, self._title, self._data_shown = session, title, session.state.setup.data
+        super().__init__(_glossary=terms_of(session.cursor.lesson.topics), **self._from_state())
 
     @property
     def trace(self) -> Trace:
@@ -82,12 +89,12 @@ class Explorer(Served):
     @property
     def score(self) -> Score:
         """The quiz's `correct` predictions, and how many were `answered`, without a hint."""
-        return self._session.quiz.score(hinted=False)
+        return self._session.state.quiz.score(self._session.state.setup, hinted=False)
 
     @property
     def hinted_score(self) -> Score:
         """As `score`, for the questions that were answered after their hint."""
-        return self._session.quiz.score(hinted=True)
+        return self._session.state.quiz.score(self._session.state.setup, hinted=True)
 
     def next(self) -> None:
         """Go one step forwards. In a quiz, an open question must be answered first."""
@@ -114,8 +121,16 @@ class Explorer(Served):
         """Return to the algorithm's own run, where it was left."""
         self._do(action="restore")
 
+    def undo(self) -> None:
+        """Take back the last change, whatever it was."""
+        self._do(action="undo")
+
+    def redo(self) -> None:
+        """Make a change again that was undone."""
+        self._do(action="redo")
+
     def to_html(self, path: str | os.PathLike[str]) -> Path:
-        """Write the run as one file that steps, plays and quizzes with no kernel and no network."""
+        """Write the run as one file that opens at this step, and needs no kernel or network."""
         return self._write(path, "html")
 
     def save(self, path: str | os.PathLike[str]) -> Path:
@@ -128,124 +143,114 @@ class Explorer(Served):
         return self._open_session
 
     def _release(self) -> None:
-        del self._open_session
+        del self._open_session, self._data_shown
+
+    def _read_data(self) -> Any:
+        return self._session.state.setup.data.copy_for_user()
 
     def _summary(self) -> str:
-        step = self._session.cursor.step
-        return f"{lesson_of(step).title}, step {step.index}: {self._frame['text']}"
+        frame = self._frame
+        return f"{frame['title']}, step {frame['timeline']['position'] + 1}: {frame['text']}"
 
     def _write(self, path: str | os.PathLike[str], format: str) -> Path:
         with self._lock:
-            contents = export.finished(
-                self._file(check_choice("The file's ending", format, FORMATS))
-            )
+            contents = finished(self._file(check_choice("The file's ending", format, FORMATS)))
         Path(path).write_bytes(contents)
         return Path(path)
 
     def _file(self, format: str) -> Generator[None, None, bytes]:
         if format not in ("html", "gif"):
-            return self._still(format, all_tabs=True)
+            return self._still(format)
         yield from computing(self.trace)
         if format == "gif":
-            return (
-                yield from export.animation(self.trace, self._session.view, self.detail, self.speed)
-            )
-        return export.page((yield from self._recording()), self._frame["title"])
+            return (yield from export.animation(self._session.cursor, self.speed))
+        body = export.without_scripts(self._still()) + (yield from self._recording())
+        return export.page(body, self._frame["title"])
 
-    def _recording(self, index: int = 0) -> Generator[None, None, str]:
-        start = {
-            "title": self._frame["title"],
-            "detail": self.detail,
-            "quiz": self.quiz,
-            "practice": self.practice,
-            "glossary": self._glossary,
-            "index": index,
-        }
-        yield from computing(self._session.own)
-        return (yield from export.recording(self.trace, self._session.own, start))
+    def _recording(self) -> Generator[None, None, str]:
+        head = {"title": self._frame["title"], "glossary": self._glossary}
+        return export.recording(self._session.cursor, head)
 
     def _perform(self, request: Mapping[str, Any], buffers: Sequence[Any]) -> Iterator[None]:
-        if request["action"] == "choose":
-            name = request["name"]
-            self.params = {name: self._session.choices()[name][request["choice"]]}
-        elif request["action"] == "practice":
-            yield from self._switch_practice(bool(request["on"]))
-        elif request["action"] == "save":
-            contents = yield from self._file(check_choice("format", request["format"], FORMATS))
-            name = f"{self.trace.subject.name}.{request['format']}"
-            self.send({"ticket": request["ticket"], "name": name}, [contents])
+        if request["action"] == "save":
+            yield from self._download(request)
+        elif request["action"] == "leave" and self._on_leave:
+            self._on_leave()
         else:
             yield from self._session.perform(request)
+        if self._on_change and not request.get("hurried"):
+            self._on_change()
 
-    def _anticipate(self, until: float) -> None:
-        self._session.anticipate(until)
+    def _download(self, request: Mapping[str, Any]) -> Iterator[None]:
+        format = check_choice("format", request["format"], FORMATS)
+        contents = yield from self._file(format)
+        step = "" if format == "gif" else f"-step-{self._frame['timeline']['position'] + 1}"
+        name = f"{self.trace.subject.name}{step}.{format}"
+        self.send({"ticket": request["ticket"], "name": name}, [contents])
 
-    def _switch_practice(self, on: bool) -> Iterator[None]:
-        """The checkbox. It starts over if questions lie behind, so that none is passed by."""
-        session = self._session
-        yield from session.preparing() if on else ()
-        self.quiz, self.practice = False, on
-        cursor = session.cursor
-        if any(cursor.is_open(at) for at in session.quiz.chosen_steps if at <= cursor.index):
-            cursor.index = 0
+    def _anticipate(self, request: Mapping[str, Any], until: float) -> None:
+        if request.get("action") == "next":
+            self._session.anticipate(until)
+        ahead = {action: self._titled(frame) for action, frame in self._session.frames_ahead()}
+        self._ahead = {"after": self._serial, **ahead}
 
-    @traitlets.validate("practice")
-    def _prepared_practice(self, proposal: Any) -> bool:
-        """Compute here, so that a failure or an interrupt leaves the widget as it was."""
-        with self._lock:
-            for _ in self._session.preparing() if proposal["value"] else ():
-                pass
-        return proposal["value"]
+    def _from_state(self) -> dict[str, Any]:
+        """The traits that mirror the state."""
+        state = self._session.state
+        return {
+            "index": state.index,
+            "detail": state.detail,
+            "quiz": state.quiz.at_decisions,
+            "practice": state.quiz.practice,
+            "params": dict(state.setup.subject.params),
+        }
 
-    @traitlets.validate("index")
-    def _existing_index(self, proposal: Any) -> int:
+    @traitlets.validate("index", "detail", "quiz", "practice", "params")
+    def _change_state(self, proposal: Any) -> Any:
+        """The change is made here, so that one that fails leaves the trait as it was."""
+        name, value = proposal["trait"].name, proposal["value"]
+        present = self._from_state()[name]
+        if name == "params":
+            if any(present.get(key, self) is not new for key, new in value.items()):
+                self._do(action="params", params=value)
+        elif name == "index" and value != present:
+            self._do(action="revisit", index=self._existing_index(value))
+        elif name == "detail" and value != present:
+            self._do(action="detail", on=value)
+        elif value != present:
+            self._do(action="quiz", flags={"at_decisions" if name == "quiz" else name: value})
+        return self._from_state()[name]
+
+    def _existing_index(self, index: int) -> int:
         try:
-            return self.trace[proposal["value"]].index
+            return self.trace[index].index
         except IndexError:
-            return len(self.trace) - 1 if proposal["value"] > 0 else 0
-
-    @traitlets.validate("params")
-    def _working_params(self, proposal: Any) -> dict[str, Any]:
-        """Rerun here, so that parameters which fail leave the widget as it was."""
-        subject = self.trace.subject
-        if any(subject.params.get(k, self) is not v for k, v in proposal["value"].items()):
-            rerun = trace_of(subject.with_params(**proposal["value"]))
-            with self._lock:
-                self._open_session = Session(rerun, self.detail, _mode(self.quiz, self.practice))
-        return dict(self.trace.subject.params)
-
-    def _follow_traits(self, change: Any) -> None:
-        with self._lock:
-            cursor = self._session.cursor
-            if change["name"] == "index":
-                if cursor.index == self.index:
-                    return
-                cursor.index, self._job = self.index, None
-            cursor.detail = self.detail
-            self._session.set_mode(_mode(self.quiz, self.practice))
-            if change["name"] == "detail" and not self.detail and cursor.step.depth > 0:
-                cursor.back()
-            self._show()
+            return len(self.trace) - 1 if index > 0 else 0
 
     def _show(self) -> None:
         with self.hold_sync():
-            self.index = self._session.cursor.index
             super()._show()
+            for name in self._from_state():
+                setattr(self, name, self._from_state()[name])  # an observer may change the state
+            before, self._data_shown = self._data_shown, self._session.state.setup.data
+            if before is not self._data_shown:
+                self._notify_trait("data", before.copy_for_user(), self.data)
 
     def _draw(self) -> dict[str, Any]:
-        frame = self._session.frame()
-        return frame | {"title": self._title or frame["title"]}
+        return self._titled(self._session.frame())
+
+    def _titled(self, frame: dict[str, Any]) -> dict[str, Any]:
+        if self._title is None:
+            return frame
+        return frame | {"title": self._title(self._session.state.setup), "compared": True}
 
     def _picture(self) -> tuple[Scene, str]:
-        view = self._session.view
-        scene, text = told(self._session.cursor.step, view)
+        cursor, frame = self._session.cursor, self._frame
+        scene, view, _ = picture_of(cursor)
+        words = [f"{frame['title']}." if self._title else "", frame["text"], frame["branch"]]
         if view.question and not view.reveal:
-            text = f"{text} {view.question.prompt}"
-        return scene, f"{self._title}. {text}" if self._title else text
-
-
-def _mode(quiz: bool, practice: bool) -> Mode:
-    return "practice" if practice else "decisions" if quiz else "off"
+            words.insert(2, view.question.prompt)
+        return Scene(scene.tabs().get(cursor.state.tab, scene.rows)), " ".join(filter(None, words))
 
 
 def explore(
@@ -257,6 +262,7 @@ def explore(
     detail: bool = False,
     quiz: bool = False,
     practice: bool = False,
+    edit: bool = False,
     **params: Any,
 ) -> Explorer:
     """A widget that steps forwards and backwards through a method's run on `X`.
@@ -266,7 +272,7 @@ def explore(
     method : estimator, test or trace
         Such as `dk.TailoredDip()` or `dk.dip_test`. A trace brings its own data.
     X, y : array-like
-        As for `fit`. A DataFrame's or Series's names label the axes.
+        As for `fit`. A DataFrame's or Series's names label the axes. X may be a `Sketchpad`.
     detail : bool
         Start with every step on show, not only the outline.
     quiz : bool
@@ -274,6 +280,8 @@ def explore(
     practice : bool
         Ask a dozen chosen questions, many of them answered on the pictures, as "Quiz me" does.
         Choosing them computes the whole run.
+    edit : bool
+        Start with "Edit points" on, for data of one or two features.
     **params
         Parameters of the method, and as for `trace`, `counts`, `image_shape`, `images` or
         `overrides`.
@@ -290,7 +298,9 @@ def explore(
     if isinstance(method, Trace):
         if X is not None or y is not None or params:
             raise TypeError("A trace has its own data and parameters: write dk.explore(trace).")
-        return Explorer(method, detail, quiz, practice=practice)
+        return Explorer(method, detail, quiz, practice=practice, edit=edit)
     if X is None:
         raise TypeError("explore needs data: write dk.explore(method, X).")
-    return Explorer(trace(method, X, y, **params), detail, quiz, practice=practice)
+    return Explorer(
+        trace(method, points_of(X), y, **params), detail, quiz, practice=practice, edit=edit
+    )

@@ -5,26 +5,27 @@ import gzip
 import html
 import io
 from collections.abc import Generator, Mapping, Sequence
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
 from dipkit.lessons.api import figure_of, lesson_of
 from dipkit.lessons.drawing.ruler import thinned
 from dipkit.lessons.lesson import View
-from dipkit.lessons.practice import choose_questions
 from dipkit.lessons.questions import Question
 from dipkit.scene.encode import encoded_panels
 from dipkit.scene.scene import Scene
-from dipkit.steps.step import DONE, Step
-from dipkit.steps.trace import Trace
+from dipkit.steps.step import Step
 from dipkit.widgets import assets
-from dipkit.widgets.frames import branch_note, question_frame, step_frame, told
+from dipkit.widgets.cursor import Cursor
+from dipkit.widgets.frames import branch_note, question_frame, step_frame
 from dipkit.widgets.packing import pack
+from dipkit.widgets.picture import picture_of
+from dipkit.widgets.runs import computing
+from dipkit.widgets.state import State
+from dipkit.widgets.still import address_of
 
-T = TypeVar("T")
-
-MAX_RECORDING = 1_900_000  # bytes, which leaves the page's own code room within 2 MB
+MAX_RECORDING = 1_700_000  # bytes, which leaves the page's code and picture room within 2 MB
 MAX_RECORDED_STEPS = 600
 MAX_ANIMATED_STEPS = 60
 _LEVELS = 2000  # positions along an axis that a recording tells apart
@@ -46,23 +47,16 @@ _PAGE = """<!doctype html>
 """
 
 
-def finished(job: Generator[None, None, T]) -> T:
-    """Run a job that pauses to its end."""
-    try:
-        while True:
-            next(job)
-    except StopIteration as stop:
-        return stop.value
-
-
-def animation(trace: Trace, view: View, detail: bool, speed: float) -> Generator[None, None, bytes]:
+def animation(cursor: Cursor, speed: float) -> Generator[None, None, bytes]:
     """A GIF of the run, or of evenly chosen steps of a long one."""
     from PIL import Image
 
-    pictures = []
-    for step in _some([s for s in trace if detail or s.depth == 0], MAX_ANIMATED_STEPS):
-        scene, text = told(step, View(view.zoom, view.picks))
-        png = figure_of(Scene(scene.rows), text, caption_lines=3).to_bytes("png")
+    pictures, state = [], _plain(cursor.state).but(zoom=cursor.state.zoom, picks=cursor.state.picks)
+    for step in _some([s for s in cursor.trace if state.detail or not s.depth], MAX_ANIMATED_STEPS):
+        scene = picture_of(
+            Cursor(state.at(step.index, cursor.lesson.lasting_picks), cursor.runs)
+        ).scene
+        png = figure_of(Scene(scene.rows), step.text, caption_lines=3).to_bytes("png")
         pictures.append(
             Image.open(io.BytesIO(png)).convert("RGB").quantize(128, dither=Image.Dither.NONE)
         )
@@ -89,18 +83,44 @@ def page(body: str, title: str, style: str = "") -> bytes:
     return _PAGE.format(title=html.escape(title), style=style, body=body, script=script).encode()
 
 
-def recording(trace: Trace, own: Trace, start: Mapping[str, Any]) -> Generator[None, None, str]:
-    """An element that holds the run. To fit, it sheds the detail, and then some steps.
+def without_scripts(picture: bytes) -> str:
+    """What a page shows where its script may not run. The script takes it away."""
+    return (
+        '<div class="dipkit-without-scripts"><p>This is only a picture, since scripts are off. '
+        "In JupyterLab, press <b>Trust HTML</b> above to step through the run, or open the file "
+        f'in a browser.</p><img alt="The step" src="{address_of(picture)}"></div>'
+    )
 
-    `own` is the algorithm's own run, with which a what-if is compared.
-    It is base64 throughout, so no text of a user's can end it early or become markup.
+
+def recording(cursor: Cursor, head: Mapping[str, Any]) -> Generator[None, None, str]:
+    """An element that holds the run, and opens at the cursor's step.
+
+    To fit, it sheds the detail, and then some steps. It is base64 throughout, so no text of a
+    user's can end it early or become markup.
     """
-    outline, questions = [step for step in trace if step.depth == 0], choose_questions(trace)
+    trace, state = cursor.trace, cursor.state
+    yield from computing(trace)
+    yield from computing(cursor.runs.of(state.setup).trace)
+    plain, questions = _plain(state).but(known=len(trace)), cursor.run.questions
+    outline = [step for step in trace if step.depth == 0 or step is cursor.step]
+    hers = plain.but(zoom=state.zoom, picks=state.picks)
+    start = {
+        **head,
+        "code": list(cursor.lesson.code),
+        "detail": state.detail,
+        "quiz": cursor.mode == "decisions",
+        "practice": cursor.mode == "practice",
+        "index": state.index,
+        "zoom": dict(state.zoom),
+        "tab": state.tab,
+        # Her step is drawn again for her zoom, which the others only enlarge.
+        "opening": _shown(Cursor(hers, cursor.runs))["tabs"] if hers != plain else None,
+    }
 
     def some(steps: Sequence[Step], most: int) -> list[Step]:
         """Evenly chosen steps, and all with a question as long as there is room for them."""
         asking = questions if most > 2 * len(questions) else {}
-        kept = {step.index for step in _some(steps, most - len(asking))} | {*asking}
+        kept = {step.index for step in _some(steps, most - len(asking))} | {*asking, state.index}
         return [step for step in steps if step.index in kept]
 
     steps = list(trace) if len(trace) <= MAX_RECORDED_STEPS else some(outline, MAX_RECORDED_STEPS)
@@ -108,21 +128,17 @@ def recording(trace: Trace, own: Trace, start: Mapping[str, Any]) -> Generator[N
     for step in steps:
         asked = {"practice": questions.get(step.index)}
         if start["quiz"] and step.decision and not step.decision.overruled:
-            asked["decisions"] = lesson_of(step).decision_question(step)
-        records[step.index] = _record(trace, own, step, asked)
+            asked["decisions"] = cursor.lesson.decision_question(step)
+        records[step.index] = _record(Cursor(plain.at(step.index), cursor.runs), asked)
         yield
     while True:
         left_out = f"To stay small, this copy has {len(steps):,} of the run's {len(trace):,} steps."
-        head = {
-            **start,
-            "code": list(lesson_of(trace[0]).code),
-            "note": left_out * (len(steps) < len(trace)),
-        }
-        packed = _pack(head, [records[step.index] for step in steps])
-        if len(packed) <= MAX_RECORDING or len(steps) <= 2:
+        note = left_out * (len(steps) < len(trace))
+        packed = _pack({**start, "note": note}, [records[step.index] for step in steps])
+        if len(packed) <= MAX_RECORDING or len(steps) <= 3:
             return f'<script type="text/plain" class="dipkit-recording">{packed}</script>'
-        in_outline = [step for step in steps if step.depth == 0]
-        fitting = max(2, int(0.9 * len(steps) * MAX_RECORDING / len(packed)))
+        in_outline = [step for step in steps if step.depth == 0 or step is cursor.step]
+        fitting = max(2, int(0.9 * len(steps) * MAX_RECORDING / len(packed)) - 1)
         steps = in_outline if len(in_outline) < len(steps) else some(steps, fitting)
         yield
 
@@ -131,21 +147,30 @@ def _some(steps: Sequence[Step], most: int) -> list[Step]:
     return [steps[i] for i in thinned(np.arange(len(steps)), most)]
 
 
-def _record(
-    trace: Trace, own: Trace, step: Step, questions: Mapping[str, Question | None]
-) -> dict[str, Any]:
+def _plain(state: State) -> State:
+    """The run alone, with no quiz, canvas, zoom or picks."""
+    return State(state.first, state.setup, state.overrides, state.index, state.known, state.detail)
+
+
+def _shown(cursor: Cursor) -> dict[str, Any]:
+    picture = picture_of(cursor)
+    return _compact(step_frame(cursor.step, picture.view, picture.scene))
+
+
+def _record(cursor: Cursor, questions: Mapping[str, Question | None]) -> dict[str, Any]:
     """A step, with its question in each mode of the quiz."""
-    shown = _compact(step_frame(step, View()))
+    step, shown = cursor.step, _shown(cursor)
     return {
         "depth": step.depth,
-        "shown": shown | {"branch": branch_note(trace, own, step.kind == DONE)},
+        "shown": shown | {"branch": branch_note(cursor, numbered=False)},
         "asked": {mode: _asked(step, shown, q) for mode, q in questions.items() if q},
     }
 
 
 def _asked(step: Step, shown: dict[str, Any], question: Question) -> dict[str, Any]:
     def changes(reveal: bool) -> dict[str, Any]:
-        frame = _compact(step_frame(step, View(question=question, reveal=reveal)))
+        view = View(question=question, reveal=reveal)
+        frame = _compact(step_frame(step, view, lesson_of(step).scene(step, view).all_linked()))
         return {name: value for name, value in frame.items() if value != shown[name]}
 
     return {

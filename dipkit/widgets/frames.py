@@ -1,28 +1,56 @@
-"""One step as the browser shows it. static/types.js describes the result."""
+"""A state as the browser shows it. static/types.js describes the result."""
 
+from collections.abc import Iterator, Sequence
 from typing import Any
 
-from dipkit._loading import loading
-from dipkit.lessons.api import lesson_of
-from dipkit.lessons.lesson import View
+from dipkit.lessons.controls import Control, Slider
+from dipkit.lessons.lesson import View, listed
 from dipkit.lessons.questions import Question
 from dipkit.scene.encode import encode
 from dipkit.scene.scene import Scene
-from dipkit.steps.step import Step
-from dipkit.steps.trace import Trace
+from dipkit.steps.step import DONE, Step
+from dipkit.widgets.canvas import editing_frame
+from dipkit.widgets.cursor import Cursor
+from dipkit.widgets.picture import picture_of
+from dipkit.widgets.state import State
+
+_MOST_NAMED = 2  # overrulings that the banner quotes
 
 
-def told(step: Step[Any], view: View) -> tuple[Scene, str]:
-    """A step's scene and words. While the view's question is open, neither gives it away."""
-    scene, question = lesson_of(step).scene(step, view), view.question
-    if question is None:
-        return scene, step.text
-    return scene, (question.explanation or step.text) if view.reveal else question.setup
+def frame_of(cursor: Cursor) -> dict[str, Any]:
+    """All that the browser shows of a state."""
+    state, picture = cursor.state, picture_of(cursor)
+    return step_frame(cursor.step, picture.view, picture.scene) | {
+        "title": cursor.lesson.title,
+        "code": list(cursor.lesson.code),
+        "live": True,
+        "detail": state.detail,
+        "quiz": cursor.mode != "off",
+        "question": _question_frame(cursor, picture.view.question),
+        "score": list(state.quiz.score(state.setup, hinted=False)),
+        "hintedScore": list(state.quiz.score(state.setup, hinted=True)),
+        "summary": _summary(cursor),
+        "branch": branch_note(cursor),
+        "note": state.note,
+        "zoom": dict(state.zoom),
+        "tab": state.tab,
+        "picked": [what for what, _ in state.picks],
+        "timeline": cursor.timeline(),
+        "controls": [_control(control, state) for control in cursor.lesson.controls],
+        "editing": editing_frame(state.setup.data, picture.canvas, state.editing),
+    }
 
 
-def step_frame(step: Step[Any], view: View) -> dict[str, Any]:
+def words_of(step: Step[Any], view: View) -> str:
+    """A step's words. While the view's question is open, they do not give it away."""
+    if view.question is None:
+        return step.text
+    return (view.question.explanation or step.text) if view.reveal else view.question.setup
+
+
+def step_frame(step: Step[Any], view: View, scene: Scene) -> dict[str, Any]:
     """What a frame holds of the step itself."""
-    (scene, text), decision = told(step, view), None
+    decision = None
     if step.decision and view.reveal:
         decision = {
             "question": step.decision.question,
@@ -32,7 +60,7 @@ def step_frame(step: Step[Any], view: View) -> dict[str, Any]:
     return {
         "line": (view.question and view.question.line) or step.line,
         "index": step.index,
-        "text": text,
+        "text": words_of(step, view),
         "decision": decision,
         "tabs": encode(scene),
     }
@@ -55,23 +83,94 @@ def question_frame(question: Question) -> dict[str, Any]:
     }
 
 
-def branch_note(trace: Trace, own: Trace, at_end: bool) -> str:
-    """That the run is a what-if and, at its end, how it turned out. Empty for the own run."""
-    overruled = [
-        index
-        for index in trace.overrides
-        if index < trace.n_computed and _is_overruled(trace[index])
+def branch_note(cursor: Cursor, numbered: bool = True) -> str:
+    """Which choices were the user's and, at the end, what came of them. Empty for the own run."""
+    state = cursor.state
+    steps = [cursor.trace[at] for at, _ in state.overrides if at < state.known]
+    choices = [
+        (f"at step {cursor.number(step.index)}" * numbered, step.decision)
+        for step in steps
+        if step.decision and step.decision.overruled
     ]
-    if not overruled:
+    if not choices:
         return ""
-    which = "a decision is" if len(overruled) == 1 else f"{len(overruled)} decisions are"
-    if not at_end:
-        return f"What if? In this run {which} overruled, and ringed on the timeline."
-    with loading():
-        from dipkit.widgets.difference import difference  # brings in scikit-learn's metrics
+    quoted = [
+        f"“{decision.question}” to {'Yes' if decision.answer else 'No'} {where}".strip()
+        for where, decision in choices
+    ]
+    many = f"{len(choices)} decisions, which are ringed on the timeline"
+    words = f"What if? You overruled {listed(quoted) if len(quoted) <= _MOST_NAMED else many}."
+    if cursor.step.kind != DONE:
+        return words
+    own = cursor.runs.of(state.setup).trace
+    return f"{words} {cursor.lesson.difference(own.result, cursor.trace.result)}"
 
-    return f"What if? {difference(own.result, trace.result)}"
+
+def choices_of(control: Control, state: State) -> Sequence[Any]:
+    """A control's values, with the first and the present one among them."""
+    values = list(control.choices)
+    for setup in (state.first, state.setup):
+        value = setup.subject.params[control.name]
+        values += [value] * (position_in(values, value) is None)
+    is_numeric = all(isinstance(value, int | float) for value in values)
+    return sorted(values) if isinstance(control, Slider) and is_numeric else values
 
 
-def _is_overruled(step: Step) -> bool:
-    return bool(step.decision and step.decision.overruled)
+def position_in(values: Sequence[Any], value: Any) -> int | None:
+    """Where a parameter's value stands in a list. It may be anything, even an array."""
+    is_plain = isinstance(value, str | int | float)
+    found = (
+        at for at, other in enumerate(values) if other is value or (is_plain and _is(other, value))
+    )
+    return next(found, None)
+
+
+def _is(other: Any, value: str | float) -> bool:
+    return isinstance(other, str | int | float) and other == value
+
+
+def written(value: Any) -> str:
+    """A parameter's value, as a control or a note shows it."""
+    return f"{value:.12g}" if isinstance(value, float) else " ".join(str(value).split())[:40]
+
+
+def _control(control: Control, state: State) -> dict[str, Any]:
+    values = choices_of(control, state)
+    return {
+        "name": control.name,
+        "slider": isinstance(control, Slider),
+        "choices": [*map(written, values)],
+        "chosen": position_in(values, state.setup.subject.params[control.name]),
+    }
+
+
+def _question_frame(cursor: Cursor, question: Question | None) -> dict[str, Any] | None:
+    if question is None:
+        return None
+    frame, quiz, slot = question_frame(question), cursor.state.quiz, cursor.slot(cursor.step.index)
+    if slot in quiz.hinted:
+        frame["hint"] = question.hint
+    if answer := quiz.answers.get(slot):
+        truth = list(question.solution.truth)
+        frame["result"] = {"guess": list(answer.guess), "truth": truth, "right": answer.is_right}
+    return frame
+
+
+def _summary(cursor: Cursor) -> dict[str, Any] | None:
+    """At the end of a quiz: the questions that were missed, and how many are still waiting."""
+    if cursor.mode == "off" or cursor.step.kind != DONE:
+        return None
+    missed = [
+        [slot.step, cursor.number(slot.step), answer.topic]
+        for slot, answer in cursor.state.quiz.answers.items()
+        if not answer.is_right and slot.step < cursor.state.known and slot == cursor.slot(slot.step)
+    ]
+    return {"missed": sorted(missed), "waiting": sum(1 for _ in waiting_questions(cursor))}
+
+
+def waiting_questions(cursor: Cursor) -> Iterator[int]:
+    """The open questions of the run that the quiz is about, wherever the user is now."""
+    state = cursor.state
+    run = cursor.runs.of(state.setup, state.quiz.branch)
+    whole = state.but(overrides=state.quiz.branch, index=0, known=len(run.trace))
+    return Cursor(whole, cursor.runs).open_questions()

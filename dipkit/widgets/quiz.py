@@ -1,13 +1,11 @@
-"""A quiz: which steps ask what, and the answers so far. static/replay.js mirrors it for exports."""
+"""A quiz's answers so far. static/replay.js keeps the like for exported pages."""
 
 import math
 from collections.abc import Hashable, Mapping, Sequence
-from typing import Any, Literal, NamedTuple, TypeAlias
+from dataclasses import dataclass, field, replace
+from typing import Literal, NamedTuple, TypeAlias
 
-from dipkit.lessons.api import lesson_of
 from dipkit.lessons.questions import Question
-from dipkit.steps.step import Step
-from dipkit.steps.trace import Trace
 
 #: Yes or no at every decision, or a dozen chosen questions of all forms.
 Mode: TypeAlias = Literal["off", "decisions", "practice"]
@@ -20,79 +18,56 @@ class Score(NamedTuple):
     answered: int
 
 
-class Answer(NamedTuple):
-    """A guess at the question on this `topic`, at the step of this number."""
+class Slot(NamedTuple):
+    """Where a question is asked: at a step that all branches share which have these `overruled`."""
 
+    mode: Mode
+    setup: Hashable
+    overruled: tuple[int, ...]
     step: int
+
+
+class Answer(NamedTuple):
+    """A guess at a question on this `topic`."""
+
     topic: str
     guess: tuple[float, ...]
     is_right: bool
 
 
+@dataclass(frozen=True)
 class Quiz:
-    """Answers belong to a step of a branch, so each question counts once."""
+    """Answers stay with their data and parameters, so they are there again when those are.
 
-    def __init__(self) -> None:
-        self.mode: Mode = "off"
-        self._chosen: dict[Hashable, Question] | None = None
-        self._chosen_steps: list[int] = []
-        self._answers: dict[Hashable, Answer] = {}
-        self._hinted: set[Hashable] = set()
+    `branch` is the run that the quiz is about, by its overrides.
+    """
 
-    @property
-    def is_prepared(self) -> bool:
-        """Whether the questions for practice are chosen."""
-        return self._chosen is not None
+    at_decisions: bool = False
+    practice: bool = False
+    branch: tuple[tuple[int, bool], ...] = ()
+    answers: Mapping[Slot, Answer] = field(default_factory=dict)
+    hinted: frozenset[Slot] = frozenset()
 
     @property
-    def chosen_steps(self) -> Sequence[int]:
-        """Where questions may be asked besides the decisions."""
-        return self._chosen_steps if self.mode == "practice" else ()
+    def mode(self) -> Mode:
+        """Practice goes first."""
+        return "practice" if self.practice else "decisions" if self.at_decisions else "off"
 
-    def prepare(self, trace: Trace, questions: Mapping[int, Question]) -> None:
-        """Take the questions for practice. A branch keeps those from before it parts."""
-        self._chosen = {("practice", _place(trace, at)): q for at, q in questions.items()}
-        self._chosen_steps = sorted(questions)
+    def score(self, setup: Hashable, *, hinted: bool) -> Score:
+        """A setup's answers that were given with a hint, or those given without."""
+        own = [
+            answer.is_right
+            for slot, answer in self.answers.items()
+            if slot.setup == setup and (slot in self.hinted) == hinted
+        ]
+        return Score(sum(own), len(own))
 
-    def score(self, *, hinted: bool) -> Score:
-        """The answers given with a hint, or those given without, on all branches."""
-        own = [a for key, a in self._answers.items() if (key in self._hinted) == hinted]
-        return Score(sum(answer.is_right for answer in own), len(own))
+    def with_hint(self, slot: Slot) -> "Quiz":
+        """After a hint, whose question is counted apart."""
+        return replace(self, hinted=self.hinted | {slot})
 
-    def question(self, trace: Trace, step: Step[Any]) -> Question | None:
-        """The step's question, open or answered."""
-        if not self._asks(trace, step):
-            return None
-        if self.mode == "decisions":
-            return lesson_of(step).decision_question(step)
-        return (self._chosen or {})[self._key(trace, step.index)]
-
-    def is_open(self, trace: Trace, step: Step[Any]) -> bool:
-        """Whether a step has a question that awaits its answer."""
-        return self._asks(trace, step) and self._key(trace, step.index) not in self._answers
-
-    def answer_at(self, trace: Trace, step: Step[Any]) -> Answer | None:
-        """The answer given at a step."""
-        return self._answers.get(self._key(trace, step.index))
-
-    def is_hinted(self, trace: Trace, step: Step[Any]) -> bool:
-        """Whether the step's hint was asked for."""
-        return self._key(trace, step.index) in self._hinted
-
-    def missed(self, trace: Trace) -> list[Answer]:
-        """The wrong answers that lie on this branch."""
-        wrong = ((key, a) for key, a in self._answers.items() if not a.is_right)
-        return sorted(a for key, a in wrong if key == self._key(trace, a.step))
-
-    def hint(self, trace: Trace, step: Step[Any]) -> str:
-        """Give the open question's hint, and count its answer apart."""
-        question = self._open_question(trace, step)
-        self._hinted.add(self._key(trace, step.index))
-        return question.hint
-
-    def guess(self, trace: Trace, step: Step[Any], guess: bool | Sequence[float]) -> None:
-        """Answer the open question."""
-        question = self._open_question(trace, step)
+    def with_guess(self, slot: Slot, question: Question, guess: bool | Sequence[float]) -> "Quiz":
+        """After an answer."""
         solution = question.solution
         if isinstance(guess, bool) and solution.form != "yes-no":
             raise ValueError(
@@ -102,26 +77,13 @@ class Quiz:
         numbers = (float(guess),) if isinstance(guess, bool) else tuple(sorted(map(float, guess)))
         if len(numbers) != len(solution.truth) or not all(map(math.isfinite, numbers)):
             raise ValueError(f"{guess!r} does not answer this question: {question.prompt}")
-        answer = Answer(step.index, question.topic, numbers, solution.accepts(numbers))
-        self._answers[self._key(trace, step.index)] = answer
+        answer = Answer(question.topic, numbers, solution.accepts(numbers))
+        return replace(self, answers={**self.answers, slot: answer})
 
-    def _open_question(self, trace: Trace, step: Step[Any]) -> Question:
-        question = self.question(trace, step)
-        if question is None or not self.is_open(trace, step):
-            raise ValueError("No question is open. Switch the quiz on, and step to a new decision.")
-        return question
-
-    def _asks(self, trace: Trace, step: Step[Any]) -> bool:
-        if self.mode == "off" or (step.decision and step.decision.overruled):
-            return False
-        if self.mode == "decisions":
-            return step.decision is not None
-        return self._key(trace, step.index) in (self._chosen or {})
-
-    def _key(self, trace: Trace, index: int) -> Hashable:
-        return self.mode, _place(trace, index)
-
-
-def _place(trace: Trace, index: int) -> Hashable:
-    """Names a step alike in all the branches that share it."""
-    return index, frozenset(item for item in trace.overrides.items() if item[0] < index)
+    def afresh(self, setup: Hashable) -> "Quiz":
+        """Without a setup's answers and hints."""
+        return replace(
+            self,
+            answers={slot: answer for slot, answer in self.answers.items() if slot.setup != setup},
+            hinted=frozenset(slot for slot in self.hinted if slot.setup != setup),
+        )

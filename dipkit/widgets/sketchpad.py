@@ -1,157 +1,277 @@
 """`Sketchpad`: draw points or load a table, and watch the dip test."""
 
 import math
+import os
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import traitlets
 
-from dipkit.core.jit import Array
 from dipkit.intake.checks import check_between, check_count
-from dipkit.lessons.dip.sketch import Sketch
+from dipkit.lessons.dip.sketch import Sketch, is_drawable
 from dipkit.lessons.glossary import terms_of
 from dipkit.scene.encode import encode
 from dipkit.scene.scene import Scene
-from dipkit.tables.reader import Options, parse_table
-from dipkit.tables.table import Column, Table
-from dipkit.widgets import assets
-from dipkit.widgets.base import Served
+from dipkit.tables.workbook import sheet_names
+from dipkit.widgets import assets, edits
+from dipkit.widgets.base import KernelWidget, StateTrait
+from dipkit.widgets.canvas import KEY, Canvas, with_dots
+from dipkit.widgets.drawing import Drawing, Sheet, Upload
+from dipkit.widgets.history import History
+from dipkit.widgets.picture import checked_zoom
+from dipkit.widgets.sketch_file import SketchFile
 
-MAX_DRAWN = 20_000
 MAX_UPLOAD = 8 * 2**20  # a Jupyter server drops the connection at 10 MiB
-_SPRAY, _NOZZLE = 4, 0.18  # points per dab, and their spread on the 10 by 10 canvas
+_TEXT_OPTIONS: dict[str, list[Any]] = {
+    "delimiter": [",", ";", "\t", "|", " "],
+    "encoding": ["utf-8", "utf-16", "cp1250", "cp1251", "cp1252", "shift_jis", "gb18030", "euc_kr"],
+}
+_SPELLED = {None: "detect", "\t": "tab", " ": "space"}
+_NAMES = {"load": "the loading", "clear": "the clearing", "zoom": "the zoom"}
 
 
-class Sketchpad(Served):
+class Sketchpad(KernelWidget):
     """Draw points with the mouse, or load them from a file, and see their dip and p-value.
 
     Parameters
     ----------
     dimensions : {1, 2}
         In two, the test runs along an axis that can be dragged.
+    data : array-like, optional
+        Points to start from. Two columns are shown in two dimensions.
+    file : path, optional
+        A CSV file that keeps the points at every change, and gives them back when the cell is run
+        again. It goes before `data`. A table of your own is loaded but never written to: changes
+        to `mine.csv` are kept in `mine.sketch.csv`.
 
     Attributes
     ----------
     data : array-like of shape (n,) or (n, 2)
-        The points, for `explore` or `fit`. From a file, they are a table like `read_table`'s.
+        A copy of the points, for `explore` or `fit`. Named ones are a table like `read_table`'s.
     dimensions : int
     angle : float
-        The axis, in degrees from the horizontal. Like `dimensions`, it is a trait.
+        The axis, in degrees from the horizontal.
+
+    All are traits.
 
     Examples
     --------
     >>> import dipkit as dk
     >>> dk.Sketchpad(2).data.shape
     (0, 2)
+    >>> dk.Sketchpad(data=[1, 2, 8, 9]).data
+    array([1., 2., 8., 9.])
     """
 
     _esm = assets.script("sketchpad.js")
 
     dimensions = traitlets.Int(1)
     angle = traitlets.CFloat(0.0)
-    _glossary = traitlets.Dict().tag(sync=True)
+    data = StateTrait()
 
-    def __init__(self, dimensions: int = 1) -> None:
-        check_between("dimensions", check_count("dimensions", dimensions), 1, 2, closed=True)
-        # Each stroke, with the whole drawing after it. Drawings share their dabs.
-        self._history: list[tuple[Any, tuple[Array, ...]]] = [(None, ())]
-        self._table: Table | None = None
-        self._file, self._chosen = "", [0, 0]
-        self._rng = np.random.default_rng(0)
-        super().__init__(dimensions=dimensions, _glossary=terms_of(["modes", "dip"]))
-        self.observe(lambda _: self._show(), ["dimensions", "angle"])
-        self._show()
-
-    @property
-    def data(self) -> Any:
-        """The points on show."""
-        self._require_open()
-        if self._table is None:
-            drawn = np.concatenate([np.empty((0, 2)), *self._history[-1][1]])
-            return drawn if self.dimensions == 2 else drawn[:, 0]
-        chosen = self._table[:, self._chosen[: self.dimensions]]
-        complete = chosen[~np.isnan(chosen.data).any(axis=1)]
-        kind = Table if self.dimensions == 2 else Column
-        return kind(complete.data, complete.columns, text=complete.text)
+    def __init__(
+        self, dimensions: int = 1, *, data: Any = None, file: str | os.PathLike[str] | None = None
+    ) -> None:
+        drawing = Drawing().showing(dimensions=_checked_dimensions(dimensions))
+        if data is not None:
+            drawing = _with_data(drawing, data)
+        self._file = None if file is None else SketchFile(file, dimensions)
+        self._shown = drawing = self._file.read(drawing) if self._file else drawing
+        self._history, self._kept = History(drawing), _worth_keeping(drawing)
+        glossary = terms_of(["modes", "dip"])
+        super().__init__(dimensions=drawing.dimensions, angle=drawing.angle, _glossary=glossary)
 
     def undo(self) -> None:
-        """Take back the last stroke, clearing or file."""
+        """Take back the last change: a stroke, a clearing, a file or any other."""
         self._do(action="undo")
+
+    def redo(self) -> None:
+        """Make a change again that was undone."""
+        self._do(action="redo")
 
     def clear(self) -> None:
         """Start an empty drawing."""
         self._do(action="clear")
 
+    @property
+    def _drawing(self) -> Drawing:
+        self._require_open()
+        return self._history.present
+
+    def _read_data(self) -> Any:
+        return self._drawing.for_user()
+
     def _release(self) -> None:
-        self._history, self._table = [], None
+        del self._history, self._shown, self._kept
 
     def _summary(self) -> str:
         return f"Sketchpad: {self._frame['text']}"
 
     @traitlets.validate("dimensions", "angle")
-    def _sensible(self, proposal: Any) -> Any:
-        if proposal["trait"].name == "angle":
-            return check_between("angle", proposal["value"], -math.inf, math.inf) % 180
-        check_between("dimensions", proposal["value"], 1, 2, closed=True)
-        return proposal["value"]
+    def _change_state(self, proposal: Any) -> Any:
+        name = proposal["trait"].name
+        if proposal["value"] != getattr(self._drawing, name):
+            self._do(action=name, value=proposal["value"])
+        return getattr(self._drawing, name)
 
     def _perform(self, request: Mapping[str, Any], buffers: Sequence[Any]) -> Iterator[None]:
-        match request:
-            case {"action": "draw", "stroke": stroke, "at": places}:
-                for at in places:
-                    self._spray(stroke, at)
-            case {"action": "undo"}:
-                if self._table is None and len(self._history) > 1:
-                    self._history.pop()
-                self._table = None
-            case {"action": "clear"}:
-                self._table = None
-                if self._history[-1][1]:
-                    self._history.append((None, ()))
-            case {"action": "angle", "angle": angle}:
-                self.angle = angle
-            case {"action": "dimensions", "dimensions": dimensions}:
-                self.dimensions = dimensions
-            case {"action": "column", "axis": axis, "column": column}:
-                self._chosen[axis] = column
-            case {"action": "load", "name": name}:
-                self._table = parse_table(bytes(buffers[0]), name, Options(missing="keep"))
-                self._file, self._chosen = name, [0, min(1, len(self._table.columns) - 1)]
+        action, gesture, history = request["action"], request.get("gesture"), self._history
+        if action in ("undo", "redo"):
+            self._history = history.undone() if action == "undo" else history.redone()
+        else:
+            drawing = self._changed(history.before(gesture), request, buffers)
+            name = "the edit" if action in edits.EDITS else _NAMES.get(action, "the last change")
+            self._history = history.then(drawing, name, gesture, drawing.sheet.table.data.size)
+        if (
+            self._file
+            and not request.get("hurried")
+            and self._kept != _worth_keeping(self._drawing)
+        ):
+            self._file.write(self._drawing)
+            self._kept = _worth_keeping(self._drawing)
         yield from ()
 
-    def _spray(self, stroke: Any, at: Sequence[float]) -> None:
-        last_stroke, dabs = self._history[-1]
-        if (len(dabs) + 1) * _SPRAY > MAX_DRAWN:
-            raise ValueError(f"A drawing holds at most {MAX_DRAWN:,} points. Undo or clear some.")
-        drawing = stroke, (*dabs, self._rng.normal(at, _NOZZLE, (_SPRAY, 2)))
-        self._history[len(self._history) - (stroke == last_stroke) :] = [drawing]
+    def _changed(
+        self, drawing: Drawing, request: Mapping[str, Any], buffers: Sequence[Any]
+    ) -> Drawing:
+        match request:
+            case {"action": "clear"}:
+                is_blank = drawing.sheet.is_drawn and not len(drawing.points) and not drawing.upload
+                return drawing if is_blank else drawing.with_sheet(Sheet.drawn())
+            case {"action": "data", "value": data}:
+                return _with_data(drawing, data, is_assigned=True)
+            case {"action": "angle", "value": angle}:
+                return replace(
+                    drawing, angle=check_between("angle", angle, -math.inf, math.inf) % 180
+                )
+            case {"action": "dimensions", "value": dimensions}:
+                return drawing.showing(dimensions=_checked_dimensions(dimensions))
+            case {"action": "zoom", "zoom": zoom}:
+                return replace(drawing, zoom=checked_zoom(zoom))
+            case {"action": "load", "name": name}:
+                return drawing.loading(Upload(name, bytes(buffers[0])))
+            case {"action": "choose", "name": name, "choice": choice}:
+                return _chosen(drawing, name, _menus(drawing)[name][0][choice])
+            case {"action": action} if action in (*edits.EDITS, "select"):
+                points, editing = drawing.points, drawing.editing
+                if not is_drawable(points):
+                    raise ValueError("These values are too extreme to edit. Rescale them first.")
+                places = _canvas(drawing)[1].places
+                if action == "select":
+                    rows = edits.selection(request, points, places)
+                    return replace(drawing, editing=editing.selecting(rows))
+                edit = edits.edit(request, points, places, editing.selected)
+                return drawing.edited(edit) if edit else drawing
+        raise ValueError(f"Unknown request {request!r}.")
 
-    def _sketch(self) -> Sketch:
-        data = self.data
-        points = np.asarray(data).reshape(-1, self.dimensions)
-        return Sketch(points, getattr(data, "columns", None), math.radians(self.angle))
+    def _show(self) -> None:
+        super()._show()
+        before, self._shown = self._shown, self._drawing
+        self.dimensions = self._drawing.dimensions
+        self.angle = self._drawing.angle
+        if (before.sheet, before.columns) != (self._shown.sheet, self._shown.columns):
+            self._notify_trait("data", before.for_user(), self.data)
 
     def _picture(self) -> tuple[Scene, str]:
-        sketch = self._sketch()
-        return sketch.scene(), sketch.text()
+        sketch, canvas = _canvas(self._drawing)
+        return canvas.scene, sketch.text()
 
     def _draw(self) -> dict[str, Any]:
-        sketch, table, notes = self._sketch(), self._table, []
-        if table is not None:
-            notes = [f"Loaded {self._file}.", *table.notes]
-            if left_out := len(table) - len(sketch.points):
-                notes.append(f"Rows left out for an empty cell in these columns: {left_out:,}.")
-        return {
+        drawing = self._drawing
+        sketch, canvas = _canvas(drawing)
+        return self._history.names() | {
+            "title": "Sketchpad",
             "text": sketch.text(),
-            "tabs": encode(sketch.scene()),
-            "notes": " ".join(notes),
-            "dimensions": self.dimensions,
-            "angle": self.angle,
-            "centre": sketch.centre.tolist(),
-            "handle": sketch.handle.tolist(),
-            "columns": list(table.columns) if table is not None else [],
-            "chosen": list(self._chosen),
-            "canUndo": table is not None or len(self._history) > 1,
+            "tabs": encode(canvas.scene),
+            "zoom": dict(drawing.zoom),
+            "note": drawing.note,
+            "notes": " ".join(self._notes(drawing)),
+            "problem": f"{drawing.upload.error} The menus above set such options."
+            if drawing.upload and drawing.upload.error
+            else "",
+            "editing": {"canvas": canvas.for_browser(drawing.editing)},
+            "controls": [
+                {"name": name, "choices": [_SPELLED.get(v, str(v)) for v in values], "chosen": at}
+                for name, (values, at) in _menus(drawing).items()
+            ],
+            "axis": sketch.axis_for_browser(),
+            "angle": drawing.angle,
             "maxUpload": MAX_UPLOAD,
         }
+
+    def _notes(self, drawing: Drawing) -> Iterator[str]:
+        if drawing.upload and not drawing.upload.error:
+            yield f"Loaded {drawing.upload.name}."
+        yield from drawing.sheet.table.notes
+        if left_out := len(drawing.sheet.table) - len(drawing.rows):
+            yield f"Rows left out for an empty cell in these columns: {left_out:,}."
+        if self._file:
+            yield f"Changes are kept in {self._file.path.name}."
+
+
+def points_of(X: Any) -> Any:
+    """A Sketchpad's points. Any other data are returned as they are."""
+    if not isinstance(X, Sketchpad):
+        return X
+    if not len(X.data):
+        raise ValueError(
+            "The Sketchpad is empty. Draw points or load a table, then run this again."
+        )
+    return X.data
+
+
+def _checked_dimensions(dimensions: Any) -> int:
+    return check_count("dimensions", dimensions, most=2)
+
+
+def _with_data(drawing: Drawing, data: Any, is_assigned: bool = False) -> Drawing:
+    sheet, shape = Sheet.of(data), np.shape(data)
+    width = shape[1] if len(shape) == 2 else 1
+    if width == 2 or (width == 1 and is_assigned and len(sheet.table)):
+        drawing = replace(drawing, dimensions=width)
+    return drawing.with_sheet(sheet)
+
+
+def _worth_keeping(drawing: Drawing) -> tuple[Any, ...]:
+    return drawing.sheet, drawing.dimensions, drawing.chosen, drawing.angle
+
+
+def _canvas(drawing: Drawing) -> tuple[Sketch, Canvas]:
+    points, angle = drawing.points, math.radians(drawing.angle)
+    sketch = Sketch(points, drawing.names, drawing.editing.home, angle, drawing.zoom)
+    scene = sketch.scene()
+    first, *others = scene.panels()
+    canvas, places = first.but(key=KEY), sketch.points
+    if drawing.dimensions == 1:
+        canvas, places = with_dots(first, sketch.points[:, 0])
+    panels = iter([canvas, *others])
+    return sketch, Canvas(
+        scene.with_panels(lambda _: next(panels)).all_linked().zoomed(drawing.zoom), places
+    )
+
+
+def _menus(drawing: Drawing) -> dict[str, tuple[list[Any], int]]:
+    """Each menu's values, and the position of the present one."""
+    menus: dict[str, tuple[list[Any], int]] = {"Dimensions": ([1, 2], drawing.dimensions - 1)}
+    if not drawing.sheet.is_drawn:
+        for name, column in zip(("Across", "Up"), drawing.columns, strict=False):
+            menus[name] = drawing.sheet.table.columns, column
+    if upload := drawing.upload:
+        sheets = sheet_names(upload.contents)
+        options: dict[str, list[Any]] = {"header": [True, False], "decimal": [".", ","]}
+        for name, values in (options | ({"sheet": sheets} if sheets else _TEXT_OPTIONS)).items():
+            menus[name] = [None, *values], [None, *values].index(getattr(upload.options, name))
+    return menus
+
+
+def _chosen(drawing: Drawing, name: str, value: Any) -> Drawing:
+    if name == "Dimensions":
+        return drawing.showing(dimensions=value)
+    if name in ("Across", "Up"):
+        column, (across, up) = drawing.sheet.table.columns.index(value), drawing.chosen
+        return drawing.showing(chosen=(column, up) if name == "Across" else (across, column))
+    assert drawing.upload
+    options = drawing.upload.options._replace(**{name: value})
+    return drawing.loading(drawing.upload._replace(options=options))

@@ -1,24 +1,48 @@
 """Showing a widget so that a saved notebook has its picture wherever the widget cannot run.
 
 A viewer that knows of widgets prefers one to a picture in the same output, even if it then fails to
-load it. So the picture is an output of its own, which a running view hides: see static/still.js.
+load it. So the picture is an output of its own, which a running view hides and keeps up to date:
+see static/still.js.
 """
 
 import base64
 import html
-from collections.abc import Iterable, Mapping
-from typing import Any
+import secrets
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from dipkit.widgets import assets
 
 
-def display_with_still(bundle: Mapping[str, Any], names: Iterable[str]) -> None:
-    """Display a widget's bundle. A view of any widget of these `names` hides the picture."""
+class Still(NamedTuple):
+    """The picture's output. A view of any widget of this `name` hides it."""
+
+    name: str
+    display_id: str
+
+    def update(self, picture: bytes, words: str, is_new: bool = False) -> None:
+        """Show a PNG picture, which `words` describe."""
+        from IPython.display import display
+
+        markup = assets.still_template().format(
+            name=self.name, words=html.escape(words), address=address_of(picture)
+        )
+        bundle = {"text/html": markup, "image/png": base64.b64encode(picture).decode()}
+        display(bundle, raw=True, display_id=self.display_id, update=not is_new)
+
+
+def address_of(picture: bytes) -> str:
+    """A PNG picture as the source of an image."""
+    return f"data:image/png;base64,{base64.b64encode(picture).decode()}"
+
+
+def display_with_still(bundle: Mapping[str, Any], name: str) -> list[Still]:
+    """Display a widget's bundle, and after it the picture, if it has one."""
     from IPython.display import display
 
-    others = {kind: contents for kind, contents in bundle.items() if kind != "image/png"}
-    display(others, raw=True)
-    if picture := bundle.get("image/png"):
-        source = f"data:image/png;base64,{base64.b64encode(picture).decode()}"
-        classes = " ".join(f"dipkit-still-{name}" for name in names)
-        words = html.escape(bundle["text/plain"].strip("<>"))
-        tag = f'<img class="{classes}" alt="{words}" style="max-width: 100%" src="{source}">'
-        display({"text/html": tag, "image/png": picture}, raw=True)
+    display({kind: data for kind, data in bundle.items() if kind != "image/png"}, raw=True)
+    if "image/png" not in bundle:
+        return []
+    still = Still(name, secrets.token_hex(8))
+    still.update(bundle["image/png"], bundle["text/plain"].strip("<>"), is_new=True)
+    return [still]

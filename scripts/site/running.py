@@ -12,13 +12,11 @@ ROOT = Path(__file__).parents[2]
 TUTORIALS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 _KEPT = ROOT / "build" / "tutorials"
 
-# Run first in each kernel: an explorer then shows as a recording of itself.
+# Run first in each kernel: an explorer then shows as a recording, other widgets as pictures.
 _RECORD = """
 def _record(widget):
-    from dipkit.widgets.export import finished
-    parts = getattr(widget, "children", [widget])
-    runs = [part for part in parts if hasattr(part, "_recording")]
-    return "".join(finished(run._recording(-(run.index > 0))) for run in runs) or None
+    from dipkit.widgets.runs import finished
+    return finished(widget._recording()) if hasattr(widget, "_recording") else None
 
 get_ipython().display_formatter.ipython_display_formatter.enabled = False
 get_ipython().display_formatter.formatters["text/html"].for_type_by_name(

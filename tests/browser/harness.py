@@ -230,3 +230,26 @@ class Widget:
 
     def settle(self):
         expect(self.root).to_have_attribute("data-busy", "false", timeout=180_000)
+        expect(self.root.locator("[data-moving]")).to_have_count(0)
+
+    def drag(self, plot, start, end, steps=6):
+        """Drag between two places of a plot, each given as shares of its width and height."""
+        mouse = self.root.page.mouse
+        mouse.move(*place_in(plot, start))
+        mouse.down()
+        mouse.move(*place_in(plot, end), steps=steps)
+        mouse.up()
+        self.settle()
+
+    @property
+    def canvas(self):
+        return self.root.locator(".dipkit-canvas")
+
+    @property
+    def note(self):
+        return self.root.locator(".dipkit-note")
+
+
+def place_in(element, shares):
+    box = element.bounding_box()
+    return box["x"] + shares[0] * box["width"], box["y"] + shares[1] * box["height"]

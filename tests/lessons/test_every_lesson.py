@@ -65,26 +65,10 @@ def one_of_each_kind(run):
     return list({(s.kind, s.decision and s.decision.answer): s for s in run}.values())
 
 
-def areas(scene):
-    """Each panel's share of the first tab, the largest first."""
-    shares = [
-        row.height
-        / sum(r.height for r in scene.rows)
-        * stack.width
-        / sum(s.width for s in row.stacks())
-        * panel.height
-        / sum(p.height for p in stack.panels)
-        for row in scene.rows
-        for stack in row.stacks()
-        for panel in stack.panels
-    ]
-    return sorted(shares, reverse=True)
-
-
 @pytest.mark.parametrize("name", METHODS)
 def test_one_large_picture_carries_each_step(name):
     for step in one_of_each_kind(small_run(name)):
-        largest, *others = areas(scene_of(step))
+        largest, *others = sorted((share for _, share in scene_of(step).shares()), reverse=True)
         assert len(others) <= 2, step
         assert largest >= 1.5 * max(others, default=0), step
 

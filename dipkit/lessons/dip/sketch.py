@@ -1,6 +1,7 @@
 """The sketchpad's pictures and words: some points, and their dip test along one axis."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -8,94 +9,111 @@ from dipkit.core.jit import Array
 from dipkit.intake.frame import Frame
 from dipkit.intake.sample import prepare
 from dipkit.lessons.drawing.cloud import dots, limits_of, note_panel, some_rows
-from dipkit.lessons.drawing.ruler import Ruler
+from dipkit.lessons.drawing.ruler import DATA_LINK, Ruler
 from dipkit.lessons.drawing.tube import Tube, allowed_dip
 from dipkit.lessons.lesson import View, count
 from dipkit.methods.dip import table
 from dipkit.methods.dip.pvalue import format_pvalue
 from dipkit.methods.dip.statistic import measure
 from dipkit.scene.marks import Mark, Segments
-from dipkit.scene.scene import Axis, Panel, Row, Scene, blank_axis
+from dipkit.scene.scene import Axis, Limits, Panel, Row, Scene, Stack
 
 CANVAS = (0.0, 10.0)
 _ALPHA = 0.05
+_MOST_UNEQUAL = 8  # a plane whose sides differ more would be a thin line if drawn to scale
+
+
+def is_drawable(points: Array) -> bool:
+    """Whether the renderers can place these values in their own units."""
+    largest = np.abs(points).max(initial=0)
+    return largest == 0 or 1e-29 < largest < 1e29
+
+
+def limits_around(points: Array) -> tuple[Limits, ...]:
+    """Each column's limits, with room to draw in."""
+    return tuple(limits_of(column, 0.12) for column in points.T)
 
 
 class Sketch:
-    """`points` have one or two columns. Without `names` they were drawn on the canvas.
+    """`points` of one or two columns, between the `home` limits.
 
-    The axis's `angle` is taken on the screen, so that it means the same whatever the units.
+    The axis's `angle` is taken as it is seen, also where the plane cannot be drawn to scale.
     """
 
-    def __init__(self, points: Array, names: Sequence[str] | None, angle: float) -> None:
-        self.points, self._drawn = points, names is None
-        self._flat, self._names = points.shape[1] == 1, list(names or ("x", "y"))
-        self._limits = np.array([CANVAS, CANVAS])
-        if names and len(points):
-            largest = np.abs(points).max()
-            if largest > 1e30 or 0 < largest < 1e-30:
-                self.points, self._names = (
-                    Frame.of(points).inward(points),
-                    [f"{n}, rescaled" for n in names],
-                )
-            self._limits[: points.shape[1]] = [limits_of(column) for column in self.points.T]
-        self.centre, sides = self._limits.mean(axis=1), np.ptp(self._limits, axis=1)
-        direction = np.array([np.cos(angle), np.sin(angle)])
-        self.handle = self.centre + 0.45 * sides * direction
+    def __init__(
+        self,
+        points: Array,
+        names: Sequence[str],
+        home: Sequence[Limits],
+        angle: float,
+        zoom: Mapping[str, Limits],
+    ) -> None:
+        if not is_drawable(points):
+            points, names = Frame.of(points).inward(points), [f"{n}, rescaled" for n in names]
+            home = limits_around(points)
+        self.points, self._names, self._home, self._view = points, names, home, View(zoom)
+        self._is_flat, sides = points.shape[1] == 1, np.ptp(home, axis=1)
+        self._is_to_scale = bool(sides.max() <= _MOST_UNEQUAL * sides.min())
+        units = np.full(len(sides), sides.min()) if self._is_to_scale else sides
+        # At right angles to a rounded feature, its ties must stay exact to be recognised.
+        direction = np.array([np.cos(angle), np.sin(angle)]).round(12)
+        self._centre, self._units = np.mean(home, axis=1), units
+        self._handle = self._centre + 0.45 * units * direction
         self._ruler = None
-        if len(points):
-            # At right angles to a rounded feature, its ties must stay exact to be recognised.
-            along = (
-                self.points[:, 0]
-                if self._flat
-                else (self.points - self.centre) / sides * 10 @ direction.round(12)
-            )
-            self._ruler = Ruler(
-                prepare(np.ascontiguousarray(along)),
-                self._names[0] if self._flat else "along the axis",
-                "",
-            )
-            if self._drawn:
-                self._ruler.home = CANVAS if self._flat else (-7.0, 7.0)
-            self._dip = measure(self._ruler.sample.points)
+        if len(points) and self._is_flat:
+            self._ruler = Ruler(prepare(points[:, 0].copy()), names[0])
+            self._ruler.home = home[0]
+        elif len(points):
+            along = (points - self._centre) * (units[0] / units) @ direction
+            self._ruler = Ruler(prepare(along), "along the axis", "along")
+            reach = 0.5 * float(np.hypot(*(sides * units[0] / units)))
+            self._ruler.home = -reach, reach
 
     def text(self) -> str:
         """The dip, its p-value and what they mean."""
         if self._ruler is None:
-            return "Drag across the canvas to spray points, or load a table."
-        n = self._ruler.n
-        pvalue = float(np.exp(table.log_pvalue(self._dip.statistic, n)))
+            return (
+                "Drag to spray points on the canvas, place single ones with Add, or load a table."
+            )
+        n, dip = self._ruler.n, measure(self._ruler.sample.points).statistic
+        pvalue = float(np.exp(table.log_pvalue(dip, n)))
         verdict = "more than one mode" if pvalue < _ALPHA else "no evidence of a second mode"
-        where = "" if self._flat else " along the axis"
+        where = "" if self._is_flat else " along the axis"
         return (
-            f"{count(n, 'point')}{where}: dip = {self._dip.statistic:.3g}, {format_pvalue(pvalue)}."
+            f"{count(n, 'point')}{where}: dip = {dip:.3g}, {format_pvalue(pvalue)}."
             f" At α = {_ALPHA}, that is {verdict}.{self._ruler.ties_sentence()}"
         )
 
-    def scene(self) -> Scene:
-        """The canvas, which the widget expects first, then the histogram and the tube."""
-        below = [note_panel(title, "No points yet.") for title in ("Histogram", "ECDF")]
-        if ruler := self._ruler:
-            tube = Tube(ruler, allowed_dip(ruler.n, _ALPHA), View())
-            below = [
-                ruler.histogram("Histogram", View(), rest=""),
-                *tube.panels(),
-            ]
-        return Scene([Row([self._canvas()], 150 if self._flat else 310), Row(below, 190)])
+    def axis_for_browser(self) -> dict[str, Any] | None:
+        """Where the axis's knob is, and what it turns about."""
+        if self._is_flat:
+            return None
+        parts = {"centre": self._centre, "handle": self._handle, "units": self._units}
+        return {name: part.tolist() for name, part in parts.items()}
 
-    def _canvas(self) -> Panel:
-        shown = self.points[some_rows(len(self.points), 4000)]
-        (x0, y0), (x1, y1) = 2 * self.centre - self.handle, self.handle
-        x, y = (
-            Axis(name, tuple(limits))
-            for name, limits in zip([*self._names, ""], self._limits, strict=False)
+    def scene(self) -> Scene:
+        """The canvas first, and then the test. Their places do not depend on the points."""
+        ruler, view = self._ruler, self._view
+        histogram, ecdf, flat = (
+            note_panel(title, "No points yet.") for title in ("Histogram", "ECDF", "Flat tube")
         )
+        if ruler:
+            histogram = ruler.histogram("Histogram", view, rest="")
+            ecdf, flat = Tube(ruler, allowed_dip(ruler.n, _ALPHA), view).panels()
+        if not self._is_flat:
+            return Scene([Row([self._plane(), Stack([histogram, ecdf.but(height=1.5)])])])
+        x = Axis(self._names[0], self._home[0], link=DATA_LINK)
+        canvas = histogram if ruler else Panel("", x, Axis("count", (0, 5)))
+        return Scene([Row([canvas.but(title="Canvas: draw here")], 230), Row([ecdf, flat], 200)])
+
+    def _plane(self) -> Panel:
+        shown = self.points[some_rows(len(self.points), 4000)]
+        (x0, y0), (x1, y1) = 2 * self._centre - self._handle, self._handle
+        x, y = (Axis(self._names[i], self._home[i], link=f"plane{i}") for i in range(2))
         marks: list[Mark] = [
+            dots(shown, 7 if len(shown) <= 40 else 4, color="gcm", opacity=0.7, are_data=True),
             Segments(x0, y0, x1, y1, 2, color="mark", label="the axis: drag its knob"),
-            dots(self.handle[None], 18, color="mark"),
+            dots(self._handle[None], 18, color="mark"),
         ]
-        if self._flat:
-            heights = np.random.default_rng(0).uniform(1, 9, len(shown))
-            shown, y, marks = np.c_[shown, heights], blank_axis(*CANVAS), []
-        title = "Canvas: draw here" if self._drawn else "The table's points"
-        return Panel(title, x, y, [dots(shown, 4, color="gcm", opacity=0.7), *marks])
+        title = "Canvas: draw here" + " (not to scale)" * (not self._is_to_scale)
+        return Panel(title, x, y, marks, 1.15, equal=self._is_to_scale)

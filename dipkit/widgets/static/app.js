@@ -1,95 +1,96 @@
-// The explorer: its parts put together, with playing and the keyboard.
+// The explorer: stepping, playing, the quiz and the parameters, around what every widget has.
 
-/** @import { Frame, Model, Request, Zoom } from "./types.js" */
-import { button, html, setText, widgetRoot } from "./dom.js";
-import { Glossary } from "./glossary.js";
+/** @import { Frame, Model, Request } from "./types.js" */
+import { Controls, MenuView } from "./controls.js";
+import { button, html, setText } from "./dom.js";
 import { Guess } from "./guess.js";
-import { Link } from "./link.js";
+import { uniqueName } from "./link.js";
 import { frameOf } from "./packing.js";
 import { QuizBar } from "./quiz.js";
-import { panelsOf, SceneView } from "./scene.js";
-import { Settings, saveBar, ZoomBar } from "./settings.js";
+import { panelsOf } from "./scene.js";
+import { Shell } from "./shell.js";
 import { Story } from "./story.js";
-import { setIcon, Transport } from "./transport.js";
+import { Transport } from "./transport.js";
 
 /** @type {Record<string, string>} */
 const KEYS = { ArrowLeft: "back", ArrowRight: "next", Home: "first", End: "last" };
+const SPEEDS = [0.25, 0.5, 1, 2, 5];
+const FORMATS = {
+  png: "this step",
+  svg: "this step",
+  pdf: "this step",
+  html: "the run",
+  gif: "the run",
+};
 
-export class App {
+/** @extends {Shell<Frame>} */
+export class App extends Shell {
   /** @param {Model} model */
   constructor(model) {
-    this.model = model;
+    super(model, "dipkit-explorer");
+    const go = (/** @type {Request} */ request) => this.go(request);
     this.timer = 0;
-    this.link = new Link(model, () => this.showLink());
-    this.transport = new Transport(
-      (request) => this.go(request),
-      () => this.togglePlay(),
-    );
-    this.settings = new Settings(
-      model,
-      (request) => this.go(request),
-      (name, value) => this.setTrait(name, value),
-    );
-    this.glossary = new Glossary(model.get("_glossary"));
+    this.playGesture = "";
+    this.transport = new Transport(go, () => this.togglePlay());
     this.guess = new Guess(
-      (guess) => this.link.busy || this.go({ action: "guess", guess }),
+      (guess) => this.link.busy || go({ action: "guess", guess }),
       () => this.showDraft(),
     );
-    this.quiz = new QuizBar((request) => this.go(request), this.guess, this.glossary);
-    this.story = new Story((request) => this.go(request), this.quiz, this.glossary);
-    this.scene = new SceneView({
-      zoom: (zoom) => this.zoomTo(zoom),
-      pick: (what, pick) => this.link.ask({ action: "pick", what, pick }),
-      glossary: this.glossary,
-      guess: this.guess,
+    this.scene.context.guess = this.guess;
+    this.quiz = new QuizBar(go, this.guess, this.glossary);
+    this.story = new Story(go, this.quiz, this.glossary, this.text);
+    this.controls = new Controls(go);
+    this.quizBox = html("input", { type: "checkbox" });
+    this.quizBox.addEventListener("change", () =>
+      go({ action: "practice", on: this.quizBox.checked }),
+    );
+    this.leave = button("All methods", () => go({ action: "leave" }));
+    this.letGo = button("", () => go({ action: "pick" }));
+    this.zoomBar.element.prepend(this.letGo);
+    this.speeds = SPEEDS;
+    this.speed = new MenuView("Speed", (choice) => this.setTrait("speed", this.speeds[choice]));
+    this.level = new MenuView("Show", (choice) =>
+      this.link.ask({ action: "detail", on: choice === 1 }),
+    );
+    const saving = Object.entries(FORMATS).map(([format, what]) => {
+      const save = button(format.toUpperCase(), () => go({ action: "save", format }));
+      return Object.assign(save, { title: `Save ${what}` });
     });
-    this.zoomBar = new ZoomBar((zoom) => this.zoomTo(zoom));
-    this.title = html("div", { class: "dipkit-title" });
-    this.notice = html("p", { class: "dipkit-notice", role: "alert", hidden: true });
-    this.progressText = html("span");
-    this.progress = html(
+    this.saveBar = html(
       "div",
-      { class: "dipkit-progress", hidden: true },
-      html("progress", { "aria-label": "Computing" }),
-      this.progressText,
-      button("Stop", () => this.halt()),
+      { class: "dipkit-save", role: "group", "aria-label": "Save" },
+      "Save",
+      ...saving,
     );
-    this.saveBar = saveBar((request) => this.go(request));
-    this.tools = html("div", { class: "dipkit-tools" }, this.settings.playback, this.saveBar);
-    const fullScreen = button("", () => this.toggleFullScreen());
-    setIcon(fullScreen, "enlarge", "Full screen", "Escape to leave");
-    fullScreen.hidden = !document.fullscreenEnabled;
-    const top = [this.title, this.transport.element, this.settings.quizLabel, fullScreen];
-    this.element = widgetRoot(
-      html("div", { class: "dipkit-top" }, ...top),
-      this.notice,
-      this.progress,
-      this.story.narration,
-      this.story.branch,
-      html("div", { class: "dipkit-bar" }, this.scene.tabBar, this.settings.parameters),
-      html(
-        "div",
-        { class: "dipkit-body" },
-        this.scene.element,
-        html("div", { class: "dipkit-side" }, this.story.code, this.zoomBar.element),
-      ),
-      this.tools,
-    );
-    this.element.classList.add("dipkit-explorer");
-    this.glossary.watch(this.element);
-    this.element.addEventListener("keydown", (event) => this.onKey(event));
-    /** @type {[string, () => void][]} */
-    this.listeners = [
-      ["change:_frame", () => this.show()],
-      ["change:playing", () => this.schedule()],
-      ["change:speed", () => this.settings.show(this.frame.menus)],
-    ];
-    for (const [event, listener] of this.listeners) model.on(event, listener);
+    this.arrange();
+    this.listen("change:playing", () => this.schedule());
+    this.listen("change:speed", () => this.showSettings());
   }
 
-  /** @returns {Frame} */
-  get frame() {
-    return frameOf(this.model);
+  arrange() {
+    /** @type {(name: string, ...children: (Node | string)[]) => HTMLElement} */
+    const box = (name, ...children) => html("div", { class: `dipkit-${name}` }, ...children);
+    const corner = box(
+      "corner",
+      this.leave,
+      html("label", {}, this.quizBox, "Quiz me"),
+      this.fullScreen,
+    );
+    const words = box("words", this.story.narration, this.story.branch);
+    const settings = box("settings", this.level.element, this.speed.element, this.saveBar);
+    const bar = box("bar", this.scene.tabBar, this.toolbox.element);
+    this.parts.append(
+      box("top", this.title, this.transport.element, corner),
+      this.notice,
+      words,
+      box(
+        "body",
+        box("main", bar, this.scene.element),
+        box("side", this.story.code, this.controls.element, settings),
+      ),
+      this.footer,
+    );
+    this.focusGroups.add(corner, words, this.toolbox.element, settings, this.footer);
   }
 
   /** Whether a quiz awaits its answer. */
@@ -97,36 +98,41 @@ export class App {
     return this.frame.question?.result === null;
   }
 
-  show() {
-    const { frame } = this;
-    setText(this.title, frame.title);
+  /** @param {Frame} frame */
+  paintOwn(frame) {
     this.element.setAttribute("aria-label", `${frame.title}, step by step`);
-    const focused = document.activeElement;
-    const hadFocus = this.element.contains(focused);
+    this.element.dataset.index = String(frame.index);
     this.transport.show(frame.timeline, frame.index, this.asking);
     this.saveBar.hidden = !frame.live;
-    this.settings.show(frame.menus);
-    if (!this.link.busy) this.settings.showQuiz();
-    this.glossary.hide();
-    // A question and its answer are drawn in the first tab.
-    if (frame.question && frame.index !== this.guess.index) this.scene.wanted = "";
+    this.leave.hidden = !frame.compared;
+    this.letGo.hidden = frame.picked.length === 0;
+    setText(this.letGo, `Let go of the ${frame.picked.join(" and ")}`);
+    this.showSettings();
     this.guess.show(frame.question, frame.index);
     const panels = panelsOf(frame.tabs.flatMap((tab) => tab.rows));
     const asked = panels.find((panel) => panel.key && panel.key === frame.question?.panel);
     this.quiz.show(frame, asked?.x.limits ?? [0, 1]);
-    this.zoomBar.show(
-      panels.flatMap((panel) => [panel.x, panel.y]),
-      frame.zoom,
-    );
     this.story.show(frame);
-    this.scene.prepare(frame.tabs);
-    this.story.holdStill(frame);
-    this.scene.draw();
-    if (hadFocus && (!focused?.isConnected || focused.closest("[hidden]"))) {
-      this.element.focus({ preventScroll: true });
-    }
-    this.element.dataset.index = String(frame.index);
     this.schedule();
+  }
+
+  /** @param {Frame} frame */
+  beforeDrawing(frame) {
+    this.story.holdStill(frame);
+  }
+
+  /** A control keeps what the user gave it until the kernel has caught up. */
+  showSettings() {
+    const speed = this.model.get("speed");
+    this.speeds = [...new Set([...SPEEDS, speed])].sort((a, b) => a - b);
+    this.speed.show(
+      this.speeds.map((value) => `${value}×`),
+      this.speeds.indexOf(speed),
+    );
+    if (this.link.busy) return;
+    this.level.show(["outline", "detail"], Number(this.frame.detail));
+    this.quizBox.checked = this.frame.quiz;
+    this.controls.show(this.frame.controls);
   }
 
   showDraft() {
@@ -134,25 +140,23 @@ export class App {
     for (const view of this.scene.views) view.drawOverlay();
   }
 
-  toggleFullScreen() {
-    if (document.fullscreenElement) document.exitFullscreen();
-    else this.element.requestFullscreen();
+  showLink() {
+    super.showLink();
+    this.showSettings();
+    if (this.link.trouble && !this.link.busy) this.setTrait("playing", false);
+    this.schedule();
   }
 
-  showLink() {
-    const { trouble, jumping } = this.link;
-    this.notice.textContent = trouble;
-    this.notice.hidden = !this.notice.textContent;
-    this.progress.hidden = !jumping;
-    this.element.classList.toggle("dipkit-gone", this.link.gone);
-    this.element.dataset.busy = String(this.link.busy);
-    this.progressText.textContent = `Working: ${this.frame.timeline.count} steps so far`;
-    if (!this.link.busy) this.settings.showQuiz();
-    if (trouble && !this.link.busy) {
-      this.setTrait("playing", false);
-      this.settings.show(this.frame.menus);
-    }
-    this.schedule();
+  inWords() {
+    const { title, timeline, text, question, branch, editing } = this.frame;
+    const where = `${title}${editing.edited ? " on edited data" : ""}, step ${timeline.position + 1}:`;
+    return [where, text, this.asking && question?.prompt, branch].filter(Boolean).join(" ");
+  }
+
+  working() {
+    return this.link.isRerunning
+      ? "Working: the method is running again"
+      : `Working: ${this.frame.timeline.count} steps so far`;
   }
 
   /**
@@ -165,26 +169,28 @@ export class App {
     if (!this.link.gone) this.model.save_changes();
   }
 
-  /** @param {Request} request */
+  /**
+   * The kernel sends the neighbouring frames ahead, so that a step needs no round trip to show.
+   * @param {Request} request
+   */
   go(request) {
     this.setTrait("playing", false);
+    const ahead = this.link.busy || this.link.gone ? null : frameOf(this.model, "_ahead");
     this.link.ask(request);
+    if (ahead?.after === this.model.get("_serial") && ahead?.[request.action])
+      this.paint(ahead[request.action]);
   }
 
   halt() {
     this.setTrait("playing", false);
-    this.link.stop();
-    this.element.focus({ preventScroll: true });
-  }
-
-  /** @param {Zoom | null} zoom */
-  zoomTo(zoom) {
-    this.link.ask({ action: "zoom", zoom: zoom ? { ...this.frame.zoom, ...zoom } : {} });
+    super.halt();
   }
 
   togglePlay() {
     const start = !this.model.get("playing");
-    if (start) this.link.ask({ action: this.transport.atEnd ? "first" : "next" });
+    this.playGesture = uniqueName();
+    if (start)
+      this.link.ask({ action: this.transport.atEnd ? "first" : "next", gesture: this.playGesture });
     this.setTrait("playing", start);
   }
 
@@ -198,34 +204,28 @@ export class App {
     else {
       const delay = 1000 / this.model.get("speed");
       // Other views of this widget ask too, and the kernel follows only the first of them.
-      const request = { action: "next", after: this.frame.index };
+      const request = { action: "next", after: this.frame.index, gesture: this.playGesture };
       this.timer = window.setTimeout(() => this.link.ask(request), delay);
     }
   }
 
   /** @param {KeyboardEvent} event */
-  onKey(event) {
-    const target = /** @type {Element} */ (event.target);
-    if (event.altKey || event.ctrlKey || event.metaKey || target.matches("select")) return;
-    if (event.key === " ") {
-      // Space presses a focused button. On the step buttons it plays, and Enter presses.
-      if (target.matches("button:not(.dipkit-buttons > *), [type=checkbox]")) return;
-      this.togglePlay();
-    } else if (event.key === "Escape" && this.link.busy) this.halt();
-    else if (target.matches(".dipkit-answers input") && event.key in KEYS) return;
-    else if (event.key in KEYS) {
-      this.go({
-        action: event.shiftKey && event.key === "ArrowRight" ? "decision" : KEYS[event.key],
-      });
-    } else if (this.link.busy || !this.quiz.takes(event)) return;
-    event.preventDefault();
-    event.stopPropagation();
+  takes(event) {
+    const { key, shiftKey } = event;
+    if (key === " ") this.togglePlay();
+    else if (key in KEYS)
+      this.go({ action: shiftKey && key === "ArrowRight" ? "decision" : KEYS[key] });
+    // In JupyterLab a quiz's keys would change the cell's type, so a stray one goes no further.
+    else
+      return (
+        (!this.link.busy && this.quiz.takes(event)) || (this.frame.quiz && /^[ynh1-9]$/.test(key))
+      );
+    return true;
   }
 
   close() {
     clearTimeout(this.timer);
-    this.link.close();
-    this.scene.close();
-    for (const [event, listener] of this.listeners) this.model.off(event, listener);
+    this.transport.observer.disconnect();
+    super.close();
   }
 }

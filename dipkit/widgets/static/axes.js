@@ -39,6 +39,20 @@ export class Scale {
   }
 
   /**
+   * A number without the digits that one pixel cannot tell apart.
+   * @param {number} value
+   */
+  rounded(value) {
+    const step = 10 ** Math.floor(-Math.log10(Math.abs(this.factor)));
+    return Number((Math.round(value / step) * step).toPrecision(15));
+  }
+
+  /** @param {number} pixel */
+  contains(pixel) {
+    return (pixel - this.pixels[0]) * (pixel - this.pixels[1]) <= 0;
+  }
+
+  /**
    * A value, with the digits that one pixel can tell apart.
    * @param {number} value
    */
@@ -81,6 +95,21 @@ function ticksOf(axis, scale, spacing) {
   ]);
 }
 
+/**
+ * Without the ticks whose texts would print over the one before.
+ * @param {[number, string][]} ticks
+ * @param {Scale} scale
+ * @param {(text: string) => number} sizeOf In pixels, along the axis.
+ */
+function apart(ticks, scale, sizeOf) {
+  let [last, size] = [Number.NEGATIVE_INFINITY, 0];
+  return ticks.filter(([value, text]) => {
+    if (Math.abs(scale.toPixel(value) - last) < (size + sizeOf(text)) / 2) return false;
+    [last, size] = [scale.toPixel(value), sizeOf(text)];
+    return true;
+  });
+}
+
 /** @param {Axis} axis */
 export function bottomMargin(axis) {
   return 5 + (axis.ticks?.length === 0 ? 0 : 14) + (axis.label ? 14 : 0);
@@ -109,7 +138,8 @@ export function drawAxes(xAxis, yAxis, x, y) {
   const [bottom, top] = y.pixels;
   const group = svg("g", { class: "dipkit-axes" });
   const longest = Math.max(...x.limits.map((value) => x.format(value).length));
-  for (const [value, text] of ticksOf(xAxis, x, Math.max(45, 8 * longest))) {
+  const across = ticksOf(xAxis, x, Math.max(45, 8 * longest));
+  for (const [value, text] of apart(across, x, (text) => 5.8 * text.length + 2)) {
     const at = x.toPixel(value);
     // A number that the panel's edge cut short would read as another.
     const middle = Math.min(at, right + RIGHT_MARGIN - 3.3 * text.length);
@@ -118,7 +148,7 @@ export function drawAxes(xAxis, yAxis, x, y) {
       svg("text", { x: middle, y: bottom + 14, "text-anchor": "middle" }, text),
     );
   }
-  for (const [value, text] of ticksOf(yAxis, y, 24)) {
+  for (const [value, text] of apart(ticksOf(yAxis, y, 24), y, () => 9)) {
     const at = y.toPixel(value);
     if (!yAxis.ticks)
       group.append(svg("path", { class: "dipkit-grid", d: `M${left} ${at}H${right}` }));

@@ -87,11 +87,10 @@ export function paint(name) {
 }
 
 /**
- * A widget's outer element. It takes the focus, and keeps JupyterLab's shortcuts off its keys.
- * @param {...Node} children
+ * A key that the widget has used goes no further, to JupyterLab or to the browser.
+ * @param {Event} event
  */
-export function widgetRoot(...children) {
-  const attributes = { class: "dipkit", role: "group", tabindex: 0 };
-  const frame = html("div", { class: "dipkit-frame" }, ...children);
-  return html("div", { ...attributes, "data-lm-suppress-shortcuts": "true" }, frame);
+export function consume(event) {
+  event.preventDefault();
+  event.stopPropagation();
 }

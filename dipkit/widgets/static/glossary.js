@@ -15,20 +15,25 @@ export class Glossary {
   }
 
   /**
-   * The text as nodes, with each term marked where it first stands.
+   * The text as nodes. Each term is explained on hover, but few are underlined, so that they stand out.
    * @param {string} text
-   * @param {Set<string>} [explained] Meanings that nearby texts have marked already.
+   * @param {number} [underlined] How many. The longest are taken, as the least everyday.
    */
-  marked(text, explained = new Set()) {
+  marked(text, underlined = 0) {
+    const meaningOf = (/** @type {RegExpExecArray} */ match) =>
+      this.meanings[match[1].toLowerCase()];
+    const matches = [...text.matchAll(this.pattern)].filter(meaningOf);
+    const firsts = matches.filter(
+      (a, i) => matches.findIndex((b) => meaningOf(a) === meaningOf(b)) === i,
+    );
+    const chosen = firsts.toSorted((a, b) => b[1].length - a[1].length).slice(0, underlined);
     /** @type {(Node | string)[]} */
     const nodes = [];
     let done = 0;
-    for (const match of text.matchAll(this.pattern)) {
-      const meaning = this.meanings[match[1].toLowerCase()];
-      if (!meaning || explained.has(meaning)) continue;
-      explained.add(meaning);
-      const attributes = { class: "dipkit-term", tabindex: 0, "aria-description": meaning };
-      nodes.push(text.slice(done, match.index), html("span", attributes, match[0]));
+    for (const match of firsts) {
+      const look = chosen.includes(match) ? { class: "dipkit-term", tabindex: -1 } : {};
+      const term = html("span", { ...look, "aria-description": meaningOf(match) }, match[0]);
+      nodes.push(text.slice(done, match.index), term);
       done = match.index + match[0].length;
     }
     return [...nodes, text.slice(done)];
@@ -43,7 +48,6 @@ export class Glossary {
       });
     }
     for (const name of ["pointerleave", "focusout"]) root.addEventListener(name, () => this.hide());
-    root.addEventListener("keydown", ({ key }) => key === "Escape" && this.hide());
   }
 
   /**
@@ -51,7 +55,7 @@ export class Glossary {
    * @param {HTMLElement} root
    */
   explain(target, root) {
-    this.tip.hidden = !target.matches(".dipkit-term");
+    this.tip.hidden = !target.matches("span[aria-description]");
     if (this.tip.hidden) return;
     this.tip.textContent = target.getAttribute("aria-description");
     const [term, outer] = [target.getBoundingClientRect(), root.getBoundingClientRect()];

@@ -78,7 +78,7 @@ export class Guess {
    * @param {number} index The step's number. A draft outlasts a hint or a zoom, but no step.
    */
   show(question, index) {
-    if (index !== this.index || !question) this.draft = [];
+    if (index !== this.index || !question || question.result) this.draft = [];
     [this.question, this.index] = [question, index];
   }
 

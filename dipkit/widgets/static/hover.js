@@ -4,7 +4,7 @@
 /** @import { Scale } from "./axes.js" */
 import { boxOf } from "./marks.js";
 
-const REACH = 12;
+const HOVER_REACH = 12;
 
 /**
  * How far each item is from the pointer, in pixels. Areas count as a little away, so that a point
@@ -25,7 +25,7 @@ function distances(mark, x, y, px, py) {
     const box = boxOf(mark, i, x, y);
     const dx = Math.max(box.x - px, px - box.x - box.width, 0);
     const dy = Math.max(box.y - py, py - box.y - box.height, 0);
-    return Math.hypot(dx, dy) / 2 + (mark.kind === "span" ? REACH - 2 : REACH / 2);
+    return Math.hypot(dx, dy) / 2 + (mark.kind === "span" ? HOVER_REACH - 2 : HOVER_REACH / 2);
   });
 }
 
@@ -37,7 +37,7 @@ function distances(mark, x, y, px, py) {
  * @param {number} py
  */
 export function itemAt(marks, x, y, px, py) {
-  let [best, found] = [REACH, /** @type {{mark: DecodedMark, item: number} | null} */ (null)];
+  let [best, found] = [HOVER_REACH, /** @type {{mark: DecodedMark, item: number} | null} */ (null)];
   for (const mark of marks) {
     for (const [item, distance] of distances(mark, x, y, px, py).entries()) {
       if (distance <= best) [best, found] = [distance, { mark, item }];

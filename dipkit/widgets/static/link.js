@@ -10,8 +10,11 @@ const BUSY = "The kernel is busy. The widget will catch up as soon as it is free
 const NO_ANSWER =
   "The kernel has not answered. It may be busy with a cell. If it was restarted or shut down, run this cell again.";
 
+/** These rerun the method. */
+const RERUNS = ["choose", "move", "add", "brush", "erase", "delete"];
+
 /** Every view of a widget sees every reply, so names must differ between views. */
-function uniqueName() {
+export function uniqueName() {
   return Math.random().toString(36).slice(2);
 }
 
@@ -29,6 +32,9 @@ export class Link {
     this.awaited = "";
     this.download = "";
     this.jumping = false;
+    /** Whether the method is too slow to follow the hand, and so reruns only on release. */
+    this.slow = false;
+    this.lastGesture = /** @type {unknown} */ (undefined);
     this.timer = 0;
     this.receive = this.receive.bind(this);
     this.saveFile = this.saveFile.bind(this);
@@ -49,26 +55,44 @@ export class Link {
     return this.queue.length > 0;
   }
 
+  /** Whether the request under way is part of a drag. */
+  get isFollowing() {
+    const request = this.queue[0]?.request;
+    return Boolean(request?.hurried) || ["move", "brush", "erase", "add"].includes(request?.action);
+  }
+
+  get isRerunning() {
+    return RERUNS.includes(this.queue[0]?.request.action);
+  }
+
   /** Whether more requests follow the one that is under way. */
   get waiting() {
     return this.queue.length > 1;
   }
 
   /**
+   * A request of a `gesture` stands for all the earlier ones. It is `hurried` until the release.
    * @param {Request} request
    * @param {ArrayBuffer[]} [buffers]
    */
   ask(request, buffers = []) {
-    if (this.gone) return;
-    if (this.jumping) this.stop();
-    const last = this.waiting ? this.queue.at(-1)?.request : undefined;
-    if (last?.action === request.action && ["seek", "angle"].includes(request.action)) {
-      Object.assign(last, request); // only the latest place of a drag matters
-    } else if (last?.action === "draw" && last.stroke === request.stroke) {
-      last.at = [last.at, request.at].flat();
+    if (this.gone || (this.slow && request.hurried)) return;
+    this.lastGesture = request.gesture;
+    if (this.jumping && !this.waiting) this.makeWayFor(request);
+    const last = this.waiting ? this.queue.at(-1) : undefined;
+    if (request.gesture && last?.request.gesture === request.gesture) {
+      last.request = request;
     } else this.queue.push({ request, buffers, ticket: uniqueName() });
     if (!this.awaited) this.send();
     this.onChange();
+  }
+
+  /**
+   * A jump gives way to anything. A rerun gives way only to another, which takes over its change.
+   * @param {Request} request
+   */
+  makeWayFor(request) {
+    if (!this.isRerunning || RERUNS.includes(request.action)) this.stop();
   }
 
   /** Drop what is waiting, and do not continue what is under way. */
@@ -91,7 +115,11 @@ export class Link {
       this.trouble = this.kernel?.status === "busy" ? BUSY : NO_ANSWER;
       this.onChange();
     }, PATIENCE);
-    this.model.send({ ...request, ticket, id: this.awaited }, undefined, buffers);
+    this.model.send(
+      { ...request, ticket, id: this.awaited, followed: this.waiting },
+      undefined,
+      buffers,
+    );
   }
 
   receive() {
@@ -100,7 +128,16 @@ export class Link {
     if (reply.id !== this.awaited) return;
     clearTimeout(this.timer);
     [this.trouble, this.awaited] = [reply.error, ""];
-    this.jumping = reply.more && !this.queue[0].stopped;
+    const { request, stopped } = this.queue[0];
+    if (this.isRerunning && !this.jumping) this.slow = reply.more;
+    if (this.slow) this.queue = this.queue.filter((entry, i) => !i || !entry.request.hurried);
+    const next = this.queue[1]?.request;
+    if (reply.more && stopped && this.isRerunning && RERUNS.includes(next?.action)) {
+      const { earlier = [], ...own } = request;
+      const isReplaced = own.gesture && own.gesture === next.gesture;
+      next.earlier = [earlier, isReplaced ? [] : [own]].flat();
+    }
+    this.jumping = reply.more && !stopped && !request.hurried;
     if (reply.error) this.queue = [];
     else if (!this.jumping) this.queue.shift();
     if (this.busy) this.send();

@@ -19,12 +19,13 @@ export function withBuffers(value, block, revive) {
 }
 
 /**
- * A model's frame. One from a kernel is unpacked, once.
+ * A model's frame, or the frames ahead of it. What a kernel sent is unpacked, once.
  * @param {Model} model
+ * @param {"_frame" | "_ahead"} [name]
  */
-export function frameOf(model) {
-  const sent = model.get("_frame");
-  if (!sent.json) return sent;
+export function frameOf(model, name = "_frame") {
+  const sent = model.get(name);
+  if (!sent?.json) return sent;
   if (!UNPACKED.has(sent)) UNPACKED.set(sent, withBuffers(JSON.parse(sent.json), sent.block));
   return UNPACKED.get(sent);
 }

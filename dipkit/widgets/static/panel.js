@@ -1,29 +1,33 @@
-// One panel: its title, legend and plot, with hovering, picking and drag-to-zoom.
+// One panel: its title, legend and plot.
 
-/** @import { DecodedMark, Limits, Panel, Zoom } from "./types.js" */
+/** @import { DecodedMark, Panel, Zoom } from "./types.js" */
+/** @import { Editor } from "./editor.js" */
 /** @import { Glossary } from "./glossary.js" */
 /** @import { Guess } from "./guess.js" */
+/** @import { Pose } from "./motion.js" */
 import { bottomMargin, drawAxes, leftMargin, RIGHT_MARGIN, Scale } from "./axes.js";
 import { html, setAttributes, svg } from "./dom.js";
-import { describeItem, itemAt } from "./hover.js";
 import { decodeMark, drawMark, drawSwatch } from "./marks.js";
+import { Motion, measureAlike } from "./motion.js";
+import { Pointer } from "./pointer.js";
 import { changeDetector, haveSameContents, updateChildren } from "./reuse.js";
 
 /**
  * @typedef {object} PanelContext
  * @property {(zoom: Zoom | null) => void} zoom
  * @property {(what: string, pick: number) => void} pick
+ * @property {(name: string) => void} [showTab]
  * @property {Glossary} glossary
  * @property {Guess} [guess]
+ * @property {Editor} [editor]
  */
-
-const LEAST_DRAG = 6;
 
 export class PanelView {
   /** @param {PanelContext} context */
   constructor(context) {
     this.context = context;
     this.zoom = 1;
+    this.size = [0, 0];
     this.overlay = svg("g", { class: "dipkit-overlay" });
     this.axes = svg("g");
     // An inner svg clips its contents without a document-wide id.
@@ -34,25 +38,15 @@ export class PanelView {
     this.changed = { legend: changeDetector(), scales: changeDetector(), axes: changeDetector() };
     this.header = html("figcaption");
     this.plot = svg("svg", { role: "img" });
-    this.brush = html("div", { class: "dipkit-brush", hidden: true });
-    this.tip = html("div", { class: "dipkit-tip", hidden: true });
-    this.area = html("div", { class: "dipkit-plot" }, this.plot, this.brush, this.tip);
+    this.area = html("div", { class: "dipkit-plot" }, this.plot);
     this.element = html("figure", { class: "dipkit-panel" }, this.header, this.area);
     /** @type {Panel | null} */
     this.panel = null;
     /** @type {DecodedMark[]} */
     this.marks = [];
-    /** @type {Limits | null} */
-    this.dragStart = null;
     this.x = this.y = new Scale([0, 1], [0, 1]);
-    this.area.addEventListener("pointerdown", (event) => this.press(event));
-    this.area.addEventListener("pointermove", (event) => this.move(event));
-    this.area.addEventListener("pointerup", (event) => this.release(event));
-    this.area.addEventListener("pointerleave", () => this.forgetPointer());
-    this.area.addEventListener("pointercancel", () => this.forgetPointer());
-    this.area.addEventListener("dblclick", () => context.zoom(null));
-    this.plot.addEventListener("keydown", (event) => this.pickByKey(event));
-    this.picked = -1;
+    this.motion = new Motion((pose, isMoving) => this.paint(pose, isMoving));
+    this.pointer = new Pointer(this);
   }
 
   /**
@@ -68,32 +62,32 @@ export class PanelView {
       unclaimed[before] = null;
       return this.marks[before];
     });
+    const old = this.panel;
+    if (!old || !measureAlike(old.x, panel.x) || !measureAlike(old.y, panel.y))
+      this.motion.pose = null;
     this.panel = panel;
-    const isAsked = Boolean(this.context.guess?.claims(this));
-    this.area.classList.toggle("dipkit-zoomable", Boolean(panel.x.link));
-    this.area.classList.toggle("dipkit-asked", isAsked);
-    this.area.classList.remove("dipkit-pickable");
-    this.tip.hidden = true;
+    this.element.classList.toggle("dipkit-to-scale", panel.equal);
+    this.pointer.prepare();
     this.showLegend(panel);
   }
 
-  /** @param {Panel} panel */
-  showLegend(panel) {
-    /** @type {Map<string, DecodedMark[]>} Up to three colours for each label. */
+  /** Each label, with a swatch for up to three of its colours. */
+  legend() {
+    /** @type {Map<string, DecodedMark[]>} */
     const named = new Map();
     for (const mark of this.marks.filter((mark) => mark.label)) {
       const alike = named.get(mark.label) ?? [];
       if (alike.length < 3 && alike.every((other) => other.color !== mark.color)) alike.push(mark);
       named.set(mark.label, alike);
     }
-    const explained = new Set();
-    const marked = (/** @type {string} */ text) => this.context.glossary.marked(text, explained);
-    const pickable = this.picks().length > 0;
-    const invitation = pickable ? ` (click a ${this.pickable()[0].picking})` : "";
-    const entries = [...named].map(([label, marks]) => ({
-      label,
-      swatches: marks.map(drawSwatch),
-    }));
+    return [...named].map(([label, marks]) => ({ label, swatches: marks.map(drawSwatch) }));
+  }
+
+  /** @param {Panel} panel */
+  showLegend(panel) {
+    const marked = (/** @type {string} */ text) => this.context.glossary.marked(text);
+    const [entries, [pickable]] = [this.legend(), this.pickable()];
+    const invitation = pickable ? ` (click a ${pickable.picking})` : "";
     const looks = entries.map(({ label, swatches }) => [
       label,
       ...swatches.map((s) => s.outerHTML),
@@ -103,39 +97,58 @@ export class PanelView {
       html("b", {}, ...marked(panel.title), html("i", {}, invitation)),
       ...entries.map(({ label, swatches }) => html("span", {}, ...swatches, ...marked(label))),
     );
-    const hint = pickable ? ". Up and down arrows choose an item" : "";
-    this.plot.setAttribute("aria-label", `${[panel.title, ...named.keys()].join(", ")}${hint}`);
-    if (pickable) this.plot.setAttribute("tabindex", "0");
-    else this.plot.removeAttribute("tabindex");
+    this.plot.setAttribute(
+      "aria-label",
+      [panel.title, ...entries.map(({ label }) => label)].join(", "),
+    );
   }
 
   /**
    * @param {number} zoom Screen pixels per pixel of the plot.
-   * @returns {() => void} What draws at the measured size. Measuring all first saves layouts.
+   * @returns {(moving: boolean) => void} What draws at the measured size. Measuring all first saves layouts.
    */
   measure(zoom) {
     const { clientWidth: width, clientHeight: height } = this.area;
     this.zoom = zoom;
-    return () => this.draw(width / zoom, height / zoom);
+    return (moving) => this.draw(width / zoom, height / zoom, moving);
   }
 
   /**
    * @param {number} width
    * @param {number} height
+   * @param {boolean} [moving]
    */
-  draw(width, height) {
+  draw(width, height, moving = false) {
     const { panel } = this;
     if (!panel) return;
     const left = leftMargin(panel.y);
     const [right, top, bottom] = [width - RIGHT_MARGIN, 4, height - bottomMargin(panel.x)];
-    if (right - left < 10 || bottom - top < 10) return this.plot.replaceChildren();
+    if (right - left < 10 || bottom - top < 10) {
+      this.motion.stop();
+      return this.plot.replaceChildren();
+    }
     this.x = new Scale(panel.x.limits, [left, right]);
     this.y = new Scale(panel.y.limits, [bottom, top]);
     if (panel.equal) {
       const factor = Math.min(Math.abs(this.x.factor), Math.abs(this.y.factor));
       [this.x, this.y] = [this.x.widened(factor), this.y.widened(factor)];
     }
-    const scales = [this.x, this.y, width, height];
+    this.size = [width, height];
+    this.motion.go({ x: this.x.limits, y: this.y.limits, marks: this.marks }, moving);
+    this.drawOverlay();
+  }
+
+  /**
+   * @param {Pose} pose
+   * @param {boolean} isMoving
+   */
+  paint(pose, isMoving) {
+    const { panel } = this;
+    if (!panel) return;
+    const [x, y] = [new Scale(pose.x, this.x.pixels), new Scale(pose.y, this.y.pixels)];
+    const [[left, right], [bottom, top], [width, height]] = [x.pixels, y.pixels, this.size];
+    this.element.toggleAttribute("data-moving", isMoving);
+    const scales = [x, y, width, height];
     if (this.changed.scales(scales)) {
       const box = { x: left, y: top, width: right - left, height: bottom - top };
       setAttributes(this.clipped, { ...box, viewBox: Object.values(box).join(" ") });
@@ -144,112 +157,27 @@ export class PanelView {
       this.drawn = new WeakMap();
     }
     const lettering = [panel.x, panel.y].map((axis) => [axis.label, axis.ticks]);
-    if (this.changed.axes(scales, lettering))
-      this.axes = drawAxes(panel.x, panel.y, this.x, this.y);
-    const groups = this.marks.map((mark) => {
-      const group = this.drawn.get(mark) ?? drawMark(mark, this.x, this.y);
+    if (this.changed.axes(scales, lettering)) this.axes = drawAxes(panel.x, panel.y, x, y);
+    const groups = pose.marks.map((mark) => {
+      const group = this.drawn.get(mark) ?? drawMark(mark, x, y);
       this.drawn.set(mark, group);
       return group;
     });
     const isFramed = panel.equal && panel.x.ticks?.length === 0;
     updateChildren(this.clipped, isFramed ? [this.border, ...groups] : groups);
     updateChildren(this.plot, [this.axes, this.clipped, this.overlay]);
-    this.drawOverlay();
   }
 
   drawOverlay() {
-    this.overlay.replaceChildren(...(this.context.guess?.overlay(this) ?? []));
+    const { guess, editor } = this.context;
+    this.overlay.replaceChildren(...(guess?.overlay(this) ?? []), ...(editor?.overlay(this) ?? []));
   }
 
   pickable() {
     return this.marks.filter((mark) => mark.picks?.length);
   }
 
-  picks() {
-    return [...new Set(this.pickable().flatMap((mark) => mark.picks ?? []))];
-  }
-
-  /** @param {KeyboardEvent} event */
-  pickByKey(event) {
-    const direction = { ArrowDown: 1, ArrowUp: -1 }[event.key];
-    if (!direction) return;
-    event.preventDefault();
-    event.stopPropagation();
-    const picks = this.picks();
-    this.picked = picks.at((picks.indexOf(this.picked) + direction) % picks.length) ?? -1;
-    if (picks.length) this.context.pick(this.pickable()[0].picking, this.picked);
-  }
-
-  /**
-   * @param {PointerEvent} event
-   * @returns {Limits}
-   */
-  locate(event) {
-    const box = this.area.getBoundingClientRect();
-    return [(event.clientX - box.left) / this.zoom, (event.clientY - box.top) / this.zoom];
-  }
-
-  /** @param {PointerEvent} event */
-  press(event) {
-    if (event.button !== 0) return;
-    this.dragStart = this.locate(event);
-    this.area.setPointerCapture(event.pointerId);
-  }
-
-  /** @param {PointerEvent} event */
-  move(event) {
-    const [px, py] = this.locate(event);
-    if (!this.panel) return;
-    const { guess } = this.context;
-    if (this.dragStart && guess?.claims(this)) {
-      this.tip.hidden = true;
-      return guess.point(this, this.dragStart, [px, py], false);
-    }
-    if (this.dragStart && this.panel.x.link) {
-      const [y0, y1] = this.panel.y.link ? [this.dragStart[1], py] : this.y.pixels;
-      Object.assign(this.brush.style, {
-        left: `${Math.min(px, this.dragStart[0]) * this.zoom}px`,
-        width: `${Math.abs(px - this.dragStart[0]) * this.zoom}px`,
-        top: `${Math.min(y0, y1) * this.zoom}px`,
-        height: `${Math.abs(y1 - y0) * this.zoom}px`,
-      });
-      [this.brush.hidden, this.tip.hidden] = [false, true];
-      return;
-    }
-    const found = itemAt(this.marks, this.x, this.y, px, py);
-    this.tip.hidden = !found;
-    this.area.classList.toggle("dipkit-pickable", Boolean(found?.mark.picks?.length));
-    if (!found) return;
-    this.tip.textContent = describeItem(this.panel, found.mark, found.item, this.x, this.y);
-    this.tip.style.left = `${Math.max(0, Math.min(px * this.zoom + 12, this.area.clientWidth - this.tip.offsetWidth))}px`;
-    this.tip.style.top = `${py * this.zoom - this.tip.offsetHeight - 8}px`;
-  }
-
-  /** @param {PointerEvent} event */
-  release(event) {
-    const [start, end, panel] = [this.dragStart, this.locate(event), this.panel];
-    this.forgetPointer();
-    if (!start || !panel) return;
-    if (this.context.guess?.claims(this)) return this.context.guess.point(this, start, end, true);
-    if (Math.abs(end[0] - start[0]) < LEAST_DRAG) {
-      const found = itemAt(this.pickable(), this.x, this.y, ...end);
-      if (!found?.mark.picks) return;
-      this.picked = found.mark.picks[found.item];
-      this.context.pick(found.mark.picking, this.picked);
-      return;
-    }
-    /** @type {Zoom} */
-    const zoom = {};
-    for (const [i, axis] of [panel.x, panel.y].entries()) {
-      const [a, b] = [start[i], end[i]].map((pixel) => [this.x, this.y][i].toValue(pixel));
-      const resolvable = Math.abs(b - a) > 1e-11 * Math.abs(a);
-      if (axis.link && resolvable) zoom[axis.link] = [Math.min(a, b), Math.max(a, b)];
-    }
-    if (Object.keys(zoom).length) this.context.zoom(zoom);
-  }
-
-  forgetPointer() {
-    this.dragStart = null;
-    this.brush.hidden = this.tip.hidden = true;
+  close() {
+    this.motion.stop();
   }
 }

@@ -8,7 +8,8 @@ import { Player } from "./replay.js";
 for (const element of document.querySelectorAll(".dipkit-recording")) {
   const recording = await unpack(element.textContent ?? "");
   const app = new App(new Player(recording));
-  if (recording.note) app.tools.append(html("p", { class: "dipkit-zoom" }, recording.note));
+  if (recording.note) app.parts.append(html("p", { class: "dipkit-notes" }, recording.note));
   element.replaceWith(app.element);
   app.show();
 }
+document.querySelector(".dipkit-without-scripts")?.remove();

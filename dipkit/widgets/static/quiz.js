@@ -16,10 +16,10 @@ function scoreText({ score, hintedScore }) {
 /** @param {Question} question */
 function outcomeText({ form, options, result }) {
   if (!result) return "";
-  const outcome = result.right ? "right" : "wrong";
-  if (form === "yes-no") return `You said ${result.guess[0] ? "yes" : "no"}: ${outcome}.`;
-  if (form === "choice") return `You chose ${options[result.guess[0]].label}: ${outcome}.`;
-  return `Your guess is ${result.right ? "near enough: right" : "too far off: wrong"}.`;
+  const outcome = result.right ? "Correct" : "Wrong";
+  if (form === "yes-no") return `${outcome}: you said ${result.guess[0] ? "yes" : "no"}.`;
+  if (form === "choice") return `${outcome}: you chose “${options[result.guess[0]].label}”.`;
+  return `${outcome}: your guess is ${result.right ? "near enough" : "too far off"}.`;
 }
 
 export class QuizBar {
@@ -65,7 +65,7 @@ export class QuizBar {
     this.feedback.textContent = question?.result
       ? `${sign} ${outcomeText(question)} ${scoreText(frame)}`
       : "";
-    const name = isOpen ? `${frame.index} ${question?.prompt}` : "";
+    const name = isOpen ? JSON.stringify([frame.index, question?.prompt, question?.options]) : "";
     if (question && name && name !== this.built) {
       this.prompt.replaceChildren(...this.glossary.marked(question.prompt));
       this.answers.replaceChildren(...this.controls(question));
@@ -111,17 +111,27 @@ export class QuizBar {
 
   /** @param {Frame} frame */
   showSummary(frame) {
-    const { missed, score, hintedScore } = frame;
-    this.summary.hidden = !missed;
-    if (!missed) return;
-    const words = missed.length ? "Look again at:" : "You missed none.";
+    this.summary.hidden = !frame.summary;
+    if (!frame.summary) return;
+    const { missed, waiting } = frame.summary;
+    const answered = frame.score[1] + frame.hintedScore[1];
+    const left = waiting === 1 ? "1 question is" : `${waiting} questions are`;
+    const lead = waiting
+      ? `${left} still open${frame.branch ? ", off this branch" : ""}.`
+      : "The quiz is over.";
+    const look = missed.length
+      ? "Look again at:"
+      : waiting || frame.branch
+        ? ""
+        : "You missed none.";
+    const none = "This run has no question that its pictures settle.";
     this.summary.replaceChildren(
-      score[1] + hintedScore[1]
-        ? html("b", {}, `The quiz is over. ${scoreText(frame)} ${words}`)
-        : html("b", {}, "The run is over, with no question answered."),
-      ...missed.map(([index, topic]) =>
-        button(`Step ${index}: ${topic}`, () => this.ask({ action: "revisit", index })),
+      html("b", {}, answered || waiting ? `${lead} ${scoreText(frame)} ${look}` : none),
+      ...missed.map(([index, number, topic]) =>
+        button(`Step ${number}: ${topic}`, () => this.ask({ action: "revisit", index })),
       ),
+      ...(waiting ? [button("Go on with the quiz", () => this.ask({ action: "resume" }))] : []),
+      ...(answered ? [button("Take it again", () => this.ask({ action: "retake" }))] : []),
     );
   }
 
@@ -129,13 +139,14 @@ export class QuizBar {
    * Answer by a key, if it is one of the open question's.
    * @param {KeyboardEvent} event
    */
-  takes({ key, target }) {
+  takes({ key, target, shiftKey }) {
     const { question, submit } = this.guess;
     if (!question || question.result) return false;
     if (key === "h") this.ask({ action: "hint" });
     else if (question.form === "yes-no" && ["y", "n"].includes(key)) submit([Number(key === "y")]);
     else if (/^[1-9]$/.test(key) && Number(key) <= question.options.length) submit([+key - 1]);
-    else if (key === "Enter" && !(target instanceof HTMLButtonElement)) this.submitDraft();
+    else if (key === "Enter" && !shiftKey && !(target instanceof HTMLButtonElement))
+      this.submitDraft();
     else return false;
     return true;
   }

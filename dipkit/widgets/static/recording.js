@@ -1,6 +1,6 @@
 // Unpacking a recorded run. widgets/export.py writes it.
 
-/** @import { Frame, Question } from "./types.js" */
+/** @import { Frame, Question, Tab, Zoom } from "./types.js" */
 import { withBuffers } from "./packing.js";
 
 /**
@@ -24,6 +24,9 @@ import { withBuffers } from "./packing.js";
  * @property {boolean} practice
  * @property {Record<string, string>} glossary
  * @property {number} index
+ * @property {Zoom} zoom
+ * @property {string} tab
+ * @property {Tab[] | null} opening The first step on show, as it was zoomed and clicked.
  * @property {Recorded[]} records
  */
 

@@ -25,24 +25,37 @@ function zoomed(tabs, zoom) {
   }));
 }
 
+/** @typedef {{guess: number[], truth: number[], right: boolean}} Result */
+/**
+ * As widgets/state.py, for what a page can change.
+ * @typedef {object} PageState
+ * @property {Recorded} current
+ * @property {boolean} detail
+ * @property {"practice" | "decisions" | null} mode
+ * @property {Zoom} zoom
+ * @property {string} tab
+ * @property {Map<Asked, Result>} results
+ * @property {Set<Asked>} hinted
+ */
+
 /** @implements {Model} */
 export class Player {
   /** @param {Recording} recording */
   constructor(recording) {
-    const { detail, quiz, practice, glossary } = recording;
+    const { records, detail, quiz, practice, zoom, tab } = recording;
     this.recording = recording;
-    this.records = recording.records;
+    this.records = records;
     /** @type {Record<string, any>} */
-    this.traits = { detail, quiz, practice, playing: false, speed: 1, _glossary: glossary };
+    this.traits = { playing: false, speed: 1, _glossary: recording.glossary };
     /** @type {Map<string, Set<() => void>>} */
     this.listeners = new Map();
-    /** @type {Map<Asked, {guess: number[], truth: number[], right: boolean}>} */
-    this.results = new Map();
-    /** @type {Set<Asked>} */
-    this.hinted = new Set();
-    /** @type {Zoom} */
-    this.zoom = {};
-    this.current = this.records.at(recording.index) ?? this.records[0];
+    const current = this.recordAt(recording.index) ?? records[0];
+    const mode = practice ? "practice" : quiz ? "decisions" : null;
+    /** @type {PageState} */
+    this.state = { current, detail, mode, zoom, tab, results: new Map(), hinted: new Set() };
+    /** @type {Record<"undo" | "redo", PageState[]>} */
+    this.history = { undo: [], redo: [] };
+    this.gesture = /** @type {unknown} */ (undefined);
     this.traits._frame = this.frame();
   }
 
@@ -58,12 +71,6 @@ export class Player {
   set(name, value) {
     this.traits[name] = value;
     for (const listener of this.listeners.get(`change:${name}`) ?? []) listener();
-    if (name === "detail") {
-      this.current =
-        this.stops().findLast((stop) => stop.shown.index <= this.current.shown.index) ??
-        this.current;
-      this.set("_frame", this.frame());
-    }
   }
 
   save_changes() {}
@@ -87,71 +94,126 @@ export class Player {
   /** @param {object} message */
   send(message) {
     const request = /** @type {Request} */ (message);
-    this.perform(request);
-    this.move(request);
+    const { action, gesture } = request;
+    const [{ state, history }, continues] = [this, gesture && gesture === this.gesture];
+    if (action === "undo" || action === "redo") {
+      this.state = history[action].pop() ?? state;
+      if (this.state !== state) history[action === "undo" ? "redo" : "undo"].push(state);
+    } else {
+      const changes = this.changes(request);
+      if (Object.entries(changes).some(([name, value]) => Reflect.get(state, name) !== value)) {
+        this.history = { undo: continues ? history.undo : [...history.undo, state], redo: [] };
+        this.state = { ...state, ...changes };
+      }
+    }
+    this.gesture = this.state === state && !continues ? undefined : gesture;
     queueMicrotask(() => {
       this.set("_frame", this.frame());
       this.set("_reply", { id: request.id, more: false, error: "" });
     });
   }
 
-  /** @param {Request} request */
-  perform(request) {
-    const asked = this.isOpen(this.current) && this.asked(this.current);
-    if (request.action === "zoom") this.zoom = /** @type {Zoom} */ (request.zoom);
-    if (request.action === "hint" && asked) this.hinted.add(asked);
-    if (request.action === "guess" && asked) {
-      const [guess, { truth, slack }] = [/** @type {number[]} */ (request.guess), asked];
-      const right = truth.every((value, i) => Math.abs(guess[i] - value) <= slack);
-      this.results.set(asked, { guess, truth, right });
+  /**
+   * @param {Request} request
+   * @returns {Partial<PageState>}
+   */
+  changes(request) {
+    const { current, results, hinted } = this.state;
+    const [asked, stops] = [this.isOpen(current) && this.asked(current), this.stops()];
+    const [at, behind] = [
+      stops.indexOf(current),
+      this.records.slice(0, this.records.indexOf(current) + 1),
+    ];
+    const stop = (/** @type {number} */ position) =>
+      this.at(stops[Math.max(0, Math.min(position, stops.length - 1))]);
+    switch (request.action) {
+      case "first":
+      case "seek":
+        return stop(Number(request.position ?? 0));
+      case "back":
+        return stop(at - 1);
+      case "next":
+        return stop(at + 1);
+      case "decision":
+        return this.at(stops.find((other, i) => i > at && other.shown.decision) ?? stops.at(-1));
+      case "last":
+        return this.at(stops.at(-1));
+      case "revisit":
+        return this.at(this.recordAt(request.index));
+      case "resume":
+        return this.at(this.waiting()[0]);
+      case "retake":
+        return { ...this.at(this.records[0]), results: new Map(), hinted: new Set() };
+      case "detail":
+        return {
+          ...this.at(behind.findLast((r) => request.on || r.depth === 0)),
+          detail: Boolean(request.on),
+        };
+      case "zoom":
+        return { zoom: /** @type {Zoom} */ (request.zoom) };
+      case "tab":
+        return { tab: String(request.name) };
+      case "practice": {
+        const isBehind = behind.some(({ asked }) => asked.practice && !results.has(asked.practice));
+        return request.on
+          ? { ...this.at(isBehind ? this.records[0] : current), mode: "practice" }
+          : { mode: null };
+      }
+      case "hint":
+        return asked ? { hinted: new Set(hinted).add(asked) } : {};
+      case "guess": {
+        if (!asked) return {};
+        const [guess, { truth, slack }] = [/** @type {number[]} */ (request.guess), asked];
+        const right = truth.every((value, i) => Math.abs(guess[i] - value) <= slack);
+        return { results: new Map(results).set(asked, { guess, truth, right }), tab: "" };
+      }
     }
-    if (request.action === "revisit") {
-      this.current = this.records.find((r) => r.shown.index === request.index) ?? this.current;
-    }
-    if (request.action === "practice") {
-      Object.assign(this.traits, { quiz: false, practice: request.on });
-      const behind = this.records.slice(0, this.records.indexOf(this.current) + 1);
-      if (behind.some((record) => this.isOpen(record))) this.current = this.records[0];
-    }
+    return {};
   }
 
-  /** @param {Request} request */
-  move(request) {
-    const stops = this.stops();
-    const at = stops.indexOf(this.current);
-    const decision = stops.findIndex((stop, i) => i > at && stop.shown.decision);
-    /** @type {Record<string, number>} */
-    const targets = {
-      first: 0,
-      back: at - 1,
-      next: at + 1,
-      decision: decision < 0 ? Infinity : decision,
-      last: Infinity,
-      seek: Number(request.position),
+  /**
+   * A move to another step, which ends the zoom of the axes that only this one has.
+   * @param {Recorded | undefined} current
+   */
+  at(current) {
+    if (!current || current === this.state.current) return {};
+    const lasting = Object.entries(this.state.zoom).filter(([link]) => !link.startsWith("@"));
+    return {
+      current,
+      zoom: Object.fromEntries(lasting),
+      tab: this.asked(current) ? "" : this.state.tab,
     };
-    if (request.action in targets) {
-      this.current = stops[Math.max(0, Math.min(targets[request.action], stops.length - 1))];
-    }
+  }
+
+  /** @param {unknown} index */
+  recordAt(index) {
+    return this.records.find((record) => record.shown.index === index);
   }
 
   /** @param {Recorded} record */
   asked(record) {
-    const { quiz, practice } = this.traits;
-    return practice ? record.asked.practice : quiz ? record.asked.decisions : undefined;
+    return this.state.mode ? record.asked[this.state.mode] : undefined;
   }
 
   /** @param {Recorded} record */
   isOpen(record) {
     const asked = this.asked(record);
-    return asked !== undefined && !this.results.has(asked);
+    return asked !== undefined && !this.state.results.has(asked);
+  }
+
+  onShow() {
+    const { detail, current } = this.state;
+    return this.records.filter((record) => detail || record.depth === 0 || record === current);
+  }
+
+  waiting() {
+    return this.onShow().filter((record) => this.isOpen(record));
   }
 
   /** The steps within reach: those on show, up to the next open question. */
   stops() {
-    const shown = this.records.filter((record) => this.traits.detail || record.depth === 0);
-    const open = shown.findIndex(
-      (record) => record.shown.index >= this.current.shown.index && this.isOpen(record),
-    );
+    const [shown, { index }] = [this.onShow(), this.state.current.shown];
+    const open = shown.findIndex((record) => record.shown.index >= index && this.isOpen(record));
     return open < 0 ? shown : shown.slice(0, open + 1);
   }
 
@@ -160,41 +222,56 @@ export class Player {
    * @returns {[number, number]}
    */
   score(hinted) {
-    const own = [...this.results].filter(([asked]) => this.hinted.has(asked) === hinted);
+    const own = [...this.state.results].filter(
+      ([asked]) => this.state.hinted.has(asked) === hinted,
+    );
     return [own.filter(([, result]) => result.right).length, own.length];
   }
 
-  /** @returns {Frame["missed"]} */
-  missed() {
-    const isOn = this.traits.quiz || this.traits.practice;
-    if (!isOn || this.current !== this.records.at(-1)) return null;
-    return this.records.flatMap((record) => {
+  /** @returns {Frame["summary"]} */
+  summary() {
+    if (!this.state.mode || this.state.current !== this.records.at(-1)) return null;
+    /** @type {[number, number, string][]} */
+    const missed = [];
+    for (const [i, record] of this.onShow().entries()) {
       const asked = this.asked(record);
-      const isWrong = asked && this.results.get(asked)?.right === false;
-      return isWrong ? [[record.shown.index, asked.question.topic]] : [];
-    });
+      if (asked && this.state.results.get(asked)?.right === false) {
+        missed.push([record.shown.index, i + 1, asked.question.topic]);
+      }
+    }
+    return { missed, waiting: this.waiting().length };
   }
 
   /** @returns {Frame} */
   frame() {
-    const [stops, asked] = [this.stops(), this.asked(this.current)];
-    const result = (asked && this.results.get(asked)) ?? null;
-    const step = { ...this.current.shown, ...(result ? asked?.answered : asked?.open) };
-    const hint = asked && this.hinted.has(asked) ? asked.hint : "";
+    const { current, detail, mode, zoom, tab, results, hinted } = this.state;
+    const [stops, asked, { recording }] = [this.stops(), this.asked(current), this];
+    const result = (asked && results.get(asked)) ?? null;
+    const step = { ...current.shown, ...(result ? asked?.answered : asked?.open) };
+    const isOpening = !asked && current.shown.index === recording.index && zoom === recording.zoom;
+    const hint = asked && hinted.has(asked) ? asked.hint : "";
     return {
       ...step,
-      title: this.recording.title,
-      code: this.recording.code,
+      title: recording.title,
+      code: recording.code,
       live: false,
-      menus: [],
-      tabs: zoomed(step.tabs, this.zoom),
-      zoom: this.zoom,
+      detail,
+      quiz: Boolean(mode),
+      controls: [],
+      editing: { canvas: null },
+      picked: [],
+      note: "",
+      undo: this.history.undo.length ? "the last change" : "",
+      redo: this.history.redo.length ? "the last change" : "",
+      tabs: (isOpening && recording.opening) || zoomed(step.tabs, zoom),
+      tab,
+      zoom,
       question: asked ? { ...asked.question, hint, result } : null,
       score: this.score(false),
       hintedScore: this.score(true),
-      missed: this.missed(),
+      summary: this.summary(),
       timeline: {
-        position: Math.max(stops.indexOf(this.current), 0),
+        position: Math.max(stops.indexOf(current), 0),
         count: stops.length,
         length: stops.at(-1) === this.records.at(-1) ? stops.length : null,
         ticks: stops.flatMap((stop, i) => {

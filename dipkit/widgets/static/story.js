@@ -4,23 +4,24 @@
 /** @import { Glossary } from "./glossary.js" */
 /** @import { QuizBar } from "./quiz.js" */
 import { button, html, keepHeight, setText } from "./dom.js";
+import { changeDetector } from "./reuse.js";
 
 export class Story {
   /**
    * @param {(request: Request) => void} ask
    * @param {QuizBar} quiz
    * @param {Glossary} glossary
+   * @param {HTMLElement} text The step's sentence.
    */
-  constructor(ask, quiz, glossary) {
+  constructor(ask, quiz, glossary, text) {
     this.glossary = glossary;
-    this.text = html("p", { role: "status" });
     this.verdict = html("b");
     this.overrule = button("Overrule", () => ask({ action: "overrule" }));
     const parts = [quiz.open, this.verdict, quiz.feedback, quiz.onward, this.overrule];
     this.narration = html(
       "div",
       { class: "dipkit-narration" },
-      this.text,
+      text,
       quiz.hint,
       html("div", { class: "dipkit-decision" }, ...parts, quiz.summary),
     );
@@ -40,13 +41,11 @@ export class Story {
     /** @type {HTMLElement} */
     this.code = html("div", { class: "dipkit-code" }, this.lines, unfold);
     this.width = 0;
+    this.codeChanged = changeDetector();
   }
 
   /** @param {Frame} frame */
   show(frame) {
-    if (this.text.textContent !== frame.text) {
-      this.text.replaceChildren(...this.glossary.marked(frame.text));
-    }
     this.showDecision(frame);
     setText(this.branchText, frame.branch);
     this.branch.hidden = !frame.branch;
@@ -61,15 +60,15 @@ export class Story {
   holdStill(frame) {
     if (this.narration.clientWidth !== this.width) this.narration.style.minHeight = "";
     this.width = this.narration.clientWidth;
-    if (!frame.missed) keepHeight(this.narration);
+    if (!frame.summary) keepHeight(this.narration);
   }
 
   /** @param {Frame} frame */
   showCode({ code, line }) {
-    if (!this.lines.children.length) {
-      this.lines.append(
+    if (this.codeChanged(code)) {
+      this.lines.replaceChildren(
         ...code.map((source, i) => {
-          const style = `padding-left: ${1 + source.search(/\S/) / 2}em`;
+          const style = `padding-left: ${source.search(/\S/) * 0.4}em`;
           const words = html("div", { style }, ...this.glossary.marked(source.trim()));
           return html("li", { "data-line": i + 1 }, words);
         }),
@@ -83,8 +82,11 @@ export class Story {
   /** @param {Frame} frame */
   showDecision({ decision, question, live }) {
     const isTold = decision && (!question || question.form === "yes-no");
+    const whose = decision?.overruled
+      ? `, by your choice. The algorithm says ${decision.answer ? "No" : "Yes"}.`
+      : "";
     this.verdict.textContent = isTold
-      ? `${decision.question} ${decision.answer ? "▲ Yes" : "▽ No"}`
+      ? `${decision.question} ${decision.answer ? "▲ Yes" : "▽ No"}${whose}`
       : "";
     this.overrule.hidden = !decision || !live;
     setText(this.overrule, decision?.overruled ? "Undo overruling" : "Overrule");

@@ -2,6 +2,7 @@
 
 /** @import { Request, Timeline } from "./types.js" */
 import { button, html, setAvailable, svg } from "./dom.js";
+import { uniqueName } from "./link.js";
 import { changeDetector } from "./reuse.js";
 
 const ICONS = {
@@ -49,17 +50,25 @@ function roomFor(count) {
 }
 
 /**
- * Without the ticks that would melt into the one before. Questions and overrulings all stay.
+ * Without the ticks that would print over the one before. Overrulings go first.
  * @param {Timeline["ticks"]} ticks
- * @param {number} room
+ * @param {number} least The distance between two ticks of a row, in stops.
+ * @param {boolean} inTwoRows With yes above no.
  */
-function spacedOut(ticks, room) {
-  const last = new Map();
-  return ticks.filter(([at, answer, overruled]) => {
-    if (answer !== null && !overruled && at - last.get(answer) < room / 100) return false;
-    last.set(answer, at);
-    return true;
-  });
+function spacedOut(ticks, least, inTwoRows) {
+  /** @type {Timeline["ticks"]} */
+  const kept = [];
+  const rank = (/** @type {Timeline["ticks"][0]} */ [, answer, overruled]) =>
+    Number(overruled || answer === null);
+  for (const tick of ticks.toSorted((a, b) => rank(b) - rank(a))) {
+    const isFree = kept.every(
+      ([at, answer]) =>
+        Math.abs(at - tick[0]) >= least ||
+        (inTwoRows && (answer === false) !== (tick[1] === false)),
+    );
+    if (isFree) kept.push(tick);
+  }
+  return kept.sort((a, b) => a[0] - b[0]);
 }
 
 export class Transport {
@@ -82,9 +91,17 @@ export class Transport {
       mover("last", "Last step", "End"),
     ];
     this.slider = html("input", { type: "range", min: 0, max: 0, "aria-label": "Step" });
+    let gesture = uniqueName();
     this.slider.addEventListener("input", () =>
-      go({ action: "seek", position: this.slider.valueAsNumber }),
+      go({ action: "seek", position: this.slider.valueAsNumber, gesture }),
     );
+    this.slider.addEventListener("change", () => {
+      gesture = uniqueName();
+    });
+    // Each of these has a key, so "Next step" is the only Tab stop among them.
+    for (const control of [...this.backward, this.play, ...this.forward.slice(1), this.slider]) {
+      control.tabIndex = -1;
+    }
     this.ticks = html("div", { class: "dipkit-ticks", "aria-hidden": "true" });
     this.counter = html("span", { class: "dipkit-counter" });
     const key = html("span", {}, answerSign(true), " yes  ", answerSign(false), " no");
@@ -98,6 +115,14 @@ export class Transport {
     );
     this.atEnd = false;
     this.ticksChanged = changeDetector();
+    /** @type {[Timeline["ticks"], number]} */
+    this.shown = [[], 1];
+    this.width = 400;
+    this.observer = new ResizeObserver(([{ contentRect }]) => {
+      this.width = contentRect.width || this.width;
+      this.showTicks(...this.shown);
+    });
+    this.observer.observe(this.ticks);
   }
 
   /**
@@ -115,10 +140,21 @@ export class Transport {
     this.slider.max = String(room - 1);
     if (!this.slider.matches(":active")) this.slider.value = String(position);
     this.slider.setAttribute("aria-valuetext", this.counter.textContent);
-    if (!this.ticksChanged(ticks, room)) return;
-    this.ticks.classList.toggle("dipkit-crowded", room > 60);
+    this.showTicks(ticks, room);
+  }
+
+  /**
+   * @param {Timeline["ticks"]} ticks
+   * @param {number} room
+   */
+  showTicks(ticks, room) {
+    this.shown = [ticks, room];
+    if (!this.ticksChanged(ticks, room, this.width)) return;
+    const perPixel = Math.max(room - 1, 1) / this.width;
+    const isCrowded = spacedOut(ticks, 10 * perPixel, false).length < ticks.length;
+    this.ticks.classList.toggle("dipkit-crowded", isCrowded);
     this.ticks.replaceChildren(
-      ...spacedOut(ticks, room).map(([at, answer, overruled]) => {
+      ...spacedOut(ticks, 6.5 * perPixel, true).map(([at, answer, overruled]) => {
         const sign = answerSign(answer);
         sign.style.left = `${(100 * at) / Math.max(room - 1, 1)}%`;
         sign.classList.toggle("dipkit-overruled", overruled);

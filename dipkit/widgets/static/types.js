@@ -1,4 +1,4 @@
-// What the kernel sends. scene/encode.py and widgets/session.py write it.
+// What the kernel sends. scene/encode.py and widgets/frames.py write it.
 
 /** @typedef {[number, number]} Limits */
 /** @typedef {Record<string, Limits>} Zoom */
@@ -34,6 +34,7 @@
  * @property {boolean} [boxed]
  * @property {number} [lift]
  * @property {boolean} [halo]
+ * @property {boolean} [are_data]
  * @property {string[]} [frames]
  * @property {DataView} [pixels]
  * @property {number[]} [shape]
@@ -76,33 +77,56 @@
  * @property {[number, boolean | null, boolean][]} ticks Position, answer, overruled.
  */
 
-/** @typedef {{name: string, choices: string[], chosen: number}} Menu */
+/** @typedef {{name: string, choices: string[], chosen: number, slider?: boolean}} Control */
 
 /**
- * @typedef {object} Frame
+ * The dots that can be taken hold of, and the selected ones, each as x and y in float64.
+ * @typedef {{features: number, dots: DataView, selected: DataView}} Canvas
+ */
+/** @typedef {{offered?: boolean, obstacle?: string, edited?: boolean, canvas: Canvas | null}} Editing */
+
+/**
+ * What the frames of all widgets have.
+ * @typedef {object} BaseFrame
  * @property {string} title
+ * @property {string} text
+ * @property {Tab[]} tabs
+ * @property {string} [tab]
+ * @property {Zoom} zoom
+ * @property {string} note What the last change did.
+ * @property {string} undo What Undo would take back. Empty if there is nothing.
+ * @property {string} redo
+ * @property {Editing} editing
+ */
+
+/** @typedef {BaseFrame & StepFrame} Frame */
+
+/**
+ * @typedef {object} StepFrame
  * @property {string[]} code
  * @property {number} line
  * @property {number} index
- * @property {string} text
+ * @property {boolean} detail
+ * @property {boolean} quiz
+ * @property {boolean} [compared] Whether it is one of a comparison's.
  * @property {{question: string, answer: boolean, overruled: boolean} | null} decision
  *   Null too while a question is open.
  * @property {boolean} live Whether a kernel is behind it.
  * @property {Question | null} question
  * @property {[number, number]} score
  * @property {[number, number]} hintedScore
- * @property {[number, string][] | null} missed Steps and topics, at the end of a quiz.
+ * @property {{missed: [number, number, string][], waiting: number} | null} summary
+ *   At the end of a quiz. A missed question has its index, its number on the counter, and its topic.
  * @property {string} branch
- * @property {Tab[]} tabs
- * @property {Zoom} zoom
+ * @property {string[]} picked
  * @property {Timeline} timeline
- * @property {Menu[]} menus
+ * @property {Control[]} controls
  */
 
 /** @typedef {{action: string} & Record<string, unknown>} Request */
 /** @typedef {{id: string, more: boolean, error: string}} Reply */
 
-/** @typedef {Record<"connect" | "disconnect", (listener: () => void) => void>} Signal */
+/** @typedef {Record<"connect" | "disconnect", (listener: (...args: any[]) => void) => void>} Signal */
 /** @typedef {{status: string, statusChanged?: Signal, disposed?: Signal}} Kernel */
 
 /**
@@ -114,7 +138,7 @@
  * @property {(message: object, callbacks?: object, buffers?: ArrayBuffer[]) => void} send
  * @property {(event: string, callback: (...args: any[]) => void) => void} on
  * @property {(event: string, callback: (...args: any[]) => void) => void} off
- * @property {{kernel?: Kernel | null}} [widget_manager]
+ * @property {{kernel?: Kernel | null, context?: any}} [widget_manager] `context` is JupyterLab's notebook.
  */
 
 export {};

@@ -1,0 +1,47 @@
+// A comparison's first view: all the results, and a button for the run behind each.
+
+/** @import { BaseFrame, Model } from "./types.js" */
+import { button, html } from "./dom.js";
+import { hosted } from "./host.js";
+import { changeDetector } from "./reuse.js";
+import { Shell } from "./shell.js";
+
+/** @typedef {BaseFrame & {methods: string[]}} OverviewFrame */
+
+/** @extends {Shell<OverviewFrame>} */
+class Overview extends Shell {
+  /** @param {Model} model */
+  constructor(model) {
+    super(model, "dipkit-overview");
+    this.methods = html("div", {
+      class: "dipkit-methods",
+      role: "group",
+      "aria-label": "Step through",
+    });
+    this.methodsChanged = changeDetector();
+    const corner = html("div", { class: "dipkit-corner" }, this.toolbox.element, this.fullScreen);
+    this.parts.append(
+      html("div", { class: "dipkit-top" }, this.title, corner),
+      this.notice,
+      html("div", { class: "dipkit-narration" }, this.text),
+      this.scene.element,
+      this.methods,
+      this.footer,
+    );
+    this.focusGroups.add(corner, this.methods, this.footer);
+  }
+
+  /** @param {OverviewFrame} frame */
+  paintOwn({ methods }) {
+    if (!this.methodsChanged(methods)) return;
+    const buttons = methods.map((title, number) =>
+      Object.assign(
+        button(title, () => this.go({ action: "open", number })),
+        { title },
+      ),
+    );
+    this.methods.replaceChildren("Step through", ...buttons);
+  }
+}
+
+export default hosted((model) => new Overview(model));
