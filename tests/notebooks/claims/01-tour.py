@@ -4,6 +4,40 @@ import dipkit as dk
 from tests.notebooks.prose import says
 
 
+@says("120 points in two bumps", "the empty middle", "The dip starts at 0.139")
+def opens_at_the_test_of_two_clear_bumps(widget, bumps, bump_of):
+    step = widget.trace[widget.index]
+    assert (len(bumps), step.kind, step.decision.answer) == (120, "test", True)
+    assert "The dip is 0.139" in step.text
+    assert bumps[bump_of == 1].min() - bumps[bump_of == 0].max() > 3
+
+
+@says(
+    "shrinks as the *valley* between the bumps fills",
+    "When they first touch, the test still rejects one mode",
+    "only when they overlap, with their centres between 3 and 4 apart",
+)
+def the_verdict_flips(bumps, bump_of):
+    def at(distance):
+        return dk.dip_test(bumps - (8 - distance) * bump_of)
+
+    assert np.all(np.diff([at(distance).statistic for distance in range(8, 2, -1)]) < 0)
+    touching = 8 - (bumps[bump_of == 1].min() - bumps[bump_of == 0].max())
+    assert touching > 4
+    assert not any(at(distance).unimodal for distance in np.linspace(4, 8, 41))
+    assert all(at(distance).unimodal for distance in np.linspace(0, 3, 31))
+
+
+@says("The widget works on a copy, so `bumps` stays as it was")
+def her_array_is_kept(widget, bumps, bump_of):
+    before = bumps.copy()
+    widget.data = bumps - 6 * bump_of
+    step = widget.trace[widget.index]
+    widget.undo()
+    assert (step.kind, step.decision.answer) == ("test", False)
+    assert np.array_equal(bumps, before)
+
+
 @says("about every 70 minutes", "Its 272 values")
 def the_waits(waiting):
     assert len(waiting) == 272

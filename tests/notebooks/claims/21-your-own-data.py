@@ -1,3 +1,7 @@
+from pathlib import Path
+
+import numpy as np
+
 import dipkit as dk
 from tests.notebooks.prose import says
 
@@ -35,6 +39,24 @@ def moderate_evidence(by_level, in_parts, in_one_mode):
     assert in_one_mode[1] >= 196
     assert by_level == {0.1: 2, 0.05: 2, 0.01: 1}
     assert 10 < in_parts[1] < in_parts[2]
+
+
+@says("your points come back when you run the cell again")
+def the_drawing_lasts(pad):
+    pad.data = [1.0, 2.0, 8.0]
+    again = dk.Sketchpad(file="my-drawing.csv").data
+    pad.undo()
+    assert np.ravel(again).tolist() == [1, 2, 8]
+
+
+@says("while the pad is empty it uses the waits")
+def an_empty_pad(drawn, waits):
+    assert np.array_equal(np.ravel(drawn), waits)
+
+
+@says("The page `my-run.html` is now beside this notebook")
+def the_page_can_be_found(page):
+    assert page.samefile(Path.cwd() / "my-run.html")
 
 
 @says("On the waits, TailoredDip finds two clusters and UniSplit one")
