@@ -65,11 +65,7 @@ class Subject:
             method, defaults = type(method), method.get_params(deep=False)
         counts = params.pop("counts", defaults.pop("counts", None))
         subject = cls(method, defaults, _private_copy(X), _private_copy(y)).with_params(**params)
-        if counts is not None:
-            subject = subject.with_counts(counts)
-        if subject.params.get("random_state", 0) is None:
-            return subject.with_params(random_state=int(np.random.default_rng().integers(2**31)))
-        return subject
+        return subject if counts is None else subject.with_counts(counts)
 
     @property
     def name(self) -> str:
@@ -144,7 +140,10 @@ class Subject:
             raise TypeError(
                 f"{self.name} has no parameter {unknown[0]!r}. It takes: {', '.join(self.params)}."
             )
-        return replace(self, params={**self.params, **copy.deepcopy(params)})
+        params = {**self.params, **copy.deepcopy(params)}
+        if params.get("random_state", 0) is None:
+            params["random_state"] = int(np.random.default_rng().integers(2**31))
+        return replace(self, params=params)
 
     def start(self) -> Run[Any]:
         """A fresh run."""

@@ -1,5 +1,6 @@
 """Carrying the user over to the run of other parameters or data, and saying what changed."""
 
+import re
 from collections.abc import Generator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -63,16 +64,19 @@ def counterpart(old: Run, index: int, new: Run) -> Generator[None, None, Counter
         others += [trace[at]] * (trace[at].depth <= step.depth)
         at += 1
     fork = _fork(path, others)
-    if fork == len(path) - 1 and others[fork].kind == step.kind:
-        return Counterpart(others[fork].index, True)
     alike = [other for other in others if (other.kind, other.depth) == (step.kind, step.depth)]
     number = sum((earlier.kind, earlier.depth) == (step.kind, step.depth) for earlier in path) - 1
     wanted = old.lesson.range_in_question(step.record)
-    overlaps = [_overlap(wanted, new.lesson.range_in_question(other.record)) for other in alike]
-    if not alike or (wanted and not any(overlaps)):
+    overlaps = {s.index: _overlap(wanted, new.lesson.range_in_question(s.record)) for s in alike}
+    if fork == len(path) - 1 and others[fork].kind == step.kind:
+        # The same answers can lead to another range, while another step tests the old one.
+        is_elsewhere = not overlaps.get(others[fork].index, 1) and max(overlaps.values()) > _ALIKE
+        if not is_elsewhere:
+            return Counterpart(others[fork].index, True)
+    if not alike or (wanted and not any(overlaps.values())):
         return Counterpart(others[fork].index, False)
-    best = max(range(len(alike)), key=lambda i: (overlaps[i], -abs(i - number)))
-    return Counterpart(alike[best].index, overlaps[best] > _ALIKE)
+    best = alike[max(range(len(alike)), key=lambda i: (overlaps[alike[i].index], -abs(i - number)))]
+    return Counterpart(best.index, overlaps[best.index] > _ALIKE)
 
 
 def _fork(path: Sequence[Step[Any]], others: Sequence[Step[Any]]) -> int:
@@ -98,13 +102,19 @@ def _note(old: Cursor, new: Cursor, is_same: bool, change: str) -> str:
             f"{count(lost, 'decision')} that you overruled no longer arise{'s' * (lost == 1)}"
         )
     if old.trace.finished and new.trace.finished:
-        before, after = (cursor.lesson.outcome(cursor.trace.result) for cursor in (old, new))
-        ending = (
-            f"still ends with {after}" if before == after else f"ends with {after}, not {before}"
-        )
-        effects.append(f"the run {ending}")
+        effects.append(_ending(*(c.lesson.outcome(c.trace.result) for c in (old, new))))
     *first, last = [effect for effect in effects if effect] or ["the run is new"]
     return f"{change}: {listed([', '.join(first) + ',', last]) if first else last}."
+
+
+def _ending(before: str, after: str) -> str:
+    """Write "the run ends with 4 clusters, not 3"."""
+    if before == after:
+        return f"the run still ends with {after}"
+    old, new = (re.fullmatch(r"([\d,]+) (\w+?)s?", outcome) for outcome in (before, after))
+    return (
+        f"the run ends with {after}, not {old[1] if old and new and old[2] == new[2] else before}"
+    )
 
 
 def _verdict(old: Cursor, new: Cursor) -> str:

@@ -1,15 +1,16 @@
-"""What-if, comparison and files, for every method."""
+"""What-if and files, for every method."""
 
-import functools
+import io
 import xml.etree.ElementTree as ElementTree
 
-import numpy as np
 import pytest
 from PIL import Image
 
 import dipkit as dk
 from dipkit.widgets import export
+from dipkit.widgets.runs import finished
 from tests.support import HOSTILE_NAMES, METHODS, small_run
+from tests.widgets.using import do
 
 
 @pytest.fixture
@@ -70,36 +71,17 @@ def test_an_unknown_ending_leaves_the_file_alone(widget, tmp_path):
 
 
 def test_a_recording_sheds_steps_to_fit(widget, monkeypatch):
-    whole = len(export.finished(widget._recording()))
+    whole = len(finished(widget._recording()))
     monkeypatch.setattr(export, "MAX_RECORDING", whole // 2)
-    assert len(export.finished(widget._recording())) < whole * 0.6
+    assert len(finished(widget._recording())) < whole * 0.6
 
 
-def test_compare_shows_each_methods_result(faithful):
-    methods = [dk.UniDip(), dk.UniDip(alpha=0.001), functools.partial(dk.dip_test, alpha=0.1)]
-    shown = dk.compare(methods, faithful["waiting"])
-    titles = [explorer._frame["title"] for explorer in shown.explorers]
-    assert titles == ["UniDip()", "UniDip(alpha=0.001)", "dip_test(alpha=0.1)"]
-    for method, explorer in zip(methods[:2], shown.explorers, strict=False):
-        assert explorer.index == len(explorer.trace) - 1
-        np.testing.assert_equal(
-            explorer.trace.result.labels_, method.fit_predict(faithful["waiting"])
-        )
-    assert shown._repr_mimebundle_()["image/png"].startswith(b"\x89PNG")
-    with pytest.raises(TypeError, match="list"):
-        dk.compare(dk.UniDip(), faithful["waiting"])
-
-
-def test_a_sketch_is_tested_along_its_axis_and_undone_by_strokes():
-    pad = dk.Sketchpad(2)
-    for stroke, x in enumerate([2, 8]):
-        pad._do(action="draw", stroke=stroke, at=[[x, 5]] * 20)
-    assert f"dip = {dk.dip(pad.data[:, 0]):.3g}" in repr(pad)
-    pad.angle = 90
-    assert f"dip = {dk.dip(pad.data[:, 1]):.3g}" in repr(pad)
-    pad.clear()
-    assert len(pad.data) == 0
-    pad.undo()
-    pad.undo()
-    assert pad.data.shape == (80, 2)
-    assert pad.data[:, 0].max() < 5
+def test_a_picture_is_the_tab_on_show_and_is_named_after_its_step(widget, monkeypatch):
+    sent = []
+    monkeypatch.setattr(widget, "send", lambda about, files: sent.append((about["name"], *files)))
+    for _ in range(2):
+        widget.next()
+        do(widget, "save", format="png")
+    assert [name for name, _ in sent] == ["TailoredDip-step-2.png", "TailoredDip-step-3.png"]
+    width, height = Image.open(io.BytesIO(sent[0][1])).size
+    assert height < width

@@ -5,8 +5,8 @@ import ipywidgets
 import pytest
 
 import dipkit as dk
-from dipkit.widgets import assets
-from dipkit.widgets.cursor import Cursor
+from dipkit.widgets import assets, base
+from tests.widgets.using import do
 
 
 @pytest.fixture
@@ -101,14 +101,17 @@ def test_falls_back_to_a_picture(widget):
     assert "application/vnd.jupyter.widget-view+json" in data
 
 
-def test_a_long_jump_can_be_made_in_slices(faithful):
-    cursor, slices = Cursor(dk.trace(dk.TailoredDip(), faithful["waiting"]), detail=False), 1
-    for _ in cursor.forward(lambda step: False):
-        slices += 1
-    assert slices - 1 == cursor.index == len(cursor.trace) - 1
+def test_a_long_jump_is_made_in_slices_and_undone_at_once(rng, monkeypatch):
+    monkeypatch.setattr(base, "_SLICE", 0)
+    widget, places = dk.explore(dk.TailoredDip(), rng.normal(size=300_000)), []
+    widget.observe(lambda change: places.append(change["new"]), "index")
+    do(widget, "last")
+    assert places == [step.index for step in widget.trace[1:] if not step.depth]
+    widget.undo()
+    assert widget.index == 0
 
 
-@pytest.mark.parametrize("entry", ["explorer.js", "player.js", "sketchpad.js"])
+@pytest.mark.parametrize("entry", ["explorer.js", "overview.js", "player.js", "sketchpad.js"])
 def test_the_joined_script_has_no_imports_and_no_name_twice(entry):
     script = assets.script(entry)
     assert not re.search(r"^import ", script, re.MULTILINE)

@@ -14,27 +14,12 @@ from dipkit.lessons.practice import choose_questions
 from dipkit.scene.encode import encoded_panels
 from dipkit.widgets.frames import step_frame
 from tests.support import METHODS, samples, small_run
+from tests.widgets.using import do, open_questions, wrong_guess
 
 
 @pytest.fixture
 def waiting(faithful):
     return faithful["waiting"]
-
-
-def open_questions(widget):
-    """Go from question to question. The caller answers each."""
-    while True:
-        widget._do(action="last")
-        if widget._frame["missed"] is not None:
-            return
-        yield widget._session.view.question
-        assert widget._frame["question"]["result"]
-
-
-def wrong_guess(solution):
-    if solution.panel:
-        return [value + 1.01 * solution.slack for value in solution.truth]
-    return [float(not solution.truth[0])]
 
 
 @pytest.mark.parametrize("name", METHODS)
@@ -44,10 +29,8 @@ def test_a_question_looks_the_same_whatever_the_answer_and_the_evidence(name):
     for step in decisions.values():
         answer, evidence = not step.decision.answer, step.decision.evidence + 1
         other = replace(step, decision=replace(step.decision, answer=answer, evidence=evidence))
-        asked, opposite = (
-            step_frame(s, View(question=lesson_of(s).decision_question(s), reveal=False))
-            for s in (step, other)
-        )
+        view = View(question=lesson_of(step).decision_question(step), reveal=False)
+        asked, opposite = (step_frame(s, view, lesson_of(s).scene(s, view)) for s in (step, other))
         assert asked == opposite
         assert asked["decision"] is None
         assert step.text.rsplit(", so ", 1)[1] not in asked["text"]
@@ -63,6 +46,10 @@ def test_nothing_that_is_sent_gives_an_open_question_away(name, mode):
         assert (frame["decision"], frame["question"]["hint"]) == (None, "")
         assert frame["timeline"]["ticks"][-1] == [frame["timeline"]["position"], None, False]
         assert frame["timeline"]["length"] is None or name == "DipEncoder"
+        # `quiz=True` asks at every decision, and gives the numbers where the picture will not do.
+        if mode == "quiz" and not widget._session.cursor.lesson.is_fair(widget.trace[widget.index]):
+            assert question.hint in frame["text"]
+            words = words.replace(question.hint, "")
         assert question.hint not in words
         assert not re.search(r"p [=<] \d|sticks out|curve fits|truth", words)
         marks = [mark for panel in encoded_panels(frame["tabs"]) for mark in panel["marks"]]
@@ -123,9 +110,10 @@ def test_the_summary_links_to_the_missed_questions(waiting):
     widget, missed = dk.explore(dk.TailoredDip(assign_noise=True), waiting, practice=True), []
     for number, question in enumerate(open_questions(widget)):
         guess = wrong_guess(question.solution) if number % 3 == 0 else [*question.solution.truth]
-        missed += [(widget.index, question.topic)] * (number % 3 == 0)
+        shown = widget._frame["timeline"]["position"] + 1
+        missed += [[widget.index, shown, question.topic]] * (number % 3 == 0)
         widget._do(action="guess", guess=guess)
-    assert widget._frame["missed"] == missed
+    assert widget._frame["summary"] == {"missed": missed, "waiting": 0}
     widget._do(action="revisit", index=missed[0][0])
     result = widget._frame["question"]["result"]
     assert not result["right"]
@@ -153,6 +141,49 @@ def test_the_checkbox_starts_over_and_a_branch_asks_nothing_new(waiting):
     assert not [*open_questions(widget)]
     widget.params = {"alpha": 0.1}
     assert (widget.score, bool(next(open_questions(widget)))) == ((0, 0), True)
+
+
+def answer_some(widget, number):
+    for _, question in zip(range(number), open_questions(widget), strict=False):
+        do(widget, "guess", guess=list(question.solution.truth))
+
+
+@pytest.fixture
+def practising():
+    x = dk.datasets.make_modes((0, 8, 16), random_state=0)[0]
+    return dk.explore(dk.TailoredDip(), x, practice=True)
+
+
+def test_answers_come_back_with_their_parameter(practising):
+    answer_some(practising, 2)
+    do(practising, "choose", name="alpha", value="0.1")
+    assert practising.score == (0, 0)
+    assert "earlier answers come back" in practising._frame["note"]
+    do(practising, "choose", name="alpha", value="0.05")
+    assert practising.score == (2, 2)
+
+
+def test_a_quiz_goes_on_after_an_overruling_and_can_be_taken_again(practising):
+    total = len(choose_questions(practising.trace))
+    answer_some(practising, 1)
+    practising.overrule()
+    do(practising, "last")
+    assert practising._frame["summary"] == {"missed": [], "waiting": total - 1}
+    do(practising, "resume")
+    answer_some(practising, total)
+    assert (practising.score, practising._frame["branch"]) == ((total, total), "")
+    do(practising, "retake")
+    assert (practising.index, practising.score) == (0, (0, 0))
+    answer_some(practising, total)
+    assert practising.score == (total, total)
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_practice_asks_no_close_call(name):
+    run = small_run(name)
+    for index, question in choose_questions(run).items():
+        assert question.solution.form != "yes-no" or "close call" not in run[index].text
+        assert "cannot settle" not in question.setup
 
 
 @settings(max_examples=30)
