@@ -58,10 +58,17 @@ def _lab(folder: Path, options: Sequence[str]) -> int:
     )
     if not any("default_url" in option for option in options):
         options = [f"--LabApp.default_url=/lab/tree/{_START_PAGE}", *options]
+    os.environ["JUPYTER_CONFIG_PATH"] = _config_path()
     command = [sys.executable, "-m", "jupyterlab", f"--ServerApp.root_dir={folder}", *options]
     if os.name == "posix":  # JupyterLab takes this process's place, and so gets its signals
         os.execv(sys.executable, command)
     return _wait_for(command)
+
+
+def _config_path() -> str:
+    """With our defaults, which spare a student the prompt about news: it would cover a widget."""
+    ours = str(Path(__file__).with_name("jupyter_config"))
+    return os.pathsep.join(filter(None, [os.environ.get("JUPYTER_CONFIG_PATH"), ours]))
 
 
 def _wait_for(command: Sequence[str]) -> int:
