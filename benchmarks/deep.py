@@ -114,7 +114,7 @@ def widget() -> Rows:
                 "import dipkit as dk\nfrom sklearn.datasets import load_digits\n"
                 f"dk.explore(dk.{method}, load_digits().data, image_shape=(8, 8))"
             )
-            with lab.notebook(cell, width=1366, height=768) as notebook:
+            with lab.notebook(cell, width=1366, height=650) as notebook:
                 shown = notebook.widget()
                 pretraining = paint_times(shown, 60, pause=0.3)
                 shown.press("Next decision")

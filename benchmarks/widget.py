@@ -1,4 +1,4 @@
-"""The widget in real JupyterLab: latency, frame size and start-up."""
+"""The widget in real JupyterLab: latency, dragging, frame size and start-up."""
 
 import tempfile
 import time
@@ -9,7 +9,8 @@ import numpy as np
 import dipkit as dk
 from benchmarks.tools import Rows, duration
 from dipkit.widgets.packing import pack
-from tests.browser.harness import Lab, Widget, chromium, jupyterlab
+from tests.browser.harness import Lab, Widget, chromium, jupyterlab, place_in
+from tests.support import FUNCTIONS, ONE_DIMENSIONAL
 
 _SETUP = """import dipkit as dk
 from sklearn.datasets import make_blobs, make_circles
@@ -44,8 +45,8 @@ LESSONS = {
 }
 
 # From the click until the frame after the one in which the new step was put on the page.
-_CLICK_TO_PAINT = """async (root) => {
-  const next = root.querySelector("[aria-label='Next step']");
+_CLICK_TO_PAINT = """async (root, name) => {
+  const next = root.querySelector(`[aria-label='${name}']`);
   if (next.getAttribute("aria-disabled") === "true") return null;
   const shown = new Promise((done) =>
     new MutationObserver((_, self) => { self.disconnect(); done(); })
@@ -58,10 +59,28 @@ _CLICK_TO_PAINT = """async (root) => {
 }"""
 
 
-def paint_times(widget: Widget, clicks: int, pause: float = 0.0) -> list[float]:
-    """Seconds from click to paint, for so many steps or until the run ends."""
+# How many of the browser's frames showed new marks from the kernel, while the button was down.
+_COUNT_REDRAWS = """(root) => {
+  window.redraws = new Promise((done) => {
+    let [count, began, isPending] = [0, 0, false];
+    new MutationObserver((changes) => {
+      if (!began || isPending || !changes.some((c) => c.target.matches("svg > svg"))) return;
+      isPending = true;
+      requestAnimationFrame(() => ([count, isPending] = [count + 1, false]));
+    }).observe(root, { childList: true, subtree: true });
+    root.addEventListener("pointerdown", () => (began = performance.now()), true);
+    root.addEventListener("pointerup", () => done((1000 * count) / (performance.now() - began)));
+  });
+}"""
+_PAGE = {"width": 1366, "height": 650}
+
+
+def paint_times(
+    widget: Widget, clicks: int, pause: float = 0.0, button: str = "Next step"
+) -> list[float]:
+    """Seconds from click to paint, for so many clicks or until the run ends."""
     times = []
-    while len(times) < clicks and (seconds := widget.root.evaluate(_CLICK_TO_PAINT)) is not None:
+    while len(times) < clicks and (seconds := widget.root.evaluate(_CLICK_TO_PAINT, button)):
         times.append(seconds)
         widget.settle()
         time.sleep(pause)
@@ -73,14 +92,15 @@ def latency() -> Rows:
     with tempfile.TemporaryDirectory() as home, chromium() as b, jupyterlab(b, home) as lab:
         for name, (method, data) in LESSONS.items():
             cell = f"w = dk.explore({method}, {data}, detail=True)\nw"
-            with lab.notebook(_SETUP, cell, width=1366, height=768) as notebook:
+            with lab.notebook(_SETUP, cell, **_PAGE) as notebook:
                 widget, times = notebook.widget(), []
                 widget.root.scroll_into_view_if_needed()
-                while len(times) < 80:
-                    for detail in (True, False):
+                while len(times) < 60:
+                    for detail, button in ((True, "Next step"), (False, "Next decision")):
                         notebook.python(f"w.index, w.detail = 0, {detail}")
                         widget.expect_index(0)
-                        times += paint_times(widget, 40)
+                        widget.settle()
+                        times += paint_times(widget, 30, button=button)
             is_univariate = data == _D20
             yield {
                 "lesson": name,
@@ -89,6 +109,39 @@ def latency() -> Rows:
                 "95th percentile": duration(np.quantile(times, 0.95)),
                 "largest frame at n = 1,000,000": _largest_frame(method) if is_univariate else "",
             }
+
+
+def dragging() -> Rows:
+    """One of two bumps of 250 points is dragged onto the other and back, for about two seconds."""
+    bumps = "make.make_modes((0, 8), sizes=(250, 250), **seed)[0]"
+    with tempfile.TemporaryDirectory() as home, chromium() as b, jupyterlab(b, home) as lab:
+        for name in ONE_DIMENSIONAL:
+            cell = f"dk.explore(dk.{name}{'()' * (name not in FUNCTIONS)}, {bumps}, edit=True)"
+            with lab.notebook(_SETUP, cell, **_PAGE) as notebook:
+                widget, row = notebook.widget(), dict[str, object](lesson=name)
+                widget.root.scroll_into_view_if_needed()
+                for place, button in (("first decision", "Next decision"), ("end", "Last step")):
+                    widget.press(button)
+                    rates = [_redraws_per_second(widget) for _ in range(3)]
+                    row[f"redraws a second, at the {place}"] = f"{np.median(rates):.0f}"
+            yield row
+
+
+def _redraws_per_second(widget: Widget) -> float:
+    page = widget.root.page
+    widget.drag(widget.canvas, (0.97, 0.1), (0.53, 0.1))  # selects the right bump
+    (left, y), (right, _) = (place_in(widget.canvas, (share, 0.5)) for share in (0.4, 0.7))
+    widget.root.evaluate(_COUNT_REDRAWS)
+    page.mouse.move(right, y)
+    page.mouse.down()
+    for x in np.r_[np.linspace(right, left, 60), np.linspace(left, right - 5, 60)]:
+        page.mouse.move(x, y)  # which takes one of the browser's frames
+    page.mouse.up()
+    widget.settle()
+    assert widget.note.inner_text().startswith("Moved 2")
+    widget.press("Undo")
+    widget.press("Undo")
+    return page.evaluate("redraws")
 
 
 def _largest_frame(method: str) -> str:

@@ -66,7 +66,7 @@ class Session:
     def frames_ahead(self) -> Iterator[tuple[str, dict[str, Any]]]:
         """The frames that the step buttons would lead to, as far as they need no computing."""
         cursor, state = self.cursor, self.state
-        for action in ("next", "back"):
+        for action in ("next", "back", "decision")[: 2 + cursor.trace.finished]:
             reached = next(move(cursor, {"action": action}))
             is_end = cursor.trace[reached.index].kind == DONE
             if reached != state and not (is_end and (state.overrides or state.quiz.branch)):
