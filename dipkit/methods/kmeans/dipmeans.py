@@ -1,6 +1,8 @@
 """Dip-means and projected dip-means: split the least unimodal cluster until none is left."""
 
+from collections.abc import Callable
 from functools import partial
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -31,6 +33,7 @@ from dipkit.methods.kmeans.dipmeans_records import (
     Tested,
 )
 from dipkit.methods.kmeans.lloyd import k_means
+from dipkit.methods.kmeans.other_test import OtherTest, Verdicts
 from dipkit.methods.partition import nearest
 from dipkit.methods.separation import lacks_valleys
 from dipkit.steps.estimator import MatrixEstimator, TiesMixin
@@ -59,13 +62,26 @@ def _viewer_dips(points: Array, start: int, stop: int) -> list[float]:
     return _dips_of_rows(cdist(points[start:stop], points), skip=1)  # not a viewer's own 0
 
 
+def _viewer_verdicts(points: Array, start: int, stop: int, test: OtherTest) -> Verdicts:
+    return test(np.sort(cdist(points[start:stop], points))[:, 1:])
+
+
+def _share_rejected(verdicts: Verdicts, allowed: float, witness: Callable[[int], Array]) -> Score:
+    """A share can be had from any test, whereas a p-value cannot."""
+    share, shown = float(np.mean(~verdicts.unimodal)), int(verdicts.ranking()[0])
+    return Score(
+        share > allowed, share, share, witness(shown), np.empty(0), ~verdicts.unimodal, shown
+    )
+
+
 class _SplittingKMeans(ClusterMixin, TiesMixin, MatrixEstimator):
     """The loop that both methods share. They differ in how they test a cluster."""
 
     alpha: float
     max_clusters: int
     random_state: Any
-    pvalue_method: str = "table"  # which older pickles lack
+    pvalue_method: str = "table"  # older pickles lack these two
+    test: Any = "dip"
 
     def predict(self, X: Any) -> Array:
         """Each point's nearest centre."""
@@ -75,15 +91,24 @@ class _SplittingKMeans(ClusterMixin, TiesMixin, MatrixEstimator):
     def _test(self, points: Array, rng: np.random.Generator) -> Score:
         raise NotImplementedError
 
+    def _test_with(self, test: OtherTest, points: Array, rng: np.random.Generator) -> Score:
+        raise NotImplementedError
+
     def _threshold(self) -> float:
         raise NotImplementedError
+
+    def _share_allowed(self) -> float:
+        """The share of a unimodal cluster's samples that another test may reject."""
+        return 0.0
 
     def _steps(self, X: Any, y: Any) -> Run[None]:
         check_alpha(self.alpha)
         check_choice("pvalue_method", self.pvalue_method, CURVES)
         most = check_count("max_clusters", self.max_clusters)
         X, rng = self._matrix(X, fitting=True), np.random.default_rng(as_seed(self.random_state))
-        threshold = self._threshold()
+        threshold, test = self._threshold(), self._test
+        if other := OtherTest.of(self.test, self.alpha, rng):
+            threshold, test = self._share_allowed(), partial(self._test_with, other)
         (test_rng,) = rng.spawn(1)  # so that the splits do not depend on what the tests draw
         frame = Frame.of(X)
         points = frame.inward(self._unrounded(X, rng))
@@ -96,7 +121,7 @@ class _SplittingKMeans(ClusterMixin, TiesMixin, MatrixEstimator):
             tested, known = known, {}
             for rows in members:
                 key = rows.tobytes()
-                known[key] = tested.get(key) or self._test(points[rows], test_rng)
+                known[key] = tested.get(key) or test(points[rows], test_rng)
             scores = tuple(known.values())
             worst = max(range(len(scores)), key=lambda c: (scores[c].multimodal, scores[c].score))
             if len(scores) >= most:
@@ -148,12 +173,18 @@ class DipMeans(_SplittingKMeans):
     Parameters
     ----------
     alpha : float
-        The level of each point's, or viewer's, dip test.
+        The level of each point's, or viewer's, test.
+    test : "dip", "uu" or callable
+        The test of unimodality. A function gets a sorted 1-D array of its own, with at least four
+        values that are not all equal. It also gets `alpha` and a `random_state` if it has such
+        parameters, unless a `functools.partial` has fixed them. It returns a p-value, a bool that
+        is True for unimodal, or an object with `pvalue` or `unimodal`. With any but "dip", the
+        worst cluster is the one with the largest share of rejections.
     viewer_threshold : float
         A cluster is multimodal if more than this share of its viewers reject.
     max_clusters : int
     pvalue_method : {"table", "function"}
-        See `dip_pvalue`.
+        See `dip_pvalue`. Only for `test="dip"`.
     ties, resolution
         As for `UniDip`, for each feature. `resolution` may be a list, or a dict by column name.
     random_state, n_jobs, verbose
@@ -179,6 +210,7 @@ class DipMeans(_SplittingKMeans):
         self,
         alpha: float = 0.001,
         *,
+        test: Any = "dip",
         viewer_threshold: float = 0.01,
         max_clusters: int = 100,
         pvalue_method: str = "table",
@@ -189,6 +221,7 @@ class DipMeans(_SplittingKMeans):
         verbose: bool = False,
     ) -> None:
         self.alpha = alpha
+        self.test = test
         self.viewer_threshold = viewer_threshold
         self.max_clusters = max_clusters
         self.pvalue_method = pvalue_method
@@ -231,6 +264,17 @@ class DipMeans(_SplittingKMeans):
         witness = points[dips.argmax()].copy()
         return Score(share > self.viewer_threshold, share, score, witness, dips)
 
+    def _share_allowed(self) -> float:
+        return self._threshold()
+
+    def _test_with(self, test: OtherTest, points: Array, rng: np.random.Generator) -> Score:
+        n, block = len(points), max(1, _BLOCK // len(points))
+        tasks = (
+            partial(_viewer_verdicts, points, at, at + block, test) for at in range(0, n, block)
+        )
+        verdicts = Verdicts.joined(run_all(tasks, self.n_jobs))
+        return _share_rejected(verdicts, self._share_allowed(), lambda row: points[row].copy())
+
 
 class ProjectedDipMeans(_SplittingKMeans):
     """k-means that splits a cluster if a feature, principal component or random axis is multimodal.
@@ -240,11 +284,11 @@ class ProjectedDipMeans(_SplittingKMeans):
     Parameters
     ----------
     alpha : float
-        The level of each direction's dip test. With more than 50 directions, two per feature and
+        The level of each direction's test. With more than 50 directions, two per feature and
         the random ones, it is lowered in proportion, so that false alarms stay rare.
     n_random_projections : int
         Random directions that are tried in each cluster.
-    max_clusters, pvalue_method, ties, resolution, random_state, verbose
+    test, max_clusters, pvalue_method, ties, resolution, random_state, verbose
         As for `DipMeans`.
 
     Examples
@@ -261,6 +305,7 @@ class ProjectedDipMeans(_SplittingKMeans):
         self,
         alpha: float = 0.001,
         *,
+        test: Any = "dip",
         n_random_projections: int = 20,
         max_clusters: int = 100,
         pvalue_method: str = "table",
@@ -270,6 +315,7 @@ class ProjectedDipMeans(_SplittingKMeans):
         verbose: bool = False,
     ) -> None:
         self.alpha = alpha
+        self.test = test
         self.n_random_projections = n_random_projections
         self.max_clusters = max_clusters
         self.pvalue_method = pvalue_method
@@ -282,18 +328,33 @@ class ProjectedDipMeans(_SplittingKMeans):
         check_count("n_random_projections", self.n_random_projections, 0, most=MAX_PROJECTIONS)
         return level_of_direction(self.alpha, self.n_features_in_, self.n_random_projections)
 
-    def _test(self, points: Array, rng: np.random.Generator) -> Score:
-        n, d = points.shape
+    def _axes(self, points: Array, rng: np.random.Generator) -> Array:
+        """The directions besides the features: the principal components, then random ones."""
         _, sizes, axes = np.linalg.svd(points - points.mean(axis=0), full_matrices=False)
         axes = axes[sizes > 1e-9 * sizes[0]]  # the rest hold only rounding errors
-        drawn = rng.normal(size=(self.n_random_projections, d))
-        axes = np.r_[axes, drawn / np.linalg.norm(drawn, axis=1, keepdims=True)]
+        drawn = rng.normal(size=(self.n_random_projections, points.shape[1]))
+        return np.r_[axes, drawn / np.linalg.norm(drawn, axis=1, keepdims=True)]
+
+    def _test_with(self, test: OtherTest, points: Array, rng: np.random.Generator) -> Score:
+        d, axes = points.shape[1], self._axes(points, rng)
+        verdicts = test.at(self._threshold())(chain(points.T, (points @ axis for axis in axes)))
+        return _share_rejected(verdicts, self._share_allowed(), partial(_direction, d, axes))
+
+    def _test(self, points: Array, rng: np.random.Generator) -> Score:
+        (n, d), axes = points.shape, self._axes(points, rng)
         dips, block = _dips_of_rows(np.ascontiguousarray(points.T)), max(d, _BLOCK // n)
         for at in range(0, len(axes), block):
             dips += _dips_of_rows(axes[at : at + block] @ points.T)
         # With one feature all directions are the same, and only rounding errors would rank them.
         worst = int(np.argmax(dips)) if d > 1 else 0
         pvalue = float(np.exp(CURVES[self.pvalue_method].log_pvalue(dips[worst], n)))
-        direction = np.arange(d) == worst if worst < d else axes[worst - d].copy()
+        direction = _direction(d, axes, worst)
         score = min(dips[worst], 0.25) * (n > 3)
-        return Score(pvalue < self._threshold(), pvalue, score, direction * 1.0, np.array(dips))
+        return Score(pvalue < self._threshold(), pvalue, score, direction, np.array(dips))
+
+
+def _direction(n_features: int, axes: Array, number: int) -> Array:
+    """The features are numbered first, and then the `axes`."""
+    if number < n_features:
+        return (np.arange(n_features) == number) * 1.0
+    return axes[number - n_features].copy()

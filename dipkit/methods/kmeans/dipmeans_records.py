@@ -13,6 +13,9 @@ class Score(NamedTuple):
 
     `witness` is the position of the viewer, or the direction, with the largest dip. The
     directions are the features, then the principal components, and last the random ones.
+
+    Another test has no dips, but says which are `rejected`. Their share is then the `evidence` and
+    the `score`, and the `witness` is number `shown`: a rejected one, if there is any.
     """
 
     multimodal: bool
@@ -20,6 +23,8 @@ class Score(NamedTuple):
     score: float
     witness: Array
     dips: Array
+    rejected: Array | None = None
+    shown: int = 0
 
 
 class Growing(NamedTuple):

@@ -10,8 +10,10 @@ from scipy.spatial.distance import cdist
 
 from dipkit.core.dip import dip_sorted, workspace
 from dipkit.core.jit import Array
+from dipkit.intake.notices import silence
 from dipkit.methods.dip import table
 from dipkit.methods.kmeans.guards import Guards
+from dipkit.methods.kmeans.other_test import OtherTest
 from dipkit.methods.kmeans.uniforce_records import (
     Ballot,
     Border,
@@ -23,10 +25,12 @@ from dipkit.methods.kmeans.uniforce_records import (
     Peaks,
     PeaksCompared,
     ValleysChecked,
+    ValleysRetested,
 )
 from dipkit.steps.step import Decision, Record, Run, Step
 
 _NEIGHBOURS = 4  # a pair that is not this close is nearly always refused, and is left to the detail
+_KEEP_APART = "Keep the trees apart?"
 
 _Test: TypeAlias = tuple[Step, float]  # with its p-value
 
@@ -38,8 +42,14 @@ def along_pair(now: Forest, a: Array, b: Array, pair: Pair) -> Array:
     return now.points.take(np.concatenate([a, b]), axis=0) @ axis - (first + second) @ axis / 2
 
 
-def vote(values: Array, n_first: int, n_votes: int, rng: np.random.Generator) -> Ballot:
-    """Dip-test samples with equally many points from either subcluster."""
+def vote(
+    values: Array,
+    n_first: int,
+    n_votes: int,
+    rng: np.random.Generator,
+    other: OtherTest | None = None,
+) -> Ballot:
+    """Test samples with equally many points from either subcluster."""
     order = np.argsort(values)
     x, in_first = values[order], order < n_first
     size, first_is_larger = min(n_first, len(x) - n_first), 2 * n_first > len(x)
@@ -47,13 +57,23 @@ def vote(values: Array, n_first: int, n_votes: int, rng: np.random.Generator) ->
     drawn = rng.random((n_votes, len(larger))).argpartition(size - 1)[:, :size]
     chosen = np.tile(in_first != first_is_larger, (n_votes, 1))
     chosen[np.arange(n_votes)[:, None], larger[drawn]] = True
+    if other:
+        verdicts = other(x.compress(row) for row in chosen)
+        median = chosen[verdicts.ranking()[n_votes // 2]].copy()
+        return Ballot(verdicts.pvalues, median, verdicts.unimodal)
     dips = np.array([dip_sorted(x.compress(row), *room) for row in chosen])
     median = chosen[dips.argsort()[n_votes // 2]].copy()
     return Ballot(np.exp(table.log_pvalue(dips, 2 * size)), median)
 
 
 def _median(ballot: Ballot) -> float:
-    return sorted(ballot.pvalues.tolist())[len(ballot.pvalues) // 2]
+    return np.sort(ballot.pvalues).item(len(ballot.pvalues) // 2)
+
+
+def _ayes(ballot: Ballot, alpha: float) -> int:
+    """How many samples are unimodal."""
+    unimodal = ballot.pvalues >= alpha if ballot.unimodal is None else ballot.unimodal
+    return int(np.count_nonzero(unimodal))
 
 
 def nearest_first(centres: Array) -> list[Pair]:
@@ -69,6 +89,7 @@ def span(
     alpha: float,
     n_votes: int,
     rng: np.random.Generator,
+    other: OtherTest | None,
 ) -> Run[Forest]:
     """Kruskal's algorithm, in which an edge must also win its vote and pass the guards."""
     k, ranks = len(now.centres), cdist(now.centres, now.centres).argsort().argsort()
@@ -78,8 +99,9 @@ def span(
         a, b = pair
         if now.trees[a] == now.trees[b]:
             continue
-        ballot = vote(along_pair(now, members[a], members[b], pair), len(members[a]), n_votes, rng)
-        ayes, needed = int(np.count_nonzero(ballot.pvalues >= alpha)), math.ceil(n_votes / 2)
+        values = along_pair(now, members[a], members[b], pair)
+        ballot = vote(values, len(members[a]), n_votes, rng, other)
+        ayes, needed = _ayes(ballot, alpha), math.ceil(n_votes / 2)
         question = "Does this pair win its vote?" if guards else "Join these two subclusters?"
         decision = Decision(question, ayes, needed, ayes >= needed)
         far = int(min(ranks[a, b], ranks[b, a]) > _NEIGHBOURS)
@@ -91,7 +113,7 @@ def span(
         now = _with_edge(now, pair)
         if far:
             yield Step(FarPairJoined(now, pair, ballot))
-    return (yield from _check(now, refusals, alpha, n_votes, rng)) if guards else now
+    return (yield from _check(now, refusals, alpha, n_votes, rng, other)) if guards else now
 
 
 def _with_edge(now: Forest, pair: Pair) -> Forest:
@@ -128,22 +150,79 @@ def _first_refusal(tests: Iterable[_Test]) -> Run[float | None]:
 
 
 def _check(
-    now: Forest, refusals: dict[Pair, float], alpha: float, n_votes: int, rng: np.random.Generator
+    now: Forest,
+    refusals: dict[Pair, float],
+    alpha: float,
+    n_votes: int,
+    rng: np.random.Generator,
+    other: OtherTest | None,
 ) -> Run[Forest]:
     """Join all the trees, unless some valley is too clear to be the luck of many tests."""
     parting = {(a, b): p for (a, b), p in refusals.items() if now.trees[a] != now.trees[b]}
     if not parting:
         return now
-    level, of_trees = alpha / len(now.centres), []
-    if min(parting.values()) >= level:
-        for trees in np.unique(np.sort(now.trees[[*map(list, parting)]]), axis=0):
-            a, b = (now.points[now.trees[now.labels] == tree] for tree in trees)
-            values = np.r_[a, b] @ (b.mean(axis=0) - a.mean(axis=0))
-            of_trees.append(_median(vote(values, len(a), n_votes, rng)))
-    least = float(min([*parting.values(), *of_trees]))
-    record = ValleysChecked(now, np.array([*parting]), (*parting.values(),), (*of_trees,))
-    if not (yield Step(record, Decision("Keep the trees apart?", least, level, least < level))):
+    level = alpha / len(now.centres)
+    if other:
+        step = _retested(now, parting, other, level, n_votes, rng)
+    else:
+        step = _checked(now, parting, level, n_votes, rng)
+    if not (yield step):
         for a, b in parting:
             if now.trees[a] != now.trees[b]:
                 now = _with_edge(now, (a, b))
     return now
+
+
+def _along_trees(now: Forest, pairs: Iterable[Pair]) -> Iterator[tuple[Array, int]]:
+    """For any two trees that these pairs part, their points along a line, and the first's count."""
+    for trees in np.unique(np.sort(now.trees[[*map(list, pairs)]]), axis=0):
+        a, b = (now.points[now.trees[now.labels] == tree] for tree in trees)
+        yield np.r_[a, b] @ (b.mean(axis=0) - a.mean(axis=0)), len(a)
+
+
+def _checked(
+    now: Forest, parting: dict[Pair, float], level: float, n_votes: int, rng: np.random.Generator
+) -> Step:
+    of_trees = []
+    if min(parting.values()) >= level:
+        of_trees = [_median(vote(*line, n_votes, rng)) for line in _along_trees(now, parting)]
+    least = float(min([*parting.values(), *of_trees]))
+    record = ValleysChecked(now, np.array([*parting]), (*parting.values(),), (*of_trees,))
+    return Step(record, Decision(_KEEP_APART, least, level, least < level))
+
+
+def _retested(
+    now: Forest,
+    parting: dict[Pair, float],
+    other: OtherTest,
+    level: float,
+    n_votes: int,
+    rng: np.random.Generator,
+) -> Step:
+    """Vote again at the stricter `level`, which needs no p-value."""
+
+    def along(pair: Pair) -> tuple[Array, int]:
+        a, b = (np.flatnonzero(now.labels == end) for end in pair)
+        return along_pair(now, a, b, pair), len(a)
+
+    lines = chain(map(along, parting), _along_trees(now, parting))
+    with silence(True):  # a test may warn that it cannot reach this level, which is handled below
+        ballots = [vote(*line, n_votes, rng, other.at(level)) for line in lines]
+    sure = np.array([2 * _ayes(ballot, level) < n_votes for ballot in ballots])
+    sure |= _are_at_floor(np.array([*map(_median, ballots)]), other.alpha)
+    of_refusals, of_trees = np.split(sure, [len(parting)])
+    of_refusals |= np.less([*parting.values()], level)  # a count's refusal, or the user's
+    record = ValleysRetested(
+        now, np.array([*parting]), (*of_refusals.tolist(),), (*of_trees.tolist(),)
+    )
+    n_sure = sum(record.of_refusals + record.of_trees)
+    return Step(record, Decision(_KEEP_APART, n_sure, 1, n_sure >= 1))
+
+
+def _are_at_floor(pvalues: Array, alpha: float) -> Array:
+    """Which p-values are significant and, since the least one recurs, as low as their test can go.
+
+    A table or a simulation has such a floor. Were it not taken as sure, no valley could ever be.
+    """
+    are_least = pvalues == pvalues[pvalues < alpha].min(initial=np.inf)
+    return are_least & (are_least.sum() > 1)

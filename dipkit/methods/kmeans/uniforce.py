@@ -19,6 +19,7 @@ from dipkit.intake.frame import Frame
 from dipkit.intake.notices import warn
 from dipkit.methods.kmeans.guards import Guards
 from dipkit.methods.kmeans.lloyd import add_best_centre, k_means
+from dipkit.methods.kmeans.other_test import OtherTest
 from dipkit.methods.kmeans.spanning import nearest_first, span
 from dipkit.methods.kmeans.uniforce_records import (
     CentreAdded,
@@ -54,6 +55,9 @@ class UniForCE(ClusterMixin, TiesMixin, MatrixEstimator):
     ----------
     alpha : float
         The level of each test. A smaller one joins more.
+    test : "dip", "uu" or callable
+        The test of each balanced sample, as for `DipMeans`. With any but "dip", the guards' last
+        check holds the votes again at its stricter level.
     n_subclusters : int, optional
         By default 50, or fewer so that they average 12 points, or twice a given `min_size`.
     min_size : int, optional
@@ -81,6 +85,8 @@ class UniForCE(ClusterMixin, TiesMixin, MatrixEstimator):
     ----------
     labels_ : ndarray of shape (n,)
     n_clusters_ : int
+    joining_ : {"guarded", "paper"}
+        The joining that was used.
     subcluster_centers_ : ndarray of shape (subclusters, d)
     subcluster_labels_ : ndarray of shape (subclusters,)
         Each subcluster's cluster.
@@ -96,13 +102,15 @@ class UniForCE(ClusterMixin, TiesMixin, MatrixEstimator):
     2
     """
 
-    joining: str = "paper"  # how older pickles, which lack these two, were fitted
+    joining: str = "paper"  # how older pickles, which lack these three, were fitted
+    test: Any = "dip"
     dissolving: str = "stepwise"
 
     def __init__(
         self,
         alpha: float = 0.001,
         *,
+        test: Any = "dip",
         n_subclusters: int | None = None,
         min_size: int | None = None,
         joining: str = "auto",
@@ -116,6 +124,7 @@ class UniForCE(ClusterMixin, TiesMixin, MatrixEstimator):
         verbose: bool = False,
     ) -> None:
         self.alpha = alpha
+        self.test = test
         self.n_subclusters = n_subclusters
         self.min_size = min_size
         self.joining = joining
@@ -144,6 +153,7 @@ class UniForCE(ClusterMixin, TiesMixin, MatrixEstimator):
         check_choice("dissolving", self.dissolving, ("stepwise", "paper"))
         X, rng = self._matrix(X, fitting=True), np.random.default_rng(as_seed(self.random_state))
         most, least = self._sizes(len(X), guarded)
+        other = OtherTest.of(self.test, alpha, rng)
 
         frame = Frame.of(X)
         points = frame.inward(self._unrounded(X, rng))
@@ -170,7 +180,9 @@ class UniForCE(ClusterMixin, TiesMixin, MatrixEstimator):
         yield Step(SmallDissolved(now, len(run.centres) - len(centres), least))
         guards = Guards(now)
         pairs = guards.densest_first() if guarded else nearest_first(now.centres)
-        now = yield from span(now, pairs, guards if guarded else None, alpha, self.n_votes, rng)
+        now = yield from span(
+            now, pairs, guards if guarded else None, alpha, self.n_votes, rng, other
+        )
         _warn_of_false_valleys(now, guards)
 
         used, own = np.unique(nearest(frame.inward(X), centres), return_inverse=True)
@@ -178,6 +190,7 @@ class UniForCE(ClusterMixin, TiesMixin, MatrixEstimator):
         self.subcluster_centers_ = frame.outward(self._centres)
         names, self.subcluster_labels_ = np.unique(now.trees[used], return_inverse=True)
         self.labels_, self.n_clusters_ = self.subcluster_labels_[own], len(names)
+        self.joining_ = "guarded" if guarded else "paper"
         yield Step(Finished(now))
 
     def _sizes(self, n: int, guarded: bool) -> tuple[int, int]:

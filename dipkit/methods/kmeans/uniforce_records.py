@@ -24,11 +24,13 @@ class Forest(NamedTuple):
 class Ballot(NamedTuple):
     """A pair's dip tests. The one with the median p-value is always in the majority.
 
-    `median` says which of the pair's sorted values are in that test's sample.
+    `median` says which of the pair's sorted values are in that test's sample. Another test
+    says which samples are `unimodal`, and its p-values may be NaN.
     """
 
     pvalues: Array
     median: Array
+    unimodal: Array | None = None
 
 
 class Border(NamedTuple):
@@ -121,6 +123,20 @@ class ValleysChecked(ForestRecord, kind="check"):
     refused: Array
     of_refusals: tuple[float, ...]
     of_trees: tuple[float, ...]
+
+
+class ValleysRetested(ForestRecord, kind="check"):
+    """As `ValleysChecked`, for a test other than the dip, which may have no p-value.
+
+    It says whether each valley is sure: those `of_refusals`, and those between pairs `of_trees`.
+    """
+
+    refused: Array
+    of_refusals: tuple[bool, ...]
+    of_trees: tuple[bool, ...]
+
+
+LastCheck: TypeAlias = ValleysChecked | ValleysRetested
 
 
 class Finished(ForestRecord, kind=DONE):
