@@ -5,7 +5,7 @@ import numpy as np
 from dipkit.core.dip import CORNER, dip_sorted
 from dipkit.core.jit import Array, f8, i8, kernel, reads, writes
 
-_SIZE_RATIO = 3  # the larger cluster lends at most this many times the smaller one's points
+SIZE_RATIO = 3  # the larger cluster lends at most this many times the smaller one's points
 
 
 @kernel(writes(f8), writes(i8))
@@ -25,7 +25,7 @@ def _sort_with(values: Array, rows: Array) -> None:
 
 
 @kernel(
-    *(reads(f8, 2), reads(i8), reads(i8), reads(f8, 2)),
+    *(reads(f8, 2), reads(i8), reads(i8), reads(f8, 2), reads(f8)),
     *(writes(f8, 2), writes(f8, 2), writes(f8, 2)),
     *(writes(f8), writes(i8), writes(i8, 2), writes(i8)),
 )
@@ -34,6 +34,7 @@ def dip_losses(
     order: Array,
     starts: Array,
     axes: Array,
+    pair_slopes: Array,
     dips: Array,
     wrt_z: Array,
     wrt_axes: Array,
@@ -47,7 +48,8 @@ def dip_losses(
     Cluster c is the rows `order[starts[c]:starts[c + 1]]`, in random order. A pair's dips are the
     first cluster's, the second's and both together, or NaN if either is missing. The gradient is
     that of the mean over pairs of (first² + second²) / 4 + (0.25 - both)² / 2, which is the paper's
-    loss with its weights. The last four arrays are room for all the rows of `z`.
+    loss with its weights. Unless `pair_slopes` is empty, the last term is another, which has these
+    derivatives by each pair's dip. The last four arrays are room for all the rows of `z`.
     """
     m, k = z.shape[1], len(starts) - 1
     pair = -1
@@ -62,8 +64,8 @@ def dip_losses(
                 from_a, from_b = size_a * (part != 1), size_b * (part != 0)
                 if part == 2:
                     from_a, from_b = (
-                        min(size_a, _SIZE_RATIO * size_b),
-                        min(size_b, _SIZE_RATIO * size_a),
+                        min(size_a, SIZE_RATIO * size_b),
+                        min(size_b, SIZE_RATIO * size_a),
                     )
                 size = from_a + from_b
                 for i in range(size):
@@ -84,7 +86,10 @@ def dip_losses(
                 share = (values[apex] - values[first]) / width
                 slope = (last - first) / (2 * size * width) / len(axes)
                 slope *= 1 if (last - first) * share > apex - first else -1
-                slope *= dip - 0.25 if part == 2 else dip / 2
+                if part < 2:
+                    slope *= dip / 2
+                else:
+                    slope *= pair_slopes[pair] if len(pair_slopes) else dip - 0.25
                 for corner, pull in ((first, share - 1), (apex, 1.0), (last, -share)):
                     for j in range(m):
                         wrt_z[rows[corner], j] += slope * pull * axes[pair, j]

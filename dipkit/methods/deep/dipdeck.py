@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from dipkit.core.jit import Array
-from dipkit.intake.checks import check_between, check_count
+from dipkit.intake.checks import check_between, check_choice, check_count
 from dipkit.intake.notices import warn
 from dipkit.methods.deep.autoencoder import Trainer
 from dipkit.methods.deep.base import DeepClusterer
@@ -18,7 +18,9 @@ from dipkit.methods.deep.dipdeck_records import (
     Overclustered,
     PairTested,
 )
+from dipkit.methods.deep.dipencoder import reconstruction_weight
 from dipkit.methods.deep.microclusters import Micro, cluster_loss, describe, merged
+from dipkit.methods.deep.pairs import POINTS_PER_CLUSTER, centre_line_loss
 from dipkit.methods.deep.records import Batch
 from dipkit.methods.deep.scaling import FeatureFrames, have_unlike_scales
 from dipkit.methods.deep.training import Training
@@ -41,6 +43,10 @@ class DipDECK(DeepClusterer):
     ----------
     n_clusters_init : int
         The micro-clusters to start from, well above the expected number. At most 200.
+    loss : {"distance", "dip"}
+        Pull points to the centres, as the paper does, or train with the DipEncoder's loss on the
+        lines between the centres, as Leiber (2024) suggests. That loss parts every pair, so fewer
+        merge. It needs 25 points per cluster in a batch, and `batch_size` is raised to that.
     merge_threshold : float
         Two clusters merge once their dip test's p-value reaches this.
     size_factor : float
@@ -76,11 +82,13 @@ class DipDECK(DeepClusterer):
 
     size_factor: float = SIZE_FACTOR  # these two are not in the first release's pickles
     standardize: Any = "auto"
+    loss: str = "distance"  # nor is this in the second's
 
     def __init__(
         self,
         n_clusters_init: int = 35,
         *,
+        loss: str = "distance",
         merge_threshold: float = 0.9,
         size_factor: float = SIZE_FACTOR,
         initial_labels: Any = None,
@@ -97,6 +105,7 @@ class DipDECK(DeepClusterer):
         verbose: bool = False,
     ) -> None:
         self.n_clusters_init = n_clusters_init
+        self.loss = loss
         self.merge_threshold = merge_threshold
         self.size_factor = size_factor
         self.initial_labels = initial_labels
@@ -121,6 +130,7 @@ class DipDECK(DeepClusterer):
         check_between("n_clusters_init", k, 1, MAX_CLUSTERS, closed=True)
         check_between("merge_threshold", self.merge_threshold, 0, 1, closed=True)
         check_count("batch_size", self.batch_size)
+        check_choice("loss", self.loss, ("distance", "dip"))
         factor, X = check_size_factor(self.size_factor), self._matrix(X, fitting=True)
         given = self._given_start(len(X), MAX_CLUSTERS)
         training = yield from self._pretrain(X, self.standardize)
@@ -174,9 +184,10 @@ class DipDECK(DeepClusterer):
             )
             return True
         if doubtful := lacks_valleys(points, self.labels_):
+            does = "parts every pair" if self.loss == "dip" else "pulls points to their centres"
             warn(
                 f"DipDECK ends with {k} clusters, but the data show no valley "
-                "between them. Its training pulls points to their centres, which can break one "
+                f"between them. Its training {does}, which can break one "
                 "mode into several, most of all with few points or with data that lie along a "
                 "line. Compare several seeds, and lower n_clusters_init or merge_threshold."
             )
@@ -189,13 +200,19 @@ class DipDECK(DeepClusterer):
         epoch, losses = len(training.now.losses) + 1, []
         weights = np.exp(micro.log_pvalues)
         weights /= weights.sum(axis=1, keepdims=True)
-        for rows in training.batches(self.batch_size):
+        least_batch = POINTS_PER_CLUSTER * micro.k if self.loss == "dip" else 1
+        for rows in training.batches(max(self.batch_size, least_batch)):
             found: list[float] = []
 
             def pull(both: Array, rows: Array = rows, found: list[float] = found) -> Array:
                 z, centres = both[: len(rows)], both[len(rows) :]
                 labels = nearest(z, centres) if relabel else micro.labels[rows]
-                loss, gradient = cluster_loss(z, centres, weights[labels])
+                if self.loss == "dip":
+                    loss, gradient = centre_line_loss(z, centres, labels)
+                    # Adam ignores a common factor, so this is the DipEncoder's balance.
+                    gradient /= reconstruction_weight(self.pretrained_)
+                else:
+                    loss, gradient = cluster_loss(z, centres, weights[labels])
                 found.append(loss)
                 return gradient
 

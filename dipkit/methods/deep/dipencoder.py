@@ -7,7 +7,7 @@ import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 
 from dipkit.core.jit import Array
-from dipkit.intake.checks import check_count, check_flag
+from dipkit.intake.checks import check_choice, check_count, check_flag
 from dipkit.methods.deep.autoencoder import Adam, Trainer
 from dipkit.methods.deep.base import DeepClusterer
 from dipkit.methods.deep.dipencoder_records import (
@@ -17,25 +17,38 @@ from dipkit.methods.deep.dipencoder_records import (
     Finished,
     Voted,
 )
-from dipkit.methods.deep.pairs import Votes, find_cores, initial_axes, pair_losses
+from dipkit.methods.deep.pairs import (
+    POINTS_PER_CLUSTER,
+    Votes,
+    find_cores,
+    initial_axes,
+    pair_losses,
+    pair_pvalues,
+    pvalue_losses,
+)
 from dipkit.methods.deep.records import Batch
-from dipkit.methods.deep.training import Training
+from dipkit.methods.deep.training import Pretrained, Training
 from dipkit.steps.step import Decision, Run, Step
 
-_POINTS_PER_CLUSTER = 25  # in a batch; fewer make a dip meaningless
 MAX_CLUSTERS = 100
 # The paper takes an untrained network's error on raw pixels, which is about this many times that on
 # centred ones. A constant keeps its balance, and leaves the result independent of any offset.
 _UNCENTRED = 3
 
 
+def reconstruction_weight(pretrained: Pretrained) -> float:
+    """At the start, reconstruction would weigh as much as the largest possible dip."""
+    return 0.25 / (_UNCENTRED * max(pretrained.initial_error, 1e-6))
+
+
 class _Learner:
     """The clustering phase of one run."""
 
     def __init__(
-        self, training: Training, labels: Array, k: int, rate: float, weight: float
+        self, training: Training, labels: Array, k: int, rate: float, weight: float, loss: str
     ) -> None:
         self._training, self._k, self._weight = training, k, weight
+        self._lowers_pvalues = loss == "pvalue"
         self._axes = initial_axes(training.now.embedding, labels, k)
         self._trainer, self._axis_adam = (
             Trainer(training.network, rate),
@@ -59,16 +72,21 @@ class _Learner:
 
     def _learn(self, epoch: int, number: int, rows: Array) -> BatchTrained:
         training, axes, dips = self._training, self._axes.copy(), np.empty((0, 3))
+        losses = pvalue_losses if self._lowers_pvalues else pair_losses
 
         def pull(z: Array) -> Array:
             nonlocal dips
-            dips, wrt_z, wrt_axes = pair_losses(z, self.labels[rows], self._axes, self._k)
+            dips, wrt_z, wrt_axes = losses(z, self.labels[rows], self._axes, self._k)
             self._axis_adam.step(wrt_axes.astype(np.float32).ravel())
             return wrt_z
 
         z, error = training.learn(self._trainer, rows, len(rows), self._weight, pull)
         first, second, both = np.nansum(dips, axis=0) / max(len(axes), 1)
-        loss = (first + second) / 2, -both, self._weight * error
+        between = -both
+        if self._lowers_pvalues:
+            pvalues = pair_pvalues(dips, self.labels[rows], self._k)[0]
+            between = np.nansum(pvalues) / max(len(axes), 1)
+        loss = (first + second) / 2, between, self._weight * error
         batch = Batch(epoch, number, rows, z)
         return BatchTrained(training.now, self.labels, self.votes, batch, axes, dips, loss)
 
@@ -82,6 +100,9 @@ class DipEncoder(DeepClusterer):
     ----------
     n_clusters : int
         At most 100, since there is an axis for every pair.
+    loss : {"dip", "pvalue"}
+        Part each pair of clusters by raising its dip, as the paper does, or by lowering that dip's
+        p-value, as Leiber (2024) suggests. A pair whose p-value is tiny then gets no more training.
     supervised : bool
         Take the clusters from `y` and never change them. `predict` then gives classes.
     initial_labels : array-like of shape (n,), optional
@@ -119,10 +140,13 @@ class DipEncoder(DeepClusterer):
     (2, (272, 10))
     """
 
+    loss: str = "dip"  # which older pickles lack
+
     def __init__(
         self,
         n_clusters: int = 8,
         *,
+        loss: str = "dip",
         supervised: bool = False,
         initial_labels: Any = None,
         hidden_layer_sizes: Any = (256, 128),
@@ -137,6 +161,7 @@ class DipEncoder(DeepClusterer):
         verbose: bool = False,
     ) -> None:
         self.n_clusters = n_clusters
+        self.loss = loss
         self.supervised = supervised
         self.initial_labels = initial_labels
         self.hidden_layer_sizes = hidden_layer_sizes
@@ -164,6 +189,7 @@ class DipEncoder(DeepClusterer):
             check_flag("supervised", self.supervised),
             check_count("n_clusters", self.n_clusters),
         )
+        loss = check_choice("loss", self.loss, ("dip", "pvalue"))
         if supervised and self.initial_labels is not None:
             raise ValueError("With supervised=True the labels are y. Leave out initial_labels.")
         is_given = supervised or self.initial_labels is not None
@@ -177,14 +203,13 @@ class DipEncoder(DeepClusterer):
             raise ValueError(
                 f"DipEncoder takes at most {MAX_CLUSTERS} clusters; got {k}. Ask for fewer."
             )
-        batch_size = _POINTS_PER_CLUSTER * k if self.batch_size is None else self.batch_size
+        batch_size = POINTS_PER_CLUSTER * k if self.batch_size is None else self.batch_size
         check_count("batch_size", batch_size)
 
         training = yield from self._pretrain(X)
-        # At the start, reconstruction would weigh as much as the largest possible dip.
-        weight = 0.25 / (_UNCENTRED * max(self.pretrained_.initial_error, 1e-6))
+        weight = reconstruction_weight(self.pretrained_)
         start = training.k_means(k) if given is None else training.completed(given)
-        learner = _Learner(training, start, k, self.learning_rate, weight)
+        learner = _Learner(training, start, k, self.learning_rate, weight, loss)
         yield Step(AxesPlaced(training.now, learner.labels, learner.votes))
         for epoch in range(self.epochs + 1):
             if epoch > 0:

@@ -20,7 +20,8 @@ class AxesPlaced(PairedRecord, kind="axes"):
 class BatchTrained(PairedRecord, kind="batch"):
     """One step of training. On these `axes` each pair had three `dips`: a's, b's and their own.
 
-    `loss` has three parts: the clusters' dips, minus the pairs', and the reconstruction error.
+    `loss` has three parts: the clusters' dips, minus the pairs', and the reconstruction error. With
+    `loss="pvalue"` the second is the pairs' p-values.
     """
 
     batch: Batch

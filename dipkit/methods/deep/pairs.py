@@ -5,10 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from dipkit.core.dip import workspace
-from dipkit.core.dip_loss import dip_losses
+from dipkit.core.dip_loss import SIZE_RATIO, dip_losses
 from dipkit.core.jit import Array
 from dipkit.methods.deep.autoencoder import product
+from dipkit.methods.dip.sigmoid import log_pvalue_and_slope
 from dipkit.methods.unidip.ranges import RangeTester
+
+POINTS_PER_CLUSTER = 25  # in a batch; fewer make a dip meaningless
+_PVALUE_WEIGHT = 0.25  # gives a p-value the dip's range, to which the other terms are scaled
+_PAPERS_SLOPES = np.empty(0)
 
 
 class Votes(NamedTuple):
@@ -66,11 +71,41 @@ def find_cores(embedding: Array, labels: Array, axes: Array, k: int) -> Votes:
     return Votes(k, axes.copy(), cores)
 
 
-def pair_losses(z: Array, labels: Array, axes: Array, k: int) -> tuple[Array, Array, Array]:
+def pair_losses(
+    z: Array, labels: Array, axes: Array, k: int, pair_slopes: Array = _PAPERS_SLOPES
+) -> tuple[Array, Array, Array]:
     """Each pair's three dips, and the gradients for `z` and `axes`. See `core.dip_losses`."""
     starts = np.r_[0, np.cumsum(np.bincount(labels, minlength=k))]
     dips, wrt_z, wrt_axes = np.empty((len(axes), 3)), np.zeros(z.shape), np.zeros(axes.shape)
     order = np.argsort(labels, kind="stable")
     room = np.empty(len(z)), np.empty(len(z), np.int64), *workspace(len(z))
-    dip_losses(z.astype(float), order, starts, axes.astype(float), dips, wrt_z, wrt_axes, *room)
+    z, axes = z.astype(float), axes.astype(float)
+    dip_losses(z, order, starts, axes, pair_slopes, dips, wrt_z, wrt_axes, *room)
     return dips, wrt_z, wrt_axes
+
+
+def pair_pvalues(dips: Array, labels: Array, k: int) -> tuple[Array, Array]:
+    """The p-value of each pair's dip from `pair_losses`, and its derivative by that dip."""
+    a, b = np.bincount(labels, minlength=k)[np.array(np.triu_indices(k, 1))]
+    sizes = np.minimum(a, SIZE_RATIO * b) + np.minimum(b, SIZE_RATIO * a)
+    log_pvalues, log_slopes = log_pvalue_and_slope(dips[:, 2], sizes)
+    pvalues = np.exp(log_pvalues)
+    return pvalues, pvalues * log_slopes
+
+
+def pvalue_losses(z: Array, labels: Array, axes: Array, k: int) -> tuple[Array, Array, Array]:
+    """As `pair_losses`, but a pair's own term is a quarter of its p-value."""
+    slopes = pair_pvalues(pair_losses(z, labels, axes, k)[0], labels, k)[1]
+    return pair_losses(z, labels, axes, k, _PVALUE_WEIGHT * slopes)
+
+
+def centre_line_loss(z: Array, centres: Array, labels: Array) -> tuple[float, Array]:
+    """The DipEncoder's loss on the lines between centres; its gradient for `z`, then `centres`."""
+    a, b = np.triu_indices(len(centres), 1)
+    dips, wrt_z, wrt_axes = pair_losses(z, labels, centres[a] - centres[b], len(centres))
+    first, second, both = dips.T
+    loss = np.nansum((first**2 + second**2) / 4 + (0.25 - both) ** 2 / 2) / len(dips)
+    wrt_centres = np.zeros(centres.shape)
+    np.add.at(wrt_centres, a, wrt_axes)
+    np.subtract.at(wrt_centres, b, wrt_axes)
+    return float(loss), np.concatenate([wrt_z, wrt_centres])
