@@ -28,6 +28,8 @@ from .methods.uu.bayes import UDMMNaiveBayes as UDMMNaiveBayes
 from .methods.uu.estimators import UDMM as UDMM
 from .methods.uu.estimators import UniSplit as UniSplit
 from .methods.uu.test import uu_test as uu_test
+from .steps.own.calls import ask as ask
+from .steps.own.calls import show as show
 from .tables.reader import read_table as read_table
 from .widgets.comparison import compare as compare
 from .widgets.explorer import explore as explore

@@ -7,7 +7,9 @@ from dipkit._loading import loading
 from dipkit.lessons import lesson_for
 from dipkit.lessons.lesson import Lesson
 from dipkit.scene.scene import Scene
+from dipkit.steps.own.programs import signature_of
 from dipkit.steps.step import Step
+from dipkit.steps.steppable import is_users_function
 from dipkit.steps.subject import Subject
 from dipkit.steps.trace import Trace
 
@@ -33,8 +35,9 @@ def trace(
 
     Parameters
     ----------
-    method : estimator or test
-        Such as `dk.UniDip()` or `dk.dip_test`. It is not changed.
+    method : estimator, test or function
+        Such as `dk.UniDip()`, `dk.dip_test`, any scikit-learn clusterer, or a function of your own
+        that takes the data first: see `show` and `ask`. It is not changed.
     X, y : array-like
         As for `fit`.
     counts : array-like, optional
@@ -46,7 +49,8 @@ def trace(
     images : array-like, optional
         The images, if `X` is a reduced form of them.
     **params
-        Parameters of the method.
+        Parameters of the method. For your own code also `time_limit`, 5 by default: the seconds
+        after which it is stopped.
 
     Examples
     --------
@@ -58,11 +62,14 @@ def trace(
     >>> dk.trace(dk.UniDip(), waiting, overrides={1: False}).result.n_clusters_
     1
     """
+    options = {"counts": counts, "image_shape": image_shape, "images": images}
     if counts is not None:
         params["counts"] = counts
-    return trace_of(
-        Subject.of(method, X, y, **params).with_pictures(image_shape, images), overrides
-    )
+    if is_users_function(method):  # its own parameters go before ours
+        own = signature_of(method).parameters
+        params |= {k: options.pop(k) for k in own if k in options and options[k] is not None}
+    subject = Subject.of(method, X, y, **params)
+    return trace_of(subject.with_pictures(*map(options.get, ("image_shape", "images"))), overrides)
 
 
 def trace_of(subject: Subject, overrides: Mapping[int, bool] | None = None) -> Trace:

@@ -1,5 +1,6 @@
 """The parameters that a widget offers: as menus, or as sliders if they are continuous."""
 
+import ast
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -12,9 +13,27 @@ class Control:
     name: str
     choices: Sequence[Any]
 
+    def read(self, typed: str) -> Any:
+        """A value that was typed, as in Python. Anything else is taken as text."""
+        try:
+            return ast.literal_eval(typed.strip())
+        except (ValueError, SyntaxError):
+            return typed.strip()
+
 
 class Slider(Control):
     """A number. The `choices` are the slider's notches, rising, and any other can be typed."""
+
+    def read(self, typed: str) -> float:
+        try:
+            value = float(typed.replace(",", "."))
+        except ValueError:
+            raise ValueError(f"{self.name} must be a number; got {typed!r}.") from None
+        return int(value) if isinstance(self.choices[0], int) and value.is_integer() else value
+
+
+class Field(Control):
+    """Any value, typed as in Python. It has no choices."""
 
 
 def decades(low: float, high: float) -> list[float]:

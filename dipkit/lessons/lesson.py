@@ -57,6 +57,26 @@ class Argument(NamedTuple):
     rejects: bool | None = None
 
 
+class Code(NamedTuple):
+    """Pseudo-code. A user's source also has its lines' own `numbers`.
+
+    The current line was reached from the `callers` lines, through the functions in `calls`.
+    """
+
+    lines: Sequence[str]
+    numbers: Sequence[int] = ()
+    callers: Sequence[int] = ()
+    calls: str = ""
+
+
+class TestedRange(NamedTuple):
+    """The `n` values, from `low` to `high`, that a decision tests for unimodality."""
+
+    n: int
+    low: float
+    high: float
+
+
 Narration = TypeVar("Narration", bound=Callable[..., str])
 Reasoning = TypeVar("Reasoning", bound=Callable[..., Argument])
 
@@ -75,16 +95,32 @@ def argues(line: int) -> Callable[[Reasoning], Reasoning]:
 
 
 def _with_line(method: Any, line: int) -> Any:
-    method.line, method.takes = line, [*inspect.signature(method).parameters][1:]
+    _LINES[method] = line
     return method
 
 
-class Lesson(Generic[R]):
-    """Turns one run's steps, whose records are of type R, into words, pictures and questions."""
+class _Narration(NamedTuple):
+    """A lesson's `method` for a type of record, its `line`, and the step's fields it takes."""
 
-    title: ClassVar[str]
-    code: ClassVar[Sequence[str]]
-    controls: ClassVar[Sequence[Control]] = ()
+    method: Callable[..., str | Argument]
+    line: int
+    takes: Sequence[str]
+
+
+_LINES: dict[Callable[..., Any], int] = {}
+#: By the function or estimator class that each explains. A lesson enters when it is imported.
+LESSONS: dict[Any, "type[Lesson[Any]]"] = {}
+
+
+class Lesson(Generic[R]):
+    """Turns one run's steps, whose records are of type R, into words, pictures and questions.
+
+    A subclass names what it explains: ``class UniDipLesson(Lesson, method=UniDip)``.
+    """
+
+    title: str
+    code: Sequence[str]
+    controls: Sequence[Control] = ()
     #: The sections of the glossary that explain its terms.
     topics: ClassVar[Sequence[str]]
     #: On up to this many values, a whole run is cheap enough to compute before it is asked for.
@@ -93,13 +129,22 @@ class Lesson(Generic[R]):
     has_short_steps: ClassVar[bool] = False
     #: The kinds of pick that stay as the user steps on. All others belong to one step.
     lasting_picks: ClassVar[Sequence[str]] = ()
+    #: Whether two runs of one subject are sure to be the same.
+    is_repeatable: ClassVar[bool] = True
 
-    _tellers: ClassVar[dict[type, Any]] = {}
+    _narrations: ClassVar[dict[type, _Narration]] = {}
 
-    def __init_subclass__(cls) -> None:
+    def __init_subclass__(cls, method: Any = None) -> None:
         super().__init_subclass__()
-        methods = (m for m in vars(cls).values() if callable(m) and hasattr(m, "line"))
-        cls._tellers = cls._tellers | {typing.get_type_hints(m)["record"]: m for m in methods}
+        if method is not None:
+            LESSONS[method] = cls
+        cls._narrations = cls._narrations | {
+            typing.get_type_hints(own)["record"]: _Narration(
+                own, _LINES[own], [*inspect.signature(own).parameters][1:]
+            )
+            for own in vars(cls).values()
+            if inspect.isfunction(own) and own in _LINES
+        }
 
     def __init__(self, subject: Subject) -> None:
         self.subject = subject
@@ -125,6 +170,22 @@ class Lesson(Generic[R]):
     def range_in_question(self, record: R) -> Limits | None:
         """The stretch of the data that a step is about, by which another run's like is found."""
         return None
+
+    def tested_range(self, step: Step[R]) -> TestedRange | None:
+        """What a decision tests, if it can be set beside a user's own call of a test."""
+        return None
+
+    def is_like(self, record: R, other: Record) -> bool:
+        """Whether a step of another run does the same job."""
+        return record.kind == other.kind
+
+    def differences(self, record: R, other: Record) -> list[str]:
+        """The names of the things that a step of another run shows differently."""
+        return []
+
+    def code_at(self, step: Step[R]) -> Code:
+        """The pseudo-code."""
+        return Code(self.code)
 
     def outcome(self, result: Any) -> str:
         """What a run ends with, in a few words: "3 clusters"."""
@@ -153,12 +214,21 @@ class Lesson(Generic[R]):
 
     def line(self, step: Step[R]) -> int:
         """The step's line of pseudo-code."""
-        return self._tellers[type(step.record)].line
+        return self._narration(step).line
 
     def tell(self, step: Step[R]) -> str | Argument:
         """A step's words, or a decision's argument."""
-        teller = self._tellers[type(step.record)]
-        return teller(self, *(getattr(step, name) for name in teller.takes))
+        method, _, takes = self._narration(step)
+        return method(self, *(getattr(step, name) for name in takes))
+
+    def _narration(self, step: Step[R]) -> _Narration:
+        if (narration := self._narrations.get(type(step.record))) is None:
+            raise TypeError(
+                f"{type(self).__name__} cannot tell a step of kind {step.kind!r}. Give it a method "
+                f"with the argument `record: {type(step.record).__name__}`, marked "
+                f"@{'argues' if step.decision else 'narrates'}(line)."
+            )
+        return narration
 
     def text(self, step: Step[R]) -> str:
         """What happened and why."""

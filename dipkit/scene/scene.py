@@ -33,6 +33,10 @@ class Axis:
         """For a panel that stands above another with the same axis."""
         return replace(self, label="")
 
+    def unlinked(self) -> "Axis":
+        """For an axis that zooms alone, whatever other panels show."""
+        return replace(self, link="")
+
 
 def blank_axis(low: float = 0.0, high: float = 1.0) -> Axis:
     """An axis that only places marks, with no label and no ticks."""
@@ -93,10 +97,11 @@ class Scene:
 
     rows: Sequence[Row]
     more: Mapping[str, Sequence[Row]] = field(default_factory=dict)
+    first_tab: str = "This step"
 
     def tabs(self) -> dict[str, Sequence[Row]]:
         """All rows by their tab's name."""
-        return {"This step": self.rows, **self.more}
+        return {self.first_tab: self.rows, **self.more}
 
     def panels(self) -> list[Panel]:
         """Every panel, in reading order."""
@@ -152,4 +157,5 @@ class Scene:
                 for row in rows
             ]
 
-        return Scene(changed(self.rows), {name: changed(rows) for name, rows in self.more.items()})
+        rows = changed(self.rows)
+        return Scene(rows, {name: changed(tab) for name, tab in self.more.items()}, self.first_tab)

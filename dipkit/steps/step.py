@@ -16,8 +16,17 @@ from typing import (
 
 T = TypeVar("T")
 
-#: The kind of a run's last step. A trace finishes the run as soon as it meets one.
-DONE = "done"
+#: The kinds of a run's last step. Only the user's own code has a step for its error.
+DONE, FAILED = "done", "error"
+
+
+@dataclass(frozen=True)
+class Ending:
+    """What the user's own code has come to: a `result` or an `error`, and its last `record`."""
+
+    record: Any
+    result: Any = None
+    error: BaseException | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,6 +67,11 @@ class Record:
     def kind(self) -> str:
         """The name by which users know this kind of step."""
         return self._kind
+
+    @property
+    def is_last(self) -> bool:
+        """Whether it ends the run. A trace finishes the run as soon as it meets such a step."""
+        return self.kind in (DONE, FAILED)
 
 
 R_co = TypeVar("R_co", bound=Record, covariant=True)

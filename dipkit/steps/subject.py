@@ -4,33 +4,30 @@ import copy
 import functools
 import inspect
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
-from dipkit.intake.checks import as_numbers, as_vector, require_finite
+from dipkit.intake.checks import as_numbers, as_vector, check_between, require_finite
 from dipkit.intake.counts import as_counts
+from dipkit.steps.own.programs import (
+    name_of,
+    own_copy,
+    run_estimator,
+    run_function,
+    signature_of,
+)
 from dipkit.steps.step import Run
+from dipkit.steps.steppable import method_and_defaults, run_of
 
 MAX_VALUES = 20_000_000
-Function = TypeVar("Function", bound=Callable[..., Any])
-
-
-def steppable(run: Callable[..., Run[Any]]) -> Callable[[Function], Function]:
-    """Let a function be traced. `run` takes the data and all the function's keyword arguments."""
-
-    def decorate(function: Function) -> Function:
-        vars(function)["_run"] = run
-        return function
-
-    return decorate
 
 
 @dataclass(frozen=True)
 class Subject:
-    """An estimator class or a steppable function, its parameters, and a private copy of the data.
+    """An estimator class or a function, its parameters, and a private copy of the data.
 
     A missing seed is drawn once and kept, so every run of one subject takes the same steps.
     """
@@ -45,32 +42,49 @@ class Subject:
     counts: Any = None
     #: What stands for `resolution`, feature by feature, while the ties' reading is held.
     held_ties: Any = None
+    #: The seconds after which code that is not dipkit's is stopped, if not the usual ones.
+    time_limit: float | None = None
 
     @classmethod
     def of(cls, method: Any, /, X: Any, y: Any = None, **params: Any) -> "Subject":
-        """Accept an estimator, a steppable function or a `functools.partial` of one."""
-        if isinstance(method, functools.partial):
+        """Accept an estimator, a function or a `functools.partial` of one."""
+        if isinstance(method, functools.partial) and not method.args:
             method, params = method.func, {**method.keywords, **params}
-        if not hasattr(method, "_run"):
-            raise TypeError(
-                f"Cannot step through {method!r}. Pass one of dipkit's estimators, such as "
-                "dk.UniDip(), or one of its tests, such as dk.dip_test."
-            )
-        if isinstance(method, type):
-            raise TypeError(f"Pass an estimator, not its class: write {method.__name__}().")
-        if inspect.isfunction(method):
-            _, *parameters = inspect.signature(method).parameters.values()
-            defaults = {parameter.name: parameter.default for parameter in parameters}
-        else:
-            method, defaults = type(method), method.get_params(deep=False)
+        method, defaults = method_and_defaults(method)
+        subject = cls(method, defaults, _private_copy(X), _private_copy(y))
+        if not subject.is_built_in:
+            return subject._with_own_options(params)
         counts = params.pop("counts", defaults.pop("counts", None))
-        subject = cls(method, defaults, _private_copy(X), _private_copy(y)).with_params(**params)
+        subject = subject.with_params(**params)
         return subject if counts is None else subject.with_counts(counts)
+
+    @property
+    def is_built_in(self) -> bool:
+        """Whether the method is one of dipkit's, or a subclass that leaves `fit` as it is."""
+        return run_of(self.method) is not None
 
     @property
     def name(self) -> str:
         """The method's name."""
-        return self.method.__name__
+        return name_of(self.method)
+
+    def takes(self, name: str) -> bool:
+        """Whether the method has a parameter of this name."""
+        is_function = not isinstance(self.method, type)
+        return name in (signature_of(self.method).parameters if is_function else self.params)
+
+    def _with_own_options(self, params: dict[str, Any]) -> "Subject":
+        subject = self
+        if "counts" in params and not self.takes("counts"):
+            self.with_counts(params["counts"])
+        if "time_limit" in params and not self.takes("time_limit"):
+            seconds = check_between("time_limit", params.pop("time_limit"), 0, math.inf)
+            subject = replace(self, time_limit=seconds)
+        if self.y is not None and not isinstance(self.method, type):
+            second = [*signature_of(self.method).parameters][1:2]
+            others = {k: v for k, v in self.params.items() if k not in second}
+            subject = replace(subject, params=others)
+        return subject.with_params(**params)
 
     @property
     def n_values(self) -> int:
@@ -90,12 +104,17 @@ class Subject:
         names = self.columns
         return names[feature] if len(names) == np.shape(self.X)[-1] else f"feature {feature}"
 
+    def unnamed(self, X: Any) -> "Subject":
+        """For drawing other points, which the columns' names do not fit."""
+        return replace(self, X=X)
+
     def with_counts(self, counts: Any) -> "Subject":
         """Take X for the values of a frequency table."""
-        if "counts" not in inspect.signature(self.method._run).parameters:
+        run = run_of(self.method)
+        if run is None or "counts" not in inspect.signature(run).parameters:
             raise TypeError(
-                f"{self.name} takes no counts, since only one-dimensional methods do. Repeat the "
-                "rows instead: np.repeat(X, counts, axis=0)."
+                f"{self.name} takes no counts, since only dipkit's one-dimensional methods do. "
+                "Repeat the rows instead: np.repeat(X, counts, axis=0)."
             )
         return replace(self, counts=as_counts(counts, as_vector(self.X, "X").shape))
 
@@ -136,24 +155,45 @@ class Subject:
 
     def with_params(self, **params: Any) -> "Subject":
         """The same method and data with some parameters changed."""
-        if unknown := sorted(set(params) - set(self.params)):
+        if not (self.is_built_in or isinstance(self.method, type)):
+            self._check_call({**self.params, **params})
+        elif unknown := sorted(set(params) - set(self.params)):
             raise TypeError(
                 f"{self.name} has no parameter {unknown[0]!r}. It takes: {', '.join(self.params)}."
             )
-        params = {**self.params, **copy.deepcopy(params)}
+        changed = {k: own_copy(v) for k, v in params.items() if self.params.get(k, self) is not v}
+        params = {**self.params, **changed}
         if params.get("random_state", 0) is None:
             params["random_state"] = int(np.random.default_rng().integers(2**31))
         return replace(self, params=params)
 
-    def start(self) -> Run[Any]:
-        """A fresh run."""
-        params = copy.deepcopy(dict(self.params))  # a generator given as the seed has state
+    def start(self, overrides: Mapping[int, bool]) -> Run[Any]:
+        """A fresh run. Only code that cannot pause needs to know the overrides beforehand."""
+        is_class, run = isinstance(self.method, type), run_of(self.method)
+        if run is None:
+            run_own = run_estimator if is_class else run_function
+            return run_own(self.method, self._data, self.params, self.time_limit, overrides)
+        params = {k: own_copy(v) for k, v in self.params.items()}  # a random generator has state
         if self.held_ties is not None:
             params["resolution"] = self.held_ties
         counted = {} if self.counts is None else {"counts": self.counts}
-        if isinstance(self.method, type):
-            return self.method(**params)._run(self.X, self.y, **counted)
-        return self.method._run(self.X, **params, **counted)
+        if is_class:
+            return run(self.method(**params), self.X, self.y, **counted)
+        return run(self.X, **params, **counted)
+
+    @property
+    def _data(self) -> tuple[Any, ...]:
+        return (self.X,) if self.y is None else (self.X, self.y)
+
+    def _check_call(self, params: Mapping[str, Any]) -> None:
+        signature = signature_of(self.method)
+        try:
+            signature.bind(*self._data, **params)
+        except TypeError as error:
+            raise TypeError(
+                f"Cannot call {self.name}{signature} with the data and these keyword arguments: "
+                f"{error}. The data come first, and all else by name."
+            ) from None
 
 
 def _count_values(data: Any) -> int:

@@ -11,7 +11,7 @@ from typing import Any, overload
 import numpy as np
 
 from dipkit.intake.notices import silence
-from dipkit.steps.step import DONE, Journal, Narrator, Run, Step
+from dipkit.steps.step import Ending, Journal, Narrator, Run, Step
 from dipkit.steps.subject import Subject
 
 MAX_STEPS = 100_000
@@ -57,11 +57,21 @@ class Trace(Sequence[Step]):
 
     @property
     def result(self) -> Any:
-        """The fitted estimator or the test's result. Works even if the history is full."""
+        """The fitted estimator, or what the function returns or raises.
+
+        It works even if the history is full.
+        """
+        ending = self._ending()
+        if isinstance(ending, Ending) and ending.error:
+            raise ending.error
+        return ending.result if isinstance(ending, Ending) else ending
+
+    def _ending(self) -> Any:
+        """The result as a lesson takes it."""
         with self._lock:
             while not self._finished and not self._full:
                 self._advance()
-            if self._result is None:
+            if not self._finished and self._result is None:
                 try:
                     self._replay(sys.maxsize)
                 except StopIteration as stop:
@@ -132,7 +142,7 @@ class Trace(Sequence[Step]):
             with silence(bool(self._overrulings)):  # a method's doubts are about its own result
                 run = run or self._replay(len(self._steps))
                 self._record(run.send(_answer(self._steps[-1]) if self._steps else None))
-                if self._steps[-1].kind == DONE:
+                if self._steps[-1].record.is_last:
                     self._record(run.send(None))
             self._run = run
         except StopIteration as stop:
@@ -148,7 +158,7 @@ class Trace(Sequence[Step]):
 
     def _replay(self, count: int) -> Run[Any]:
         """A fresh run that has yielded `count` steps, none of them kept."""
-        run, answer = self.subject.start(), None
+        run, answer = self.subject.start(self.overrides), None
         for index in range(count):
             answer = self.overrides.get(index, _answer(run.send(answer)))
         return run

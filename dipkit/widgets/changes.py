@@ -9,7 +9,6 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from dipkit.steps.step import DONE
 from dipkit.widgets.canvas import Editing, by_hand, opened, places_of, why_not_editable
 from dipkit.widgets.cursor import Cursor
 from dipkit.widgets.data import Data
@@ -46,7 +45,9 @@ def change(cursor: Cursor, request: Mapping[str, Any]) -> Change:
         case {"action": "guess" | "hint" | "quiz" | "practice" | "retake" | "resume"}:
             yield from _quiz(cursor, request)
         case {"action": "overrule"}:
-            yield from _switch(cursor.runs, state, _overruled(cursor), state.index)
+            overrides = _overruled(cursor)
+            _check_that_it_repeats(cursor, overrides)
+            yield from _switch(cursor.runs, state, overrides, state.index)
         case {"action": "restore"}:
             own = state.but(quiz=replace(state.quiz, branch=()))
             yield from _switch(cursor.runs, own, (), min([state.index, *dict(state.overrides)]))
@@ -168,17 +169,12 @@ def _change_by_hand(cursor: Cursor, request: Mapping[str, Any]) -> Change:
 
 def _chosen(cursor: Cursor, request: Mapping[str, Any], draft: Draft) -> Draft:
     name = request["name"]
-    control, old = (
-        {c.name: c for c in cursor.lesson.controls}[name],
-        draft.setup.subject.params[name],
-    )
+    control = next(control for control in cursor.runs.controls if control.name == name)
+    old = draft.setup.subject.params[name]
     if "choice" in request:
         new = choices_of(control, cursor.state)[request["choice"]]
     else:
-        try:
-            new = float(str(request["value"]).replace(",", "."))
-        except ValueError:
-            raise ValueError(f"{name} must be a number; got {request['value']!r}.") from None
+        new = control.read(str(request["value"]))
     if position_in([old], new) is not None:
         return draft
     words = f"{name} {written(old)} to {written(new)}"
@@ -197,6 +193,7 @@ def _edited(cursor: Cursor, request: Mapping[str, Any], draft: Draft) -> Draft:
 def _rerun(cursor: Cursor, setup: Setup, words: str) -> Generator[None, None, State]:
     """The same place in another setup's run, with the axes that it had."""
     old = cursor.state
+    cursor.runs.repeat(cursor.run)
     state = yield from rerun(cursor, setup, words)
     if setup.data is not old.setup.data and not setup.data.unedited:
         state = _fitted_to_new_data(state, old)
@@ -208,11 +205,37 @@ def preparing(state: State, runs: Runs) -> Generator[None, None, None]:
     """Compute all that a state's frame needs."""
     trace = runs.of(state.setup, state.overrides).trace
     yield from computing(trace, state.known - 1)
-    is_end, is_asking = trace[state.index].kind == DONE, not state.editing
+    is_end, is_asking = trace[state.index].record.is_last, not state.editing
     if is_end and state.overrides:
         yield from computing(runs.of(state.setup).trace)
     if is_asking and (state.quiz.practice or (is_end and state.quiz.at_decisions)):
         yield from runs.of(state.setup, state.quiz.branch).preparing()
+
+
+def within_its_run(state: State, runs: Runs) -> State:
+    """An earlier state. If its run was the user's own code and not kept, it may now be another."""
+    if runs.are_repeatable:
+        return state
+    try:
+        length = len(runs.of(state.setup, state.overrides).trace)
+    except ValueError:  # a decision that she overruled does not arise again
+        state = state.but(overrides=(), quiz=replace(state.quiz, branch=()))
+        length = len(runs.of(state.setup).trace)
+    return state.but(index=min(state.index, length - 1), known=length)
+
+
+def _check_that_it_repeats(cursor: Cursor, overrides: Overrides) -> None:
+    """An overruling runs the user's code again, which must lead to the same decision."""
+    if cursor.lesson.is_repeatable:
+        return
+    runs, index = cursor.runs, cursor.state.index
+    runs.repeat(cursor.run)
+    try:
+        branch = runs.of(cursor.state.setup, overrides).trace
+        runs.compare(cursor.run, branch, until=index + 1)
+        branch[index]
+    except (ValueError, IndexError):
+        raise ValueError("The code ran again, but did not come to this decision.") from None
 
 
 def with_editing(state: State, on: bool) -> State:

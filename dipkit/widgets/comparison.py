@@ -8,9 +8,12 @@ from typing import Any
 import ipywidgets
 
 from dipkit.lessons.api import trace
+from dipkit.steps.own.programs import name_of
+from dipkit.widgets.data import Data
 from dipkit.widgets.explorer import Explorer
 from dipkit.widgets.frames import position_in, written
 from dipkit.widgets.overview import Overview
+from dipkit.widgets.parting import parting_of
 from dipkit.widgets.sketchpad import points_of
 from dipkit.widgets.state import Setup
 from dipkit.widgets.still import display_with_still
@@ -68,7 +71,8 @@ def compare(
     Parameters
     ----------
     methods : list, or dict of title to method
-        Up to twelve estimators or tests.
+        Up to twelve estimators, tests or functions of your own. Of two, it names the first
+        decision at which they part, if one is yours or both are the same method.
     X, y : array-like
         As for `fit`. X may be a `Sketchpad`.
     **options
@@ -85,11 +89,18 @@ def compare(
         raise TypeError(
             f"Pass a list of 1 to {MAX_METHODS} methods, as [dk.UniDip(), dk.UniSplit()]."
         )
-    named = methods.items() if isinstance(methods, Mapping) else [(None, m) for m in methods]
-    X, explorers = points_of(X), []
-    for name, method, run in [(name, m, trace(m, X, y, **options)) for name, m in named]:
-        explorers.append(Explorer(run, title=_titler(name, method, run.subject.params), last=True))
-    return Comparison(explorers)
+    named = [*methods.items()] if isinstance(methods, Mapping) else [(None, m) for m in methods]
+    runs = [trace(method, points_of(X, method), y, **options) for _, method in named]
+    indices = [-1] * len(runs)
+    is_own = len(runs) == 2 and not all(run.subject.is_built_in for run in runs)
+    if is_own and (parting := parting_of(runs[0], runs[1], Data(runs[0].subject).points)):
+        indices = [step.index for step in parting.steps]
+    return Comparison(
+        [
+            Explorer(run, title=_titler(name, method, run.subject.params), index=index)
+            for (name, method), run, index in zip(named, runs, indices, strict=True)
+        ]
+    )
 
 
 def _titler(name: Any, method: Any, first: Mapping[str, Any]) -> Callable[[Setup], str]:
@@ -99,7 +110,7 @@ def _titler(name: Any, method: Any, first: Mapping[str, Any]) -> Callable[[Setup
     def title(setup: Setup) -> str:
         params = setup.subject.params
         changed = {
-            key: new for key, new in params.items() if position_in([first[key]], new) is None
+            key: new for key, new in params.items() if position_in([first.get(key)], new) is None
         }
         if name is None:
             return _call_of(method, changed)
@@ -110,9 +121,8 @@ def _titler(name: Any, method: Any, first: Mapping[str, Any]) -> Callable[[Setup
 
 
 def _call_of(method: Any, changed: Mapping[str, Any]) -> str:
-    if hasattr(method, "set_params"):
+    if not callable(method):
         return " ".join(repr(copy.copy(method).set_params(**changed)).split())
     call = functools.partial(method, **changed)
     settings = ", ".join(f"{key}={value!r}" for key, value in call.keywords.items())
-    name = getattr(call.func, "__name__", None) or _call_of(call.func, {})
-    return f"{name}({settings})" if settings else name
+    return f"{name_of(call)}({settings})" if settings else name_of(call)

@@ -2,7 +2,6 @@
 
 import copy
 import functools
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -58,13 +57,14 @@ class Data:
         """The data in the container that they came in, or else in a table or an array."""
         X = self.source.X
         if self.source.counts is not None:
-            return _contained(self.points, self.source)
+            X = _contained(self.points, self.source)
         return as_numbers(X) if isinstance(X, list | tuple | range) else copy.deepcopy(X)
 
-    def subject(self, method: Any, params: Mapping[str, Any]) -> Subject:
+    def subject(self, like: Subject) -> Subject:
         """A method on these data. It reads the ties of edited data as it did before the edits."""
-        subject = replace(self.source, method=method, params=params, held_ties=None)
-        if self.unedited is None or params.get("ties") != "spread":
+        settings = {"method": like.method, "params": like.params, "time_limit": like.time_limit}
+        subject, params = replace(self.source, **settings, held_ties=None), like.params
+        if self.unedited is None or not subject.is_built_in or params.get("ties") != "spread":
             return subject
         given = check_resolutions(params["resolution"], self.n_features, subject.columns)
         held = [
@@ -128,4 +128,5 @@ def _contained(points: Array, like: Subject) -> Any:
         return type(X)(values, index, X.columns)
     if len(like.columns) == values.shape[1]:
         return (Column if isinstance(X, Column) or np.ndim(X) == 1 else Table)(values, like.columns)
-    return values if np.ndim(X) == 2 else values[:, 0]
+    values = values if np.ndim(X) == 2 else values[:, 0]
+    return values.tolist() if isinstance(X, list) else values  # her own code may need a list

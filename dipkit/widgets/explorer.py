@@ -72,12 +72,12 @@ class Explorer(KernelWidget):
         title: Callable[[Setup], str] | None = None,
         practice: bool = False,
         edit: bool = False,
-        last: bool = False,
+        index: int = 0,
     ) -> None:
         asking = Quiz(check_flag("quiz", quiz), check_flag("practice", practice))
         session = Session(trace, check_flag("detail", detail), asking, check_flag("edit", edit))
-        if last:
-            session.history = History(session.cursor.at(len(trace) - 1))
+        if index:
+            session.history = History(session.cursor.at(trace[index].index))
         self._open_session, self._title, self._data_shown = session, title, session.state.setup.data
         super().__init__(_glossary=terms_of(session.cursor.lesson.topics), **self._from_state())
 
@@ -269,8 +269,9 @@ def explore(
 
     Parameters
     ----------
-    method : estimator, test or trace
-        Such as `dk.TailoredDip()` or `dk.dip_test`. A trace brings its own data.
+    method : estimator, test, function or trace
+        Such as `dk.TailoredDip()`, `dk.dip_test`, or your own code, as for `trace`. A trace brings
+        its own data.
     X, y : array-like
         As for `fit`. A DataFrame's or Series's names label the axes. X may be a `Sketchpad`.
     detail : bool
@@ -302,5 +303,5 @@ def explore(
     if X is None:
         raise TypeError("explore needs data: write dk.explore(method, X).")
     return Explorer(
-        trace(method, points_of(X), y, **params), detail, quiz, practice=practice, edit=edit
+        trace(method, points_of(X, method), y, **params), detail, quiz, practice=practice, edit=edit
     )

@@ -18,7 +18,7 @@ from dipkit.scene.scene import Scene
 from dipkit.steps.step import Step
 from dipkit.widgets import assets
 from dipkit.widgets.cursor import Cursor
-from dipkit.widgets.frames import branch_note, question_frame, step_frame
+from dipkit.widgets.frames import branch_note, code_frame, question_frame, step_frame
 from dipkit.widgets.packing import pack
 from dipkit.widgets.picture import picture_of
 from dipkit.widgets.runs import computing
@@ -106,7 +106,7 @@ def recording(cursor: Cursor, head: Mapping[str, Any]) -> Generator[None, None, 
     hers = plain.but(zoom=state.zoom, picks=state.picks)
     start = {
         **head,
-        "code": list(cursor.lesson.code),
+        **code_frame(cursor),
         "detail": state.detail,
         "quiz": cursor.mode == "decisions",
         "practice": cursor.mode == "practice",

@@ -3,12 +3,13 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from dipkit.lessons.controls import Control, Slider
+from dipkit.lessons.api import lesson_of
+from dipkit.lessons.controls import Control, Field, Slider
 from dipkit.lessons.lesson import View, listed
 from dipkit.lessons.questions import Question
 from dipkit.scene.encode import encode
 from dipkit.scene.scene import Scene
-from dipkit.steps.step import DONE, Step
+from dipkit.steps.step import FAILED, Step
 from dipkit.widgets.canvas import editing_frame
 from dipkit.widgets.cursor import Cursor
 from dipkit.widgets.picture import picture_of
@@ -22,7 +23,7 @@ def frame_of(cursor: Cursor) -> dict[str, Any]:
     state, picture = cursor.state, picture_of(cursor)
     return step_frame(cursor.step, picture.view, picture.scene) | {
         "title": cursor.lesson.title,
-        "code": list(cursor.lesson.code),
+        **code_frame(cursor),
         "live": True,
         "detail": state.detail,
         "quiz": cursor.mode != "off",
@@ -36,9 +37,15 @@ def frame_of(cursor: Cursor) -> dict[str, Any]:
         "tab": state.tab,
         "picked": [what for what, _ in state.picks],
         "timeline": cursor.timeline(),
-        "controls": [_control(control, state) for control in cursor.lesson.controls],
+        "controls": [_control(control, state) for control in cursor.runs.controls],
         "editing": editing_frame(state.setup.data, picture.canvas, state.editing),
     }
+
+
+def code_frame(cursor: Cursor) -> dict[str, Any]:
+    """What is the same at every step of a run: its pseudo-code, and any doubt about that."""
+    code = cursor.lesson.code_at(cursor.step)
+    return {"code": list(code.lines), "numbers": list(code.numbers), "doubt": cursor.runs.doubt}
 
 
 def words_of(step: Step[Any], view: View) -> str:
@@ -57,7 +64,11 @@ def step_frame(step: Step[Any], view: View, scene: Scene) -> dict[str, Any]:
             "answer": bool(step.decision.answer),
             "overruled": bool(step.decision.overruled),
         }
+    code = lesson_of(step).code_at(step)
     return {
+        "callers": list(code.callers),
+        "calls": code.calls,
+        "failed": step.kind == FAILED,
         "line": (view.question and view.question.line) or step.line,
         "index": step.index,
         "text": words_of(step, view),
@@ -100,10 +111,10 @@ def branch_note(cursor: Cursor, numbered: bool = True) -> str:
     ]
     many = f"{len(choices)} decisions, which are ringed on the timeline"
     words = f"What if? You overruled {listed(quoted) if len(quoted) <= _MOST_NAMED else many}."
-    if cursor.step.kind != DONE:
+    if not cursor.step.record.is_last:
         return words
-    own = cursor.runs.of(state.setup).trace
-    return f"{words} {cursor.lesson.difference(own.result, cursor.trace.result)}"
+    own = cursor.runs.of(state.setup)
+    return f"{words} {cursor.lesson.difference(own.ending, cursor.run.ending)}"
 
 
 def choices_of(control: Control, state: State) -> Sequence[Any]:
@@ -136,9 +147,12 @@ def written(value: Any) -> str:
 
 def _control(control: Control, state: State) -> dict[str, Any]:
     values = choices_of(control, state)
+    if isinstance(control, Field):
+        typed = repr(state.setup.subject.params[control.name])
+        return {"name": control.name, "kind": "field", "choices": [typed], "chosen": 0}
     return {
         "name": control.name,
-        "slider": isinstance(control, Slider),
+        "kind": "slider" if isinstance(control, Slider) else "menu",
         "choices": [*map(written, values)],
         "chosen": position_in(values, state.setup.subject.params[control.name]),
     }
@@ -158,7 +172,7 @@ def _question_frame(cursor: Cursor, question: Question | None) -> dict[str, Any]
 
 def _summary(cursor: Cursor) -> dict[str, Any] | None:
     """At the end of a quiz: the questions that were missed, and how many are still waiting."""
-    if cursor.mode == "off" or cursor.step.kind != DONE:
+    if cursor.mode == "off" or not cursor.step.record.is_last:
         return None
     missed = [
         [slot.step, cursor.number(slot.step), answer.topic]

@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,9 +24,12 @@ from dipkit.widgets.data import Data
 from dipkit.widgets.explorer import Explorer
 from dipkit.widgets.history import History
 from dipkit.widgets.overview_picture import Finding, Findings
+from dipkit.widgets.parting import Parting, parting_of
 from dipkit.widgets.picture import checked_zoom
 from dipkit.widgets.runs import computing, finished
 from dipkit.widgets.state import Overrides, Setup
+
+RESULTS, PARTING = "Results", "Where they part"
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,7 @@ class Compared:
     zoom: Mapping[str, Limits] = field(default_factory=dict)
     editing: Editing | None = None
     note: str = ""
+    tab: str = ""
 
     @property
     def data(self) -> Data:
@@ -46,6 +50,16 @@ class Compared:
     def with_data(self, data: Data) -> "Compared":
         """Every method's own run on other data."""
         return replace(self, runs=tuple((setup.with_data(data), ()) for setup, _ in self.runs))
+
+
+class _Shown(NamedTuple):
+    """`sides` has each run's words where they part, while that `tab` is on show."""
+
+    text: str
+    sides: list[str]
+    tab: str
+    titles: list[str]
+    canvas: Canvas
 
 
 class Overview(KernelWidget):
@@ -77,6 +91,8 @@ class Overview(KernelWidget):
     def _perform(self, request: Mapping[str, Any], buffers: Sequence[Any]) -> Iterator[None]:
         action, gesture = request["action"], request.get("gesture")
         if action == "open":
+            if self._frame["sides"] and (parting := self._parting(self._history.present)):
+                self._explorers[request["number"]].index = parting.steps[request["number"]].index
             self._open_explorer(request["number"])
             return
         if action in ("undo", "redo"):
@@ -104,8 +120,10 @@ class Overview(KernelWidget):
                 return followed
             case {"action": "zoom", "zoom": zoom}:
                 return replace(state, zoom=checked_zoom(zoom))
+            case {"action": "tab", "name": name}:
+                return replace(state, tab=str(name), zoom={})
             case {"action": "edit", "on": on}:
-                return replace(state, editing=opened(data) if on else None)
+                return replace(state, editing=opened(data) if on else None, tab=RESULTS)
             case {"action": "unedit"}:
                 return replace(state.with_data(data.unedited or data), note="")
             case {"action": action} if editing and action in (*edits.EDITS, "select"):
@@ -124,16 +142,23 @@ class Overview(KernelWidget):
         for explorer, (setup, overrides) in zip(self._explorers, state.runs, strict=True):
             run = explorer._session.runs.of(setup, overrides)
             yield from computing(run.trace)
-            labels = run.lesson.labels(run.trace.result)
+            labels = run.lesson.labels(run.ending)
             if labels is not None and counts is not None and len(labels) == len(counts):
                 labels = np.repeat(labels, counts)
             assert explorer._title
             title = explorer._title(setup) + ", overruled" * bool(run.trace[-1].overrulings)
-            findings.append(Finding(title, run.lesson.outcome(run.trace.result), labels))
+            findings.append(Finding(title, run.lesson.outcome(run.ending), labels))
         return findings
 
-    def _canvas(self, state: Compared) -> tuple[str, Canvas]:
-        """The words and the pictures. While editing, the first panel is the canvas."""
+    def _parting(self, state: Compared) -> Parting | None:
+        if len(state.runs) != 2:
+            return None
+        sides = zip(self._explorers, state.runs, strict=True)
+        first, second = (explorer._session.runs.of(*run).trace for explorer, run in sides)
+        return parting_of(first, second, state.data.points)
+
+    def _canvas(self, state: Compared) -> tuple[Findings, Canvas]:
+        """The results and their pictures. While editing, the first panel is the canvas."""
         findings, editing = Findings(finished(self._findings(state)), state.data), state.editing
         scene = findings.scene({**(editing.zoom() if editing else {}), **state.zoom})
         places = state.data.points
@@ -141,24 +166,39 @@ class Overview(KernelWidget):
             canvas, places = editable(scene.panels()[0], state.data)
             panels: Iterator[Panel] = itertools.chain([canvas], scene.panels()[1:])
             scene = scene.with_panels(lambda _: next(panels)).zoomed(editing.limits(canvas))
-        return findings.text(), Canvas(scene.zoomed(state.zoom), places)
+        return findings, Canvas(scene, places)
+
+    def _shown(self) -> _Shown:
+        state = self._history.present
+        (findings, canvas), parting = self._canvas(state), self._parting(state)
+        text, scene = findings.text(), Scene(canvas.scene.rows, first_tab=RESULTS)
+        tab, sides = state.tab or RESULTS, []
+        if parting:
+            is_own = not all(setup.subject.is_built_in for setup, _ in state.runs)
+            tab = state.tab or (PARTING if is_own else RESULTS)
+            text = f"{text} {parting.words}"
+            sides = parting.sides(findings.titles) if tab == PARTING else []
+            scene = replace(scene, more={PARTING: parting.rows(findings.titles)})
+        scene = scene.all_linked().zoomed(state.zoom)
+        return _Shown(text, sides, tab, findings.titles, canvas._replace(scene=scene))
 
     def _draw(self) -> dict[str, Any]:
-        state = self._history.present
-        text, canvas = self._canvas(state)
+        state, shown = self._history.present, self._shown()
         return self._history.names() | {
             "title": "Comparison",
-            "text": text,
-            "tabs": encode(canvas.scene),
-            "methods": [finding.title for finding in finished(self._findings(state))],
+            "text": shown.text,
+            "sides": shown.sides,
+            "tabs": encode(shown.canvas.scene),
+            "tab": shown.tab,
+            "methods": shown.titles,
             "zoom": dict(state.zoom),
             "note": state.note,
-            "editing": editing_frame(state.data, canvas, state.editing),
+            "editing": editing_frame(state.data, shown.canvas, state.editing),
         }
 
     def _picture(self) -> tuple[Scene, str]:
-        text, canvas = self._canvas(self._history.present)
-        return canvas.scene, text
+        text, sides, tab, _, (scene, _) = self._shown()
+        return Scene(scene.tabs().get(tab, scene.rows)), " ".join([text, *sides])
 
     def _summary(self) -> str:
         return f"Comparison: {self._frame['text']}"

@@ -34,7 +34,7 @@ class Findings:
     """Findings whose clusters have matching numbers, and so colours."""
 
     def __init__(self, findings: Sequence[Finding], data: Data) -> None:
-        self._data = data
+        self._data, self.titles = data, [found.title for found in findings]
         clusterings = [found.labels for found in findings if found.labels is not None]
         finest = max(clusterings, key=lambda labels: len(np.unique(labels)), default=np.zeros(0))
         self._findings = [

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from dipkit.lessons.lesson import Argument, count, listed
 from dipkit.scene.scene import Limits
-from dipkit.steps.step import DONE, Step
+from dipkit.steps.step import Step
 from dipkit.widgets.cursor import Cursor
 from dipkit.widgets.runs import Run, computing
 from dipkit.widgets.state import Overrides, Setup, State
@@ -51,7 +51,7 @@ def counterpart(old: Run, index: int, new: Run) -> Generator[None, None, Counter
     """The step of `new` that stands for a step of `old`. The last step stays the last."""
     step, trace = old.trace[index], new.trace
     yield from new.looking_ahead()
-    if step.kind == DONE:
+    if step.record.is_last:
         yield from computing(trace)
         return Counterpart(len(trace) - 1, True)
     path = [earlier for earlier in old.trace[: index + 1] if earlier.depth <= step.depth]
@@ -64,13 +64,16 @@ def counterpart(old: Run, index: int, new: Run) -> Generator[None, None, Counter
         others += [trace[at]] * (trace[at].depth <= step.depth)
         at += 1
     fork = _fork(path, others)
-    alike = [other for other in others if (other.kind, other.depth) == (step.kind, step.depth)]
-    number = sum((earlier.kind, earlier.depth) == (step.kind, step.depth) for earlier in path) - 1
+
+    def is_alike(other: Step[Any]) -> bool:
+        return other.depth == step.depth and old.lesson.is_like(step.record, other.record)
+
+    alike, number = [*filter(is_alike, others)], sum(map(is_alike, path)) - 1
     wanted = old.lesson.range_in_question(step.record)
     overlaps = {s.index: _overlap(wanted, new.lesson.range_in_question(s.record)) for s in alike}
-    if fork == len(path) - 1 and others[fork].kind == step.kind:
+    if fork == len(path) - 1 and is_alike(others[fork]):
         # The same answers can lead to another range, while another step tests the old one.
-        is_elsewhere = not overlaps.get(others[fork].index, 1) and max(overlaps.values()) > _ALIKE
+        is_elsewhere = not overlaps[others[fork].index] and max(overlaps.values()) > _ALIKE
         if not is_elsewhere:
             return Counterpart(others[fork].index, True)
     if not alike or (wanted and not any(overlaps.values())):
@@ -102,7 +105,7 @@ def _note(old: Cursor, new: Cursor, is_same: bool, change: str) -> str:
             f"{count(lost, 'decision')} that you overruled no longer arise{'s' * (lost == 1)}"
         )
     if old.trace.finished and new.trace.finished:
-        effects.append(_ending(*(c.lesson.outcome(c.trace.result) for c in (old, new))))
+        effects.append(_ending(*(c.lesson.outcome(c.run.ending) for c in (old, new))))
     *first, last = [effect for effect in effects if effect] or ["the run is new"]
     return f"{change}: {listed([', '.join(first) + ',', last]) if first else last}."
 

@@ -5,13 +5,16 @@ Anything that may take long is a generator that pauses often, so that its caller
 
 import contextlib
 import functools
+import math
 import time
 from collections.abc import Generator, Iterator
 from typing import Any, TypeVar
 
+from dipkit.intake.notices import silence
 from dipkit.lessons.api import lesson_of, trace_of
 from dipkit.lessons.practice import choose_questions
 from dipkit.lessons.questions import Question
+from dipkit.steps.own.repeats import first_discrepancy
 from dipkit.steps.trace import Trace
 from dipkit.widgets.state import Overrides, Setup, State
 
@@ -19,6 +22,7 @@ T = TypeVar("T")
 
 _MOST_RUNS, _MOST_BYTES = 12, 128 * 2**20
 _FEWEST_RUNS = 3  # the one on show, the algorithm's own, and the one before a change
+_WORTH_REPEATING = 0.05  # seconds; slower code is repeated only once
 _LOOK_AHEAD = 1.0  # seconds that knowing a run's length is worth
 
 
@@ -31,6 +35,12 @@ class Run:
         self._outline: list[int] = []
         self._decisions: tuple[list[int], list[int]] = ([], [])  # in outline, and in detail
         self._scanned = 0
+        self.was_repeated = False
+
+    @property
+    def ending(self) -> Any:
+        """The result, as the lesson takes it."""
+        return self.trace._ending()
 
     def outline(self) -> list[int]:
         """The steps of depth 0."""
@@ -78,6 +88,24 @@ class Runs:
     def __init__(self, setup: Setup, trace: Trace) -> None:
         self._given = {(setup, overrides_of(trace)): Run(trace)}
         self._recent: dict[tuple[Setup, Overrides], Run] = {}
+        lesson = lesson_of(trace[0])
+        self.controls, self.are_repeatable = lesson.controls, lesson.is_repeatable
+        #: Says so, once two runs that should be the same have differed.
+        self.doubt = ""
+        self._is_slow = False
+
+    def compare(self, run: Run, other: Trace, until: float = math.inf) -> None:
+        """Note if the user's code does not take the same steps twice."""
+        if not (self.doubt or self.are_repeatable):
+            self.doubt = first_discrepancy(run.trace, other, until)
+
+    def repeat(self, run: Run) -> None:
+        """Before a change is credited with a difference, see that there is none without it."""
+        if not (self.doubt or self.are_repeatable or run.was_repeated or self._is_slow):
+            began, run.was_repeated = time.perf_counter(), True
+            with silence(True):
+                self.compare(run, run.trace.branch(run.trace.overrides))
+            self._is_slow = time.perf_counter() - began > _WORTH_REPEATING
 
     def of(self, setup: Setup, overrides: Overrides = ()) -> Run:
         """A run, with at least its first step computed."""
@@ -99,7 +127,7 @@ def overrides_of(trace: Trace) -> Overrides:
     return tuple(sorted(trace.overrides.items()))
 
 
-def computing(trace: Trace, until: float = float("inf")) -> Generator[None, None, None]:
+def computing(trace: Trace, until: float = math.inf) -> Generator[None, None, None]:
     """Compute a trace's steps one by one."""
     while trace.n_computed <= until and not trace.finished:
         trace[trace.n_computed]

@@ -6,10 +6,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from dipkit.steps.step import DONE
 from dipkit.steps.trace import Trace
 from dipkit.widgets import edits
-from dipkit.widgets.changes import MOVES, change, move, preparing, with_editing
+from dipkit.widgets.changes import MOVES, change, move, preparing, with_editing, within_its_run
 from dipkit.widgets.cursor import Cursor
 from dipkit.widgets.frames import frame_of
 from dipkit.widgets.history import History
@@ -68,7 +67,7 @@ class Session:
         cursor, state = self.cursor, self.state
         for action in ("next", "back", "decision")[: 2 + cursor.trace.finished]:
             reached = next(move(cursor, {"action": action}))
-            is_end = cursor.trace[reached.index].kind == DONE
+            is_end = cursor.trace[reached.index].record.is_last
             if reached != state and not (is_end and (state.overrides or state.quiz.branch)):
                 yield action, self.frame(self.history.then(reached, _NAMES[action]))
 
@@ -88,6 +87,7 @@ class Session:
         action = request["action"]
         if action in ("undo", "redo"):
             history = self.history.undone() if action == "undo" else self.history.redone()
+            history = replace(history, present=within_its_run(history.present, self.runs))
             yield from preparing(history.present, self.runs)
             self.history = history
             return

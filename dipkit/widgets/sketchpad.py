@@ -14,6 +14,7 @@ from dipkit.lessons.dip.sketch import Sketch, is_drawable
 from dipkit.lessons.glossary import terms_of
 from dipkit.scene.encode import encode
 from dipkit.scene.scene import Scene
+from dipkit.steps.steppable import is_users_function
 from dipkit.tables.workbook import sheet_names
 from dipkit.widgets import assets, edits
 from dipkit.widgets.base import KernelWidget, StateTrait
@@ -211,15 +212,18 @@ class Sketchpad(KernelWidget):
             yield f"Changes are kept in {self._file.path.name}."
 
 
-def points_of(X: Any) -> Any:
-    """A Sketchpad's points. Any other data are returned as they are."""
+def points_of(X: Any, method: Any) -> Any:
+    """A Sketchpad's points, as the method takes them. Any other data are returned as they are."""
     if not isinstance(X, Sketchpad):
         return X
     if not len(X.data):
         raise ValueError(
             "The Sketchpad is empty. Draw points or load a table, then run this again."
         )
-    return X.data
+    if not is_users_function(method):
+        return X.data
+    points = X._drawing.points  # a table is no array, which her code will expect
+    return points if X.dimensions == 2 else points[:, 0]
 
 
 def _checked_dimensions(dimensions: Any) -> int:

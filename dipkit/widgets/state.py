@@ -28,7 +28,7 @@ class Setup:
         params = tuple(_comparable(value) for value in subject.params.values())
         if data is None:
             return cls(Data(subject), subject, params)
-        return cls(data, data.subject(subject.method, subject.params), params)
+        return cls(data, data.subject(subject), params)
 
     def with_params(self, **params: Any) -> "Setup":
         """The same data, with some parameters changed."""

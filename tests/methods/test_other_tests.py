@@ -193,6 +193,15 @@ def test_jobs_do_not_change_the_result(backend):
         np.testing.assert_array_equal(rejected(2), alone)
 
 
+def test_the_tests_inside_a_fit_are_no_steps_of_a_traced_function():
+    def mine(points):
+        labels = dk.DipMeans(test="uu", random_state=0).fit_predict(points)
+        dk.uu_test(points[:, 0])
+        return labels
+
+    assert sum(bool(step.decision) for step in dk.trace(mine, X)) == 1
+
+
 @each_method
 def test_clones_and_pickles(method):
     model = method(test=partial(dk.uu_test, ties="keep"), random_state=0).fit(X)

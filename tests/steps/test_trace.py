@@ -4,7 +4,6 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from sklearn.cluster import KMeans
 
 import dipkit as dk
 from dipkit.methods.unidip.ranges import RangeTester
@@ -68,7 +67,8 @@ def test_bad_overrides(x, overrides, cause):
 
 
 @pytest.mark.parametrize(
-    ("method", "cause"), [(KMeans(), "dipkit's estimators"), (dk.UniDip, r"UniDip\(\)")]
+    ("method", "cause"),
+    [("UniDip", "a function of your own"), (dk.dip, "Cannot step"), (dk.UniDip, r"UniDip\(\)")],
 )
 def test_bad_methods(x, method, cause):
     with pytest.raises(TypeError, match=cause):

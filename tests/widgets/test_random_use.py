@@ -4,10 +4,12 @@ import re
 
 import numpy as np
 import pytest
+from sklearn.cluster import DBSCAN
 
 import dipkit as dk
 from dipkit.lessons.api import lesson_of
 from dipkit.widgets.history import History
+from tests.own_code import agglomerative, everything, modes, two_means
 from tests.support import METHODS, arguments, check_scene, quick
 from tests.widgets.using import ask, canvas, do, dots, panels, reach, wrong_guess
 
@@ -15,6 +17,9 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 #: What a random gesture may rightly be told.
 REFUSALS = "needs at least|would erase every point|must have a row for each"
+
+OWN = {f.__name__: f for f in (two_means, modes, agglomerative, everything)} | {"DBSCAN": DBSCAN(2)}
+NAMES = (*METHODS, *OWN)
 
 
 def blobs(rng, n=75):
@@ -50,9 +55,10 @@ def views(widget, rng):
 def choices(widget, rng):
     frame = widget._frame
     for control in frame["controls"]:
+        is_slider = control["kind"] != "menu"
         # The first choices of a size are the quick ones.
-        at = int(rng.integers(len(control["choices"]) if control["slider"] else 2))
-        given = {"value": control["choices"][at]} if control["slider"] else {"choice": at}
+        at = int(rng.integers(len(control["choices"]) if is_slider else 2))
+        given = {"value": control["choices"][at]} if is_slider else {"choice": at}
         yield "choose", {"name": control["name"], **given}
     if frame["decision"]:
         yield from [("overrule", {})] * 4
@@ -141,7 +147,7 @@ def assert_belongs_to_its_run(widget, method):
         return sum(widget.detail or not earlier.depth for earlier in run[: index + 1])
 
     assert (frame["index"], frame["title"]) == (step.index, lesson.title)
-    assert frame["code"] == list(lesson.code)
+    assert frame["code"] == list(lesson.code_at(step).lines)
     assert frame["timeline"]["position"] + 1 == number(step.index)
     if frame["timeline"]["length"]:
         assert frame["timeline"]["length"] == number(len(run) - 1)
@@ -155,13 +161,13 @@ def assert_belongs_to_its_run(widget, method):
         assert int(shown) in [number(earlier.index) for earlier in overruled]
     for control in frame["controls"]:
         value, shown = widget.params[control["name"]], control["choices"][control["chosen"]]
-        assert shown == str(value) or float(shown) == value
+        assert shown in (str(value), repr(value)) or float(shown) == value
 
 
 def play(name, seed, length):
-    rng = np.random.default_rng([seed, METHODS.index(name)])
-    method = quick(name, n_init=2, n_clusters=(2, 1) if name == "NrKMeans" else 3)
-    X, y = arguments(name, blobs(rng))
+    rng = np.random.default_rng([seed, NAMES.index(name)])
+    method = OWN.get(name) or quick(name, n_init=2, n_clusters=(2, 1) if name == "NrKMeans" else 3)
+    X, y = arguments("UniDip" if name in ("two_means", "modes") else name, blobs(rng))
     given, widget = X.copy(), dk.explore(method, X, y)
     for _ in range(length):
         action, request = one_of(rng, [*one_of(rng, KINDS)(widget, rng)])
@@ -187,13 +193,13 @@ def play(name, seed, length):
     np.testing.assert_array_equal(X, given)
 
 
-@pytest.mark.parametrize("name", METHODS)
+@pytest.mark.parametrize("name", NAMES)
 def test_a_frame_depends_on_the_state_alone(name):
     play(name, seed=0, length=50)
 
 
 @pytest.mark.thorough
 @pytest.mark.parametrize("seed", range(1, 6))
-@pytest.mark.parametrize("name", METHODS)
+@pytest.mark.parametrize("name", NAMES)
 def test_a_frame_depends_on_the_state_alone_in_long_use(name, seed):
     play(name, seed, length=150)

@@ -28,7 +28,7 @@ from dipkit.methods.dip.records import (
     TriangleMeasured,
 )
 from dipkit.methods.dip.statistic import measure
-from dipkit.methods.dip.test import DipTestResult
+from dipkit.methods.dip.test import DipTestResult, dip_test
 from dipkit.scene.marks import Mark
 from dipkit.scene.scene import Limits, Panel, Row
 from dipkit.steps.step import Decision, Step
@@ -37,7 +37,7 @@ _VISIBLE = 0.12  # a narrower share of the axis is too small to point into
 _SLACK = 0.06  # by this share of the axis a click may miss
 
 
-class DipLesson(UnivariateLesson[DipRecord]):
+class DipLesson(UnivariateLesson[DipRecord], method=dip_test):
     title = "The dip test"
     code = (
         "sort; interval ← all; height ← one jump",

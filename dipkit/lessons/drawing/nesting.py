@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any, Generic
+from typing import Any, Generic, Protocol, runtime_checkable
 
 from dipkit.lessons.drawing.projection import is_asked, with_evidence
 from dipkit.lessons.drawing.ruler import DATA
@@ -11,6 +11,14 @@ from dipkit.lessons.lesson import Argument, R, View, prefixed
 from dipkit.lessons.questions import Question
 from dipkit.scene.scene import Panel, Row, Scene
 from dipkit.steps.step import Step
+
+
+@runtime_checkable
+class Wraps(Protocol):
+    """A record that holds one of an inner method's."""
+
+    @property
+    def inner(self) -> Any: ...
 
 
 class Nested(Generic[R]):
@@ -54,5 +62,5 @@ class Nested(Generic[R]):
     def _in_this_run(self, steps: Sequence[Step[Any]]) -> tuple[Step[R], ...]:
         """Those of the outer steps that belong to this run of the inner method, as its own."""
         sample = self._lesson.sample
-        inner = (replace(s, record=s.record.inner) for s in steps if hasattr(s.record, "inner"))
+        inner = (replace(s, record=s.record.inner) for s in steps if isinstance(s.record, Wraps))
         return tuple(step for step in inner if sample(step.record) is sample(self._record))

@@ -19,6 +19,7 @@ from dipkit.lessons.modes.pictures import (
 )
 from dipkit.lessons.modes.tree import Birth, ModeTree, births_between
 from dipkit.lessons.questions import Question, yes_or_no
+from dipkit.methods.modes.bandwidth import critical_bandwidth
 from dipkit.methods.modes.density import Density, density_at
 from dipkit.methods.modes.records import (
     BandwidthFound,
@@ -39,7 +40,7 @@ _SHOULDER = 0.9  # a mode that is born by this share of the bandwidth already lo
 _NEXT_MODE = "the next mode"
 
 
-class BandwidthLesson(ModesLesson):
+class BandwidthLesson(ModesLesson, method=critical_bandwidth):
     title = "The critical bandwidth"
     code = (
         "sort the values",

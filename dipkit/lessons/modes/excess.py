@@ -26,7 +26,7 @@ from dipkit.lessons.modes.water import (
 )
 from dipkit.lessons.questions import Question, interval
 from dipkit.methods.dip.statistic import measure
-from dipkit.methods.modes.excess import water_at
+from dipkit.methods.modes.excess import excess_mass, water_at
 from dipkit.methods.modes.records import (
     ExcessMassFound,
     Flooded,
@@ -46,7 +46,7 @@ _SIZEABLE = 0.05  # a smaller excess mass does not stand out among chance's dent
 _VISIBLE = 0.06  # a narrower share of the axis is too small to drag across
 
 
-class ExcessMassLesson(ModesLesson):
+class ExcessMassLesson(ModesLesson, method=excess_mass):
     title = "The excess mass"
     code = (
         "sort the values",

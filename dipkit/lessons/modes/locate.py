@@ -21,7 +21,7 @@ from dipkit.lessons.modes.pictures import (
 )
 from dipkit.lessons.questions import Question
 from dipkit.methods.modes.data import in_data_units
-from dipkit.methods.modes.locate import ModesResult
+from dipkit.methods.modes.locate import ModesResult, locate_modes
 from dipkit.methods.modes.records import (
     AntimodePlaced,
     CountRecord,
@@ -40,7 +40,7 @@ _NAMED = 7
 _LABEL = 0.18  # the share of a narrow panel that a cut-off's value covers
 
 
-class LocateModesLesson(ModesLesson):
+class LocateModesLesson(ModesLesson, method=locate_modes):
     title = "How many modes, and where"
     code = (
         "sort the values; k ← 1, unless it is given",

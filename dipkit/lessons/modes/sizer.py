@@ -28,7 +28,7 @@ from dipkit.methods.modes.records import (
     SizerRow,
     SlopeJudged,
 )
-from dipkit.methods.modes.sizer import SPARSE, SizerResult, significant_modes
+from dipkit.methods.modes.sizer import SPARSE, SizerResult, significant_modes, sizer
 from dipkit.scene.marks import Bars, Line, Mark, Points, Segments, Span
 from dipkit.scene.scene import Axis, Panel, Row
 from dipkit.steps.step import Decision, Step
@@ -44,7 +44,7 @@ _COLORS = {
 }
 
 
-class SizerLesson(ModesLesson):
+class SizerLesson(ModesLesson, method=sizer):
     title = "SiZer"
     code = (
         "sort the values",

@@ -38,7 +38,7 @@ from dipkit.methods.modes.records import (
     TrialRecord,
     Water,
 )
-from dipkit.methods.modes.test import ModeTestResult
+from dipkit.methods.modes.test import ModeTestResult, mode_test
 from dipkit.methods.modes.trial import METHODS, thinned
 from dipkit.scene.marks import Points, Span
 from dipkit.scene.scene import Panel, Row
@@ -48,7 +48,7 @@ _ENOUGH = 30  # resamples, from which to guess the rest
 _PLAIN = 1.5  # the least ratio of two statistics that shows in their histograms
 
 
-class ModeTestLesson(ModesLesson):
+class ModeTestLesson(ModesLesson, method=mode_test):
     title = "A test of at most k modes"
     code = (
         "sort the values",

@@ -13,6 +13,7 @@ from dipkit.lessons.nr.cross_table import MOST_CLUSTERS, cross_table
 from dipkit.lessons.nr.names import Names
 from dipkit.lessons.nr.subspaces import Shown, describe, grid
 from dipkit.lessons.questions import Option, Question, one_of
+from dipkit.methods.nr.autonr import AutoNR
 from dipkit.methods.nr.autonr_records import (
     Accepted,
     AutoRecord,
@@ -43,7 +44,7 @@ _NEXT = "the next change"
 _Steps = Sequence[Step[AutoRecord]]
 
 
-class AutoNRLesson(SubspaceLesson[AutoRecord]):
+class AutoNRLesson(SubspaceLesson[AutoRecord], method=AutoNR):
     title = "AutoNR"
     code = (
         "model ← one noise space",

@@ -13,6 +13,7 @@ from dipkit.lessons.lesson import Argument, View, argues, count, is_close, liste
 from dipkit.lessons.nr.base import SubspaceLesson
 from dipkit.lessons.nr.subspaces import Shown, SubspaceView, describe, grid, named
 from dipkit.lessons.questions import Option, Question, one_of
+from dipkit.methods.nr.nrkmeans import NrKMeans
 from dipkit.methods.nr.nrkmeans_records import (
     Assigned,
     Finished,
@@ -36,7 +37,7 @@ _CLEARLY = 1.4  # times as long: offsets that the eye can tell apart
 _POINT = "the nearest centre"
 
 
-class NrKMeansLesson(SubspaceLesson[NrRecord]):
+class NrKMeansLesson(SubspaceLesson[NrRecord], method=NrKMeans):
     title = "Nr-Kmeans"
     code = (
         "rotate at random; pick the first centres",

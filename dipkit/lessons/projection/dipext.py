@@ -33,6 +33,7 @@ from dipkit.lessons.projection.turning import (
 )
 from dipkit.lessons.questions import Option, Question, one_of, position
 from dipkit.methods.projection.descent import Rated
+from dipkit.methods.projection.dipext import DipExt
 from dipkit.methods.projection.dipext_records import (
     AxisFound,
     AxisJudged,
@@ -56,7 +57,7 @@ _REACH = 3.0  # standard deviations on show
 _VISIBLE_DIP = 0.01  # about five pixels of a triangle's height
 
 
-class DipExtLesson(DirectionsLesson[ExtractionRecord]):
+class DipExtLesson(DirectionsLesson[ExtractionRecord], method=DipExt):
     title = "DipExt"
     code = (
         "start with no axis",

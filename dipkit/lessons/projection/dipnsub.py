@@ -29,6 +29,7 @@ from dipkit.lessons.questions import Question
 from dipkit.lessons.unidip.tailored import TailoredDipLesson
 from dipkit.methods.projection.base import unit
 from dipkit.methods.projection.descent import Origin
+from dipkit.methods.projection.dipnsub import DipNSub
 from dipkit.methods.projection.dipnsub_records import (
     AxisJudged,
     AxisRecord,
@@ -56,7 +57,7 @@ _CHOICES = {
 }
 
 
-class DipNSubLesson(PlaneLesson[SubspaceRecord]):
+class DipNSubLesson(PlaneLesson[SubspaceRecord], method=DipNSub):
     title = "Dip'n'Sub"
     code = (
         "start with one cluster",

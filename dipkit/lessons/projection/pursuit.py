@@ -25,6 +25,7 @@ from dipkit.lessons.questions import Question, position
 from dipkit.methods.dip.gradient import projection_gradient
 from dipkit.methods.dip.statistic import dip
 from dipkit.methods.projection.base import above_rounding, remainder, unit
+from dipkit.methods.projection.pursuit import DipPursuit
 from dipkit.methods.projection.pursuit_records import (
     AxisFound,
     AxisRecord,
@@ -57,7 +58,7 @@ _CHOICES = {
 }
 
 
-class DipPursuitLesson(DirectionsLesson[PursuitRecord]):
+class DipPursuitLesson(DirectionsLesson[PursuitRecord], method=DipPursuit):
     title = "Dip pursuit"
     code = (
         "for each direction wanted:",

@@ -17,6 +17,7 @@ from dipkit.lessons.drawing.tube import ECDF
 from dipkit.lessons.lesson import Argument, Lesson, View, count, listed, narrates
 from dipkit.lessons.questions import Question, interval
 from dipkit.lessons.unidip.unidip import UniDipLesson
+from dipkit.methods.projection.skinnydip import SkinnyDip
 from dipkit.methods.projection.skinnydip_records import (
     Box,
     BoxesRecord,
@@ -36,7 +37,7 @@ _ENOUGH = 100  # points; the core of fewer is mostly chance
 _CONTRAST = 4  # a core shows if it is so many times as dense as the rest
 
 
-class SkinnyDipLesson(Lesson[BoxesRecord]):
+class SkinnyDipLesson(Lesson[BoxesRecord], method=SkinnyDip):
     title = "SkinnyDip"
     code = (
         "start with one box around everything",

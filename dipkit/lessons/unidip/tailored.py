@@ -13,6 +13,7 @@ from dipkit.lessons.lesson import Argument, View, argues, count, narrates, prefi
 from dipkit.lessons.questions import Question, position
 from dipkit.lessons.unidip import pictures
 from dipkit.lessons.unidip.unidip import SEARCH, UniDipLesson
+from dipkit.methods.unidip.estimators import TailoredDip
 from dipkit.methods.unidip.records import (
     GapTested,
     Grown,
@@ -25,7 +26,7 @@ from dipkit.scene.scene import Panel
 from dipkit.steps.step import Decision, Step
 
 
-class TailoredDipLesson(UniDipLesson):
+class TailoredDipLesson(UniDipLesson, method=TailoredDip):
     title = "TailoredDip"
     code = (
         *SEARCH,

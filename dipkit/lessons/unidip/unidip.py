@@ -2,15 +2,15 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from typing import ClassVar
 
 from dipkit.intake.sample import Sample
 from dipkit.lessons.controls import ALPHA, TIES, Control
 from dipkit.lessons.drawing.tube import ECDF, Tube, allowed_dip, dip_argument, pvalue_text
 from dipkit.lessons.drawing.univariate import UnivariateLesson, beside, follows_overruling
-from dipkit.lessons.lesson import Argument, View, argues, count, narrates
+from dipkit.lessons.lesson import Argument, TestedRange, View, argues, count, narrates
 from dipkit.lessons.questions import Question, interval
 from dipkit.lessons.unidip import pictures
+from dipkit.methods.unidip.estimators import UniDip
 from dipkit.methods.unidip.ranges import SIZE_FACTOR, Mirror, Range, Test
 from dipkit.methods.unidip.records import (
     ClusterKept,
@@ -47,10 +47,10 @@ _ROLES = {
 }
 
 
-class UniDipLesson(UnivariateLesson[UniDipRecord]):
+class UniDipLesson(UnivariateLesson[UniDipRecord], method=UniDip):
     title = "UniDip"
-    code: ClassVar[tuple[str, ...]] = (*SEARCH, "all other points are noise")
-    controls: ClassVar[tuple[Control, ...]] = (ALPHA, TIES)
+    code: tuple[str, ...] = (*SEARCH, "all other points are noise")
+    controls: tuple[Control, ...] = (ALPHA, TIES)
     topics = ("modes", "dip", "unidip")
 
     def sample(self, record: UniDipRecord) -> Sample:
@@ -62,6 +62,13 @@ class UniDipLesson(UnivariateLesson[UniDipRecord]):
             return None
         values = record.state.sample.values
         return float(values[span[0]]), float(values[span[1] - 1])
+
+    def tested_range(self, step: Step[UniDipRecord]) -> TestedRange | None:
+        own = pictures.innermost(step.record)
+        if not isinstance(own, DipTested) or isinstance(own.test, Mirror):
+            return None
+        values = step.record.state.sample.values[slice(*own.test.span)]
+        return TestedRange(len(values), float(values[0]), float(values[-1]))
 
     def line(self, step: Step[UniDipRecord]) -> int:
         match step.record:

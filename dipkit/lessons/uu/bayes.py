@@ -15,6 +15,7 @@ from dipkit.lessons.lesson import Argument, Lesson, View, count, listed, narrate
 from dipkit.lessons.questions import Option, Question, one_of
 from dipkit.lessons.uu.choices import Overrulings
 from dipkit.lessons.uu.unisplit import UniSplitLesson
+from dipkit.methods.uu.bayes import UDMMNaiveBayes
 from dipkit.methods.uu.bayes_records import (
     BayesRecord,
     ConstantSkipped,
@@ -36,7 +37,7 @@ _SHARES = "shares"  # the key of the panel with the densities
 _LEGIBLE = 0.06  # a smaller lead, as a share of the picture's height, is a close call
 
 
-class NaiveBayesLesson(Lesson[BayesRecord]):
+class NaiveBayesLesson(Lesson[BayesRecord], method=UDMMNaiveBayes):
     title = "UDMM naive Bayes"
     code = (
         "prior ← each class's share of the points",

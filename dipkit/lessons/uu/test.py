@@ -43,6 +43,7 @@ from dipkit.methods.uu.records import (
     Verdict,
     WholeTested,
 )
+from dipkit.methods.uu.test import uu_test
 from dipkit.methods.uu.uniformity import Stretch, measure_stretch
 from dipkit.scene.marks import Mark
 from dipkit.scene.scene import Axis, Limits, Panel, Row
@@ -52,9 +53,9 @@ _WORTH_ASKING = 10  # points; fewer can hardly fail
 CLICK = 0.08  # by this share of a stretch, a click may miss
 
 
-class UUTestLesson(UnivariateLesson[UURecord]):
+class UUTestLesson(UnivariateLesson[UURecord], method=uu_test):
     title = "The UU-test"
-    code: ClassVar[tuple[str, ...]] = (
+    code: tuple[str, ...] = (
         "sort the data; range ← everything",
         "if the range is uniform: done",
         "find its gcm and lcm points",

@@ -29,6 +29,7 @@ from dipkit.lessons.uu.pieces import (
 )
 from dipkit.lessons.uu.split_pictures import MOST_PARTS, span_of
 from dipkit.lessons.uu.test import CLICK, UUTestLesson, slack_around_md
+from dipkit.methods.uu.estimators import UDMM, UniSplit
 from dipkit.methods.uu.records import (
     CandidatesRanked,
     CandidateTested,
@@ -54,7 +55,7 @@ _LINE_OF_UU_TEST = {"split": 2, "narrow": 5, "merge": 9}
 _MOST_PIECES = 200
 
 
-class UniSplitLesson(UUTestLesson):
+class UniSplitLesson(UUTestLesson, method=UniSplit):
     title = "UniSplit"
     code = (
         "sort the data; split(everything)",
@@ -314,5 +315,5 @@ class UniSplitLesson(UUTestLesson):
         )
 
 
-class UDMMLesson(UniSplitLesson):
+class UDMMLesson(UniSplitLesson, method=UDMM):
     title = "UDMM"

@@ -1,7 +1,7 @@
 """The dip test of unimodality (Hartigan and Hartigan 1985)."""
 
 import warnings
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
 from typing import Any
 
@@ -30,9 +30,11 @@ from dipkit.methods.dip.statistic import (
     slices,
     sorted_sample,
 )
+from dipkit.steps.own.calls import as_decided, overruled_pvalue
 from dipkit.steps.parallel import run_all
 from dipkit.steps.step import Decision, Run, Step
-from dipkit.steps.subject import Subject, steppable
+from dipkit.steps.steppable import steppable
+from dipkit.steps.subject import Subject
 
 _NO_TRIANGLE = (np.nan,) * 3
 _NO_DATA = Ties("none", 0)
@@ -82,6 +84,18 @@ class DipTestResult:
             f"{format_pvalue(self.pvalue, self.pvalue if self.pvalue_is_bound else 0)}, "
             f"modal interval {low:.6g} to {high:.6g}, n = {self.n})"
         )
+
+    def _decision(self) -> Decision:
+        assert self._subject
+        return _rejection(self.pvalue, self._subject.params["alpha"], not self.unimodal)
+
+    def _opposite(self) -> "DipTestResult":
+        pvalue = overruled_pvalue(rejects=self.unimodal)
+        return replace(self, pvalue=pvalue, pvalue_is_bound=False, unimodal=not self.unimodal)
+
+
+def _rejection(pvalue: float, alpha: float, rejects: bool) -> Decision:
+    return Decision("Reject unimodality?", pvalue, alpha, bool(rejects))
 
 
 _FIELDS = [name for name in DipTestResult.__dataclass_fields__ if name != "_subject"]
@@ -205,7 +219,7 @@ def _walk_through(x: Any, counts: Any = None, **params: Any) -> Run[DipTestResul
     yield Step(DipFound(now))
 
     pvalue = test.pvalue(now.dip, sample)
-    decision = Decision("Reject unimodality?", pvalue, test.alpha, pvalue < test.alpha)
+    decision = _rejection(pvalue, test.alpha, pvalue < test.alpha)
     rejected = yield Step(Compared(now, test.null, pvalue), decision)
     yield Step(
         Finished(
@@ -263,7 +277,7 @@ def dip_test(
         result, note = _usual_test(method, alpha, ties, nan_policy)(one_sample(x), None, None)
         if note or (result.ties or _NO_DATA).doubtful:
             _warn(alpha, [note] * bool(note), [result.ties])
-        return result
+        return as_decided(result)
     given = locals()
     test = _Test({name: given[name] for name in _DEFAULTS} | {"axis": None})
     samples, shape = (one_sample(x)[None], ()) if axis is None else slices(x, axis)
@@ -276,7 +290,7 @@ def dip_test(
         test.params["resolution"] = resolutions[0]
         result, note = test(samples[0], resolutions[0], rows[0])
         _warn(alpha, [note] * bool(note), [result.ties])
-        return result
+        return as_decided(result)
     if method == "bootstrap":  # the samples share one simulation, which takes the jobs
         parts = [test.each(samples, resolutions, rows)]
     elif resolution is None and counts is None and not assume_sorted:

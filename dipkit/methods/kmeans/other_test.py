@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dipkit.core.jit import Array
+from dipkit.steps.own.calls import listener
 
 _LEAST_SIZE = 4  # as for the dip test, fewer values are no evidence
 _REMEDY = (
@@ -66,7 +67,11 @@ class OtherTest:
 
     def __call__(self, samples: Iterable[Array]) -> Verdicts:
         """Test each sample."""
-        found = np.array([self._judge(sample) for sample in samples], float).reshape(-1, 2)
+        token = listener.set(None)  # else each test is a step of a traced function that calls `fit`
+        try:
+            found = np.array([self._judge(sample) for sample in samples], float).reshape(-1, 2)
+        finally:
+            listener.reset(token)
         return Verdicts(found[:, 0] == 1, found[:, 1])
 
     def _judge(self, sample: Array) -> tuple[bool, float]:

@@ -14,7 +14,8 @@ from dipkit.methods.modes.data import (
 from dipkit.methods.modes.density import Density, critical, density_at, widest
 from dipkit.methods.modes.records import BandwidthFound, Bisected, Shrunk, SmoothedWidely, Started
 from dipkit.steps.step import Decision, Run, Step, drain
-from dipkit.steps.subject import Subject, steppable
+from dipkit.steps.steppable import steppable
+from dipkit.steps.subject import Subject
 
 SHRINK = 0.75
 _PATIENCE = 8  # steps with no new mode, after which they lengthen: an outlier may be very far

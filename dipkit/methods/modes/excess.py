@@ -17,7 +17,8 @@ from dipkit.methods.modes.records import (
     Water,
 )
 from dipkit.steps.step import Decision, Run, Step
-from dipkit.steps.subject import Subject, steppable
+from dipkit.steps.steppable import steppable
+from dipkit.steps.subject import Subject
 
 _LEVELS = 10
 

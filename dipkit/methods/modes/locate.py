@@ -18,7 +18,8 @@ from dipkit.methods.modes.islands import Islands, best_islands, largest_gain
 from dipkit.methods.modes.records import AntimodePlaced, CountTested, Labelled, ModesPlaced, Started
 from dipkit.methods.modes.trial import Tester, Trial, thinned
 from dipkit.steps.step import Run, Step, drain
-from dipkit.steps.subject import Subject, steppable
+from dipkit.steps.steppable import steppable
+from dipkit.steps.subject import Subject
 
 _TWINS = "as the bandwidth shrinks, the next ones appear together"
 _HALVINGS = 20  # of a stretch that is at most half a bandwidth long

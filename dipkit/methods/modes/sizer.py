@@ -16,7 +16,8 @@ from dipkit.intake.ties import Ties
 from dipkit.methods.modes.data import in_data_units, take_in
 from dipkit.methods.modes.records import MapFinished, RowMapped, SizerRow, SlopeJudged, Started
 from dipkit.steps.step import Decision, Run, Step, drain
-from dipkit.steps.subject import Subject, steppable
+from dipkit.steps.steppable import steppable
+from dipkit.steps.subject import Subject
 
 SPARSE = 5  # the least effective size at which a slope is judged
 MAX_POSITIONS, MAX_BANDWIDTHS = 2000, 200

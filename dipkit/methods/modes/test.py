@@ -1,11 +1,11 @@
 """Tests of at most k modes, by the excess mass or by the critical bandwidth."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from dipkit.intake.ties import Ties
 from dipkit.methods.dip.pvalue import format_pvalue
-from dipkit.methods.modes.data import check_modes, in_data_units, take_in
+from dipkit.methods.modes.data import check_modes, in_data_units, more_than, take_in
 from dipkit.methods.modes.records import (
     Calibrated,
     Compared,
@@ -16,8 +16,10 @@ from dipkit.methods.modes.records import (
     TestFinished,
 )
 from dipkit.methods.modes.trial import Tester
-from dipkit.steps.step import Run, Step, drain
-from dipkit.steps.subject import Subject, steppable
+from dipkit.steps.own.calls import as_decided, overruled_pvalue
+from dipkit.steps.step import Decision, Run, Step, drain
+from dipkit.steps.steppable import steppable
+from dipkit.steps.subject import Subject
 
 _SINGLY = 3
 _STAGES = (10, 30, 100, 300)
@@ -65,6 +67,14 @@ class ModeTestResult:
             f"ModeTestResult(k = {self.k}, {name} = {self.statistic:.4g}, "
             f"{format_pvalue(self.pvalue, self.pvalue * self.pvalue_is_bound)}, n = {self.n})"
         )
+
+    def _decision(self) -> Decision:
+        alpha = self._subject.params["alpha"]
+        return Decision(more_than(self.k), self.pvalue, alpha, bool(self.rejected))
+
+    def _opposite(self) -> "ModeTestResult":
+        pvalue = overruled_pvalue(rejects=not self.rejected)
+        return replace(self, pvalue=pvalue, pvalue_is_bound=False, rejected=not self.rejected)
 
 
 def _run(x: Any, counts: Any = None, **params: Any) -> Run[ModeTestResult]:
@@ -144,4 +154,4 @@ def mode_test(
     >>> [dk.mode_test(waiting, k, random_state=0).rejected for k in (1, 2)]
     [True, False]
     """
-    return drain(_run(**locals()))
+    return as_decided(drain(_run(**locals())))

@@ -1,6 +1,7 @@
 """The UU-test of unimodality."""
 
-from dataclasses import dataclass, field
+import math
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from dipkit.intake.checks import as_vector, check_alpha, require_finite
@@ -12,8 +13,10 @@ from dipkit.intake.ties import Ties
 from dipkit.methods.uu.mixture import UniformMixture, fit_mixture
 from dipkit.methods.uu.records import Partition, Started, TestFinished
 from dipkit.methods.uu.search import UUSearch
-from dipkit.steps.step import Run, Step, drain
-from dipkit.steps.subject import Subject, steppable
+from dipkit.steps.own.calls import as_decided
+from dipkit.steps.step import Decision, Run, Step, drain
+from dipkit.steps.steppable import steppable
+from dipkit.steps.subject import Subject
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,15 @@ class UUTestResult:
     n: int
     _subject: Subject = field(repr=False, compare=False)  # lets `plot` draw the result
     ties: Ties | None = field(default=None, repr=False, compare=False)
+
+    def _decision(self) -> Decision:
+        alpha = self._subject.params["alpha"]
+        return Decision("Reject unimodality?", math.nan, alpha, not self.unimodal)
+
+    def _opposite(self) -> "UUTestResult":
+        """Data that are declared unimodal get the plainest model: one uniform piece."""
+        flat = fit_mixture(prepare(self._subject.X, "keep"), [[0, self.n - 1]])
+        return replace(self, unimodal=not self.unimodal, model=None if self.unimodal else flat)
 
 
 def _run(
@@ -78,4 +90,4 @@ def uu_test(
     >>> result.unimodal, round(result.model.ppf(0.5))
     (True, 170)
     """
-    return drain(_run(x, alpha, ties, resolution, counts))
+    return as_decided(drain(_run(x, alpha, ties, resolution, counts)))

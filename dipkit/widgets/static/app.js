@@ -86,7 +86,7 @@ export class App extends Shell {
       box(
         "body",
         box("main", bar, this.scene.element),
-        box("side", this.story.code, this.controls.element, settings),
+        box("side", this.story.code.element, this.controls.element, settings),
       ),
       this.footer,
     );
@@ -113,6 +113,7 @@ export class App extends Shell {
     const asked = panels.find((panel) => panel.key && panel.key === frame.question?.panel);
     this.quiz.show(frame, asked?.x.limits ?? [0, 1]);
     this.story.show(frame);
+    this.warn(this.link.trouble);
     this.schedule();
   }
 
@@ -133,6 +134,11 @@ export class App extends Shell {
     this.level.show(["outline", "detail"], Number(this.frame.detail));
     this.quizBox.checked = this.frame.quiz;
     this.controls.show(this.frame.controls);
+  }
+
+  /** @param {string} message */
+  warn(message) {
+    super.warn([message, this.frame.doubt].filter(Boolean).join(" "));
   }
 
   showDraft() {

@@ -1,4 +1,4 @@
-// The controls of parameters and settings: a menu, or a slider with its value to type over.
+// The controls of parameters and settings: a menu, a slider with its value to type over, or a field.
 
 /** @import { Control, Request } from "./types.js" */
 import { consume, html } from "./dom.js";
@@ -82,11 +82,30 @@ class SliderView {
   }
 }
 
+class FieldView {
+  /**
+   * @param {string} name
+   * @param {(request: Request) => void} ask
+   */
+  constructor(name, ask) {
+    this.typed = html("input", { type: "text", "aria-label": name, spellcheck: "false" });
+    this.typed.addEventListener("change", () =>
+      ask({ action: "choose", name, value: this.typed.value }),
+    );
+    this.element = html("label", {}, html("span", {}, name), this.typed);
+  }
+
+  /** @param {string[]} choices Only the present value. */
+  show([value]) {
+    this.typed.value = value;
+  }
+}
+
 export class Controls {
   /** @param {(request: Request) => void} ask */
   constructor(ask) {
     this.ask = ask;
-    /** @type {(MenuView | SliderView)[]} */
+    /** @type {(MenuView | SliderView | FieldView)[]} */
     this.views = [];
     this.element = html("div", { class: "dipkit-controls" });
     this.changed = changeDetector();
@@ -94,13 +113,13 @@ export class Controls {
 
   /** @param {Control[]} controls */
   show(controls) {
-    if (this.changed(controls.map(({ name, slider }) => [name, slider]))) {
+    if (this.changed(controls.map(({ name, kind }) => [name, kind]))) {
       const focused = this.views.findIndex((view) => view.element.contains(document.activeElement));
-      this.views = controls.map(({ name, slider }) =>
-        slider
-          ? new SliderView(name, this.ask)
-          : new MenuView(name, (choice) => this.ask({ action: "choose", name, choice })),
-      );
+      this.views = controls.map(({ name, kind }) => {
+        if (kind === "slider") return new SliderView(name, this.ask);
+        if (kind === "field") return new FieldView(name, this.ask);
+        return new MenuView(name, (choice) => this.ask({ action: "choose", name, choice }));
+      });
       this.element.replaceChildren(...this.views.map((view) => view.element));
       this.views[focused]?.element.focus();
     }

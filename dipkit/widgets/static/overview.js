@@ -6,7 +6,7 @@ import { hosted } from "./host.js";
 import { changeDetector } from "./reuse.js";
 import { Shell } from "./shell.js";
 
-/** @typedef {BaseFrame & {methods: string[]}} OverviewFrame */
+/** @typedef {BaseFrame & {methods: string[], sides: string[]}} OverviewFrame */
 
 /** @extends {Shell<OverviewFrame>} */
 class Overview extends Shell {
@@ -18,12 +18,15 @@ class Overview extends Shell {
       role: "group",
       "aria-label": "Step through",
     });
+    this.sides = html("div", { class: "dipkit-sides" });
     this.methodsChanged = changeDetector();
     const corner = html("div", { class: "dipkit-corner" }, this.toolbox.element, this.fullScreen);
     this.parts.append(
       html("div", { class: "dipkit-top" }, this.title, corner),
       this.notice,
       html("div", { class: "dipkit-narration" }, this.text),
+      this.scene.tabBar,
+      this.sides,
       this.scene.element,
       this.methods,
       this.footer,
@@ -32,7 +35,9 @@ class Overview extends Shell {
   }
 
   /** @param {OverviewFrame} frame */
-  paintOwn({ methods }) {
+  paintOwn({ methods, sides }) {
+    this.sides.hidden = sides.length === 0;
+    this.sides.replaceChildren(...sides.map((words) => html("p", {}, words)));
     if (!this.methodsChanged(methods)) return;
     const buttons = methods.map((title, number) =>
       Object.assign(

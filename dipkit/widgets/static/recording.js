@@ -18,6 +18,8 @@ import { withBuffers } from "./packing.js";
  * @typedef {object} Recording
  * @property {string} title
  * @property {string[]} code
+ * @property {number[]} numbers
+ * @property {string} doubt
  * @property {string} note
  * @property {boolean} detail
  * @property {boolean} quiz

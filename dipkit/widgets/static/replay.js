@@ -254,6 +254,8 @@ export class Player {
       ...step,
       title: recording.title,
       code: recording.code,
+      numbers: recording.numbers,
+      doubt: recording.doubt,
       live: false,
       detail,
       quiz: Boolean(mode),

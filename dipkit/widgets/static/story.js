@@ -3,8 +3,8 @@
 /** @import { Frame, Request } from "./types.js" */
 /** @import { Glossary } from "./glossary.js" */
 /** @import { QuizBar } from "./quiz.js" */
+import { CodeView } from "./code.js";
 import { button, html, keepHeight, setText } from "./dom.js";
-import { changeDetector } from "./reuse.js";
 
 export class Story {
   /**
@@ -14,7 +14,6 @@ export class Story {
    * @param {HTMLElement} text The step's sentence.
    */
   constructor(ask, quiz, glossary, text) {
-    this.glossary = glossary;
     this.verdict = html("b");
     this.overrule = button("Overrule", () => ask({ action: "overrule" }));
     const parts = [quiz.open, this.verdict, quiz.feedback, quiz.onward, this.overrule];
@@ -33,15 +32,8 @@ export class Story {
       this.branchText,
       this.restore,
     );
-    this.lines = html("ol", { "aria-label": "Pseudo-code" });
-    const unfold = button("All lines", () =>
-      unfold.setAttribute("aria-expanded", String(this.code.classList.toggle("dipkit-unfolded"))),
-    );
-    unfold.setAttribute("aria-expanded", "false");
-    /** @type {HTMLElement} */
-    this.code = html("div", { class: "dipkit-code" }, this.lines, unfold);
+    this.code = new CodeView(glossary);
     this.width = 0;
-    this.codeChanged = changeDetector();
   }
 
   /** @param {Frame} frame */
@@ -50,7 +42,8 @@ export class Story {
     setText(this.branchText, frame.branch);
     this.branch.hidden = !frame.branch;
     this.restore.hidden = !frame.live;
-    this.showCode(frame);
+    this.code.show(frame);
+    this.narration.classList.toggle("dipkit-failed", frame.failed);
   }
 
   /**
@@ -61,22 +54,7 @@ export class Story {
     if (this.narration.clientWidth !== this.width) this.narration.style.minHeight = "";
     this.width = this.narration.clientWidth;
     if (!frame.summary) keepHeight(this.narration);
-  }
-
-  /** @param {Frame} frame */
-  showCode({ code, line }) {
-    if (this.codeChanged(code)) {
-      this.lines.replaceChildren(
-        ...code.map((source, i) => {
-          const style = `padding-left: ${source.search(/\S/) * 0.4}em`;
-          const words = html("div", { style }, ...this.glossary.marked(source.trim()));
-          return html("li", { "data-line": i + 1 }, words);
-        }),
-      );
-    }
-    for (const [i, item] of [...this.lines.children].entries()) {
-      item.ariaCurrent = i + 1 === line ? "step" : null;
-    }
+    this.code.revealLine();
   }
 
   /** @param {Frame} frame */

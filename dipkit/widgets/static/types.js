@@ -77,7 +77,7 @@
  * @property {[number, boolean | null, boolean][]} ticks Position, answer, overruled.
  */
 
-/** @typedef {{name: string, choices: string[], chosen: number, slider?: boolean}} Control */
+/** @typedef {{name: string, choices: string[], chosen: number, kind?: "menu" | "slider" | "field"}} Control */
 
 /**
  * The dots that can be taken hold of, and the selected ones, each as x and y in float64.
@@ -104,7 +104,12 @@
 /**
  * @typedef {object} StepFrame
  * @property {string[]} code
+ * @property {number[]} numbers Each line's number in its file or cell, if the code is the user's.
  * @property {number} line
+ * @property {number[]} callers The lines whose calls are under way.
+ * @property {string} calls Their functions.
+ * @property {boolean} failed Whether the user's code has raised an error here.
+ * @property {string} doubt Says so if the user's code does not repeat itself.
  * @property {number} index
  * @property {boolean} detail
  * @property {boolean} quiz
