@@ -22,6 +22,7 @@ from dipkit.lessons.lesson import (
     told_apart,
 )
 from dipkit.lessons.questions import Option, Question, one_of
+from dipkit.methods.deep.dipdeck import DipDECK
 from dipkit.methods.deep.dipdeck_records import (
     BatchTrained,
     Finished,
@@ -35,21 +36,24 @@ from dipkit.methods.deep.records import DeepRecord
 from dipkit.scene.marks import Line, Mark
 from dipkit.scene.scene import Panel, Row
 from dipkit.steps.step import Decision, Step
+from dipkit.steps.subject import Subject
 
 _LOSSES = (
     ("Pull to the centres", "loss", 1),
     ("Rebuilding error", "loss", 1),
     ("Clusters", "k", 1),
 )
+_DIP_LOSSES = (("The DipEncoder's loss", "loss", 1), *_LOSSES[1:])
+_DIP_LINE = {5: "  lower clusters' dips, raise each pair's"}
 _MOST_CELLS = 40
 _NEXT = "the next merge"
 _CLEAR = 0.005  # a p-value below which the histogram shows the valley
 _Steps = Sequence[Step[DeepRecord]]
 
 
-class DipDECKLesson(DeepLesson):
+class DipDECKLesson(DeepLesson, method=DipDECK):
     title = "DipDECK"
-    code = (
+    code: Sequence[str] = (
         "pretrain the autoencoder to rebuild points",
         "micro-clusters ← given, or k-means, k large",
         "dip-test each pair of clusters",
@@ -63,9 +67,17 @@ class DipDECKLesson(DeepLesson):
     controls = (
         Control("n_clusters_init", (15, 25, 35)),
         Slider("merge_threshold", hundredths(0.01, 0.99)),
+        Control("loss", ("distance", "dip")),
         SEED,
     )
     topics = ("modes", "dip", "space", "deep", "dipdeck")
+
+    def __init__(self, subject: Subject) -> None:
+        super().__init__(subject)
+        self._trains_dips = subject.params["loss"] == "dip"
+        self._losses = _DIP_LOSSES if self._trains_dips else _LOSSES
+        if self._trains_dips:
+            self.code = tuple(_DIP_LINE.get(*line) for line in enumerate(self.code, 1))
 
     @narrates(line=2)
     def _overclustered(self, record: Overclustered) -> str:
@@ -82,6 +94,12 @@ class DipDECKLesson(DeepLesson):
 
     @narrates(line=5)
     def _batch(self, record: BatchTrained) -> str:
+        if self._trains_dips:
+            return (
+                f"Epoch {record.batch.epoch}, batch {record.batch.number}: along the line between "
+                "any two centres, each cluster's dip is lowered and the pair's is raised. The "
+                f"loss, {record.loss:.4f}, falls as valleys open, even where a pair should merge."
+            )
         return (
             f"Epoch {record.batch.epoch}, batch {record.batch.number}: each point is pulled to its "
             "own centre, and to the others by their p-values. The loss, "
@@ -211,7 +229,7 @@ class DipDECKLesson(DeepLesson):
         tabs["Network"] = self.network_rows(record.state, view)
         if record.state.losses:
             tabs["Losses"] = [
-                Row([panel], 143) for panel in self.loss_panels(record.state, _LOSSES)
+                Row([panel], 143) for panel in self.loss_panels(record.state, self._losses)
             ]
         return tabs
 

@@ -16,6 +16,7 @@ from dipkit.lessons.drawing.projection import beside
 from dipkit.lessons.lesson import Argument, View, argues, count, narrates
 from dipkit.lessons.questions import Question
 from dipkit.methods.deep.autoencoder import product
+from dipkit.methods.deep.dipencoder import DipEncoder
 from dipkit.methods.deep.dipencoder_records import (
     AxesPlaced,
     BatchTrained,
@@ -29,19 +30,22 @@ from dipkit.methods.partition import cluster_means
 from dipkit.scene.marks import Mark
 from dipkit.scene.scene import Panel, Row, Stack
 from dipkit.steps.step import Decision, Step
+from dipkit.steps.subject import Subject
 
 _LOSSES = (
     ("A cluster's dip, to be lowered", "mean dip", 1),
     ("A pair's dip, to be raised", "mean dip", -1),
     ("Rebuilding error, to be lowered", "weighted", 1),
 )
+_PVALUE_LOSSES = (_LOSSES[0], ("A pair's p-value, to be lowered", "mean p", 1), _LOSSES[2])
+_PVALUE_LINE = {6: "    lower clusters' dips, and the pair's p"}
 _MOST_CELLS = 24
 _POINT = "point"  # the name of the pick
 
 
-class DipEncoderLesson(DeepLesson):
+class DipEncoderLesson(DeepLesson, method=DipEncoder):
     title = "DipEncoder"
-    code = (
+    code: Sequence[str] = (
         "pretrain the autoencoder to rebuild points",
         "labels ← given, or k-means in the embedding",
         "give each pair of clusters an axis",
@@ -55,10 +59,18 @@ class DipEncoderLesson(DeepLesson):
     controls = (
         Control("n_clusters", (2, 3, 5, 10)),
         Slider("learning_rate", decades(1e-5, 1e-2)),
+        Control("loss", ("dip", "pvalue")),
         SEED,
     )
     topics = ("modes", "dip", "space", "deep", "dipencoder")
     lasting_picks = (*DeepLesson.lasting_picks, _POINT, PAIR)
+
+    def __init__(self, subject: Subject) -> None:
+        super().__init__(subject)
+        self._lowers_pvalues = subject.params["loss"] == "pvalue"
+        self._losses = _PVALUE_LOSSES if self._lowers_pvalues else _LOSSES
+        if self._lowers_pvalues:
+            self.code = tuple(_PVALUE_LINE.get(*line) for line in enumerate(self.code, 1))
 
     def outline_length(self) -> int:
         params = self.subject.params
@@ -83,6 +95,13 @@ class DipEncoderLesson(DeepLesson):
     @narrates(line=6)
     def _batch(self, record: BatchTrained) -> str:
         (within, between, _), batch = record.loss, record.batch
+        if self._lowers_pvalues:
+            return (
+                f"Epoch {batch.epoch}, batch {batch.number}: in these "
+                f"{count(len(batch.rows), 'point')}, a cluster's dip averages {within:.3f} and a "
+                f"pair's p-value {between:.2g}, both to be lowered. A p-value near 0 or 1 hardly "
+                "changes with the dip, so such a pair gets almost no gradient."
+            )
         return (
             f"Epoch {batch.epoch}, batch {batch.number}: in these {count(len(batch.rows), 'point')}"
             f", a cluster's dip averages {within:.3f}, to be lowered, and a pair's "
@@ -94,8 +113,8 @@ class DipEncoderLesson(DeepLesson):
     def _voted(self, record: Voted, decision: Decision) -> Argument:
         return Argument(
             "relabelling",
-            f"{_progress(record)} Now each pair votes on each point, by the side of its threshold "
-            "that the point is on.",
+            f"{_progress(record, self._lowers_pvalues)} Now each pair votes on each point, by the "
+            "side of its threshold that the point is on.",
             f"The vote differs from the label for {count(record.changed, 'point')}.",
             "Labels follow the vote" if record.changed else "There is nothing to change",
             "they change" if record.changed else "the vote is taken, and the labels stay",
@@ -106,8 +125,8 @@ class DipEncoderLesson(DeepLesson):
     @narrates(line=8)
     def _checked(self, record: Checked) -> str:
         return (
-            f"{_progress(record)} The labels are given and stay, but the pairs' vote would get "
-            f"{count(record.changed, 'point')} wrong."
+            f"{_progress(record, self._lowers_pvalues)} The labels are given and stay, but the "
+            f"pairs' vote would get {count(record.changed, 'point')} wrong."
         )
 
     @narrates(line=9)
@@ -161,7 +180,7 @@ class DipEncoderLesson(DeepLesson):
         tabs["Network"] = self.network_rows(record.state, view)
         if record.state.losses:
             tabs["Losses"] = [
-                Row([panel], 143) for panel in self.loss_panels(record.state, _LOSSES)
+                Row([panel], 143) for panel in self.loss_panels(record.state, self._losses)
             ]
         return tabs
 
@@ -237,10 +256,15 @@ class DipEncoderLesson(DeepLesson):
         return pairs.sides[distances.argmin()].tolist()
 
 
-def _progress(record: Voted) -> str:
+def _progress(record: Voted, of_pvalues: bool) -> str:
     if record.epoch == 0:
         return "Training has not begun."
     within, between, _ = record.state.losses[-1]
+    if of_pvalues:
+        return (
+            f"In epoch {record.epoch}, a cluster's dip averaged {within:.3f} and a pair's p-value "
+            f"{between:.2g}."
+        )
     return (
         f"In epoch {record.epoch}, a cluster's dip averaged {within:.3f} and a pair's "
         f"{abs(between):.3f}, out of a possible 0.25."

@@ -1,7 +1,6 @@
 """The lessons of dip-means and projected dip-means."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import ClassVar
 
 import numpy as np
 
@@ -12,9 +11,10 @@ from dipkit.lessons.drawing.plane import PLANE, PlaneLesson, the_data
 from dipkit.lessons.drawing.projection import SHADOW, Projection, with_tube
 from dipkit.lessons.drawing.ruler import axis_of_counts
 from dipkit.lessons.drawing.tube import allowed_dip, dip_argument, pvalue_text
+from dipkit.lessons.kmeans.other_test import TEST, name_of_other, tally, with_ecdf, without_dips
 from dipkit.lessons.lesson import Argument, View, argues, count, is_close, listed, narrates
 from dipkit.lessons.questions import Option, Question, one_of
-from dipkit.methods.kmeans.dipmeans import level_of_direction
+from dipkit.methods.kmeans.dipmeans import DipMeans, ProjectedDipMeans, level_of_direction
 from dipkit.methods.kmeans.dipmeans_records import (
     DipMeansRecord,
     Finished,
@@ -27,6 +27,7 @@ from dipkit.methods.kmeans.dipmeans_records import (
 from dipkit.scene.marks import Bars, Mark, Segments, Span
 from dipkit.scene.scene import Axis, Panel, Row
 from dipkit.steps.step import Decision, Step
+from dipkit.steps.subject import Subject
 
 _LOOP = (
     "  is the worst cluster multimodal?",
@@ -39,19 +40,26 @@ _MOST_NAMED = 12
 _NEXT = "the next split"
 
 
-class DipMeansLesson(PlaneLesson[DipMeansRecord]):
+class DipMeansLesson(PlaneLesson[DipMeansRecord], method=DipMeans):
     title = "Dip-means"
-    code: ClassVar[tuple[str, ...]] = (
+    code: tuple[str, ...] = (
         "start with one cluster",
         "in each cluster, every point is a viewer:",
         "  it dip-tests its distances to the rest",
         *_LOOP,
     )
-    controls = (ALPHA, SEED)
+    controls = (ALPHA, TEST, SEED)
     topics = ("modes", "dip", "space", "dipmeans")
     cheap_up_to = 6000  # its time grows with the square of n
     #: The title of the tested values.
     seen = "The ringed viewer's distances"
+
+    def __init__(self, subject: Subject) -> None:
+        super().__init__(subject)
+        self._other = name_of_other(subject.params["test"])
+        if self._other:
+            self.code = without_dips(self.code)
+            self.cheap_up_to //= 10  # type: ignore[misc]
 
     @narrates(line=1)
     def _started(self, record: Started) -> str:
@@ -59,6 +67,15 @@ class DipMeansLesson(PlaneLesson[DipMeansRecord]):
 
     @argues(line=4)
     def _tested(self, record: Tested, decision: Decision) -> Argument:
+        if self._other:
+            return _by_verdicts(
+                f"Every point of {_worst(record)} is a viewer, and gives its distances to the "
+                f"others to {self._other}. In two groups it would see near and far points.",
+                f"{decision.evidence:.1%} are split viewers, and up to {decision.threshold:.1%} "
+                "are put down to chance.",
+                "That is too many" if decision.own_answer else "That is few enough",
+                decision,
+            )
         dips = record.scores[record.worst].dips
         allowed = self._allowed(record, max(len(dips) - 1, 1))
         # A quiz shows the viewer with the largest dip, which must speak for the others.
@@ -109,6 +126,8 @@ class DipMeansLesson(PlaneLesson[DipMeansRecord]):
         record = step.record
         if not isinstance(record, Tested) or not 1 < len(record.scores) <= 6:
             return
+        if self._other:  # its ranking cannot be judged by eye
+            return
         if record.state.points.shape[1] > 2:  # the plane may hide the valleys
             return
         scores = [score.score * score.multimodal for score in record.scores]
@@ -147,14 +166,21 @@ class DipMeansLesson(PlaneLesson[DipMeansRecord]):
         projection = Projection(self.values(record), "in s.d. from their mean", SHADOW, view)
         everyone = np.zeros(projection.ruler.n)
         histogram = projection.histogram(self.seen, everyone, {0: (record.worst, "")})
+        if (rejected := record.scores[record.worst].rejected) is not None:
+            return with_ecdf(data, histogram, projection, not rejected.any())
         tube = projection.tube(self.level(record), view, self.subject.params["pvalue_method"])
         return with_tube(data, histogram, tube, view)
 
     def more(self, record: DipMeansRecord, view: View) -> Mapping[str, Sequence[Row]]:
+        if (
+            isinstance(record, Tested)
+            and (found := record.scores[record.worst].rejected) is not None
+        ):
+            return {"All tests": [Row([tally(f"All tests in cluster {record.worst}", found)])]}
         return {"All dips": [Row([self._all_dips(record)])]} if isinstance(record, Tested) else {}
 
     def values(self, record: ScoredRecord) -> Array:
-        """The values with the worst cluster's largest dip."""
+        """The values with the worst cluster's largest dip, or those that another test shows."""
         witness = record.scores[record.worst].witness
         distances = np.sort(np.linalg.norm(_members(record) - witness, axis=1))
         return distances[int(len(distances) > 1) :]
@@ -165,13 +191,16 @@ class DipMeansLesson(PlaneLesson[DipMeansRecord]):
         rows = np.flatnonzero(record.state.labels == record.worst)
         size, marks = dot_size(len(plane.rows)), list[Mark]()
         if view.reveal:
-            is_split = score.dips > self._allowed(record, max(len(rows) - 1, 1))
+            is_split = score.rejected
+            if is_split is None:
+                is_split = score.dips > self._allowed(record, max(len(rows) - 1, 1))
             split = plane.xy[np.isin(plane.rows, rows[is_split])]
             marks.append(dots(split, size, color="fails", label="split viewers"))
         # With one feature, only a drawn point has a height.
-        drawn = plane.xy[plane.rows == rows[score.dips.argmax()]]
+        drawn = plane.xy[plane.rows == rows[score.shown if self._other else score.dips.argmax()]]
         viewer = drawn if len(drawn) else plane(score.witness[None])
-        return [*marks, dots(viewer, size + 10, hollow=True, label="largest dip")]
+        label = "the viewer shown" if self._other else "largest dip"
+        return [*marks, dots(viewer, size + 10, hollow=True, label=label)]
 
     def level(self, record: DipMeansRecord) -> float:
         """The level of a single dip test."""
@@ -200,7 +229,7 @@ class DipMeansLesson(PlaneLesson[DipMeansRecord]):
         return Segments(x0[far], y0[far], x1[far], y1[far], 2, arrow=True, label="centres move")
 
 
-class ProjectedDipMeansLesson(DipMeansLesson):
+class ProjectedDipMeansLesson(DipMeansLesson, method=ProjectedDipMeans):
     title = "Projected dip-means"
     code = (
         "start with one cluster",
@@ -214,6 +243,14 @@ class ProjectedDipMeansLesson(DipMeansLesson):
     @argues(line=4)
     def _tested(self, record: Tested, decision: Decision) -> Argument:
         score, n = record.scores[record.worst], int(np.sum(record.state.labels == record.worst))
+        if score.rejected is not None:
+            return _by_verdicts(
+                f"In {_worst(record)}, {self._other} judges the points along "
+                f"{count(len(score.rejected), 'direction')}. One of them is shown.",
+                f"It sees more than one mode along {int(score.rejected.sum()) or 'none'} of them.",
+                "One is enough" if decision.own_answer else "That is no sign of a valley",
+                decision,
+            )
         params, d = self.subject.params, len(score.witness)
         features, level = np.flatnonzero(score.witness), decision.threshold
         if len(features) == 1:
@@ -244,7 +281,16 @@ class ProjectedDipMeansLesson(DipMeansLesson):
         reach = self.values(record).std() * record.scores[record.worst].witness
         ends = _members(record).mean(axis=0) + np.outer([-1.4, 1.4], reach)
         (x0, y0), (x1, y1) = self.plane(record.state)(ends)
-        return [Segments(x0, y0, x1, y1, 2, arrow=True, label="worst direction")]
+        label = "the direction shown" if self._other else "worst direction"
+        return [Segments(x0, y0, x1, y1, 2, arrow=True, label=label)]
+
+
+def _by_verdicts(setup: str, numbers: str, reason: str, decision: Decision) -> Argument:
+    """No picture shows what another test allows, so practice does not ask for its verdict."""
+    rejects = decision.own_answer
+    return Argument(
+        "splitting", setup, numbers, reason, *_OUTCOMES, is_plain=False, rejects=rejects
+    )
 
 
 def _members(record: ScoredRecord) -> Array:

@@ -11,17 +11,20 @@ from dipkit.lessons.drawing.plane import Plane
 from dipkit.lessons.drawing.projection import SHADOW, Projection, beside, with_tube
 from dipkit.lessons.drawing.tube import pvalue_text
 from dipkit.lessons.kmeans import counts
+from dipkit.lessons.kmeans.other_test import tally, with_ecdf
 from dipkit.lessons.lesson import View
 from dipkit.methods.kmeans.spanning import along_pair
 from dipkit.methods.kmeans.uniforce_records import (
     BorderCounted,
     CentreAdded,
     ForestRecord,
+    LastCheck,
     Pair,
     PairRecord,
     PeaksCompared,
     Started,
     ValleysChecked,
+    ValleysRetested,
 )
 from dipkit.scene.marks import Line, Mark, Points, Segments
 from dipkit.scene.palette import color_name
@@ -34,7 +37,7 @@ _MOST_REFUSED = 100  # lines drawn; with many features nearly every pair is refu
 
 def overruled_pairs(overrulings: Sequence[Step[Any]], answer: bool) -> list[Pair]:
     """The pairs that the user joined, or else refused, against their tests."""
-    of_pairs = (step for step in overrulings if not isinstance(step.record, ValleysChecked))
+    of_pairs = (step for step in overrulings if not isinstance(step.record, LastCheck))
     return [s.record.pair for s in of_pairs if s.decision and s.decision.answer == answer]
 
 
@@ -60,10 +63,14 @@ def forest_rows(record: ForestRecord, plane: Plane, alpha: float, view: View) ->
     state = record.state
     trees = np.unique(state.trees, return_inverse=True)[1][state.labels]
     legend = "subclusters" if isinstance(record, Started | CentreAdded) else "trees"
-    if not isinstance(record, ValleysChecked):
+    if not isinstance(record, LastCheck):
         return [Row([_forest(record, plane, view, trees, legend)])]
     ends = plane(state.centres)[record.refused[:_MOST_REFUSED]]
     refused = _lines(ends, 1.5, dashed=True, color="fails", label="refused")
+    if isinstance(record, ValleysRetested):
+        sure = np.array(record.of_refusals + record.of_trees)
+        valleys = tally("Valleys", sure, ("may be chance", "sure"))
+        return beside(_forest(record, plane, view, trees, legend, refused), valleys)
     return beside(
         _forest(record, plane, view, trees, legend, refused), _valleys(record, alpha, view)
     )
@@ -100,6 +107,9 @@ def _voted(record: PairRecord, plane: Plane, alpha: float, view: View) -> list[R
     values, is_second = median_sample(record)
     projection = Projection(values, "along the line, in s.d.", SHADOW, view)
     names = {0: (first, ""), 1: (second, "")}
+    if (unimodal := record.ballot.unimodal) is not None:
+        histogram = projection.histogram("A sample of the majority", is_second, names)
+        return with_ecdf(forest, histogram, projection, 2 * unimodal.sum() > len(unimodal))
     histogram = projection.histogram("The median sample", is_second, names)
     return with_tube(forest, histogram, projection.tube(alpha, view), view)
 
@@ -147,7 +157,9 @@ def _valleys(record: ValleysChecked, alpha: float, view: View) -> Panel:
 
 
 def votes(record: PairRecord, alpha: float) -> Panel:
-    """Each balanced sample's p-value."""
+    """Each balanced sample's p-value, or the verdicts of another test."""
+    if record.ballot.unimodal is not None:
+        return tally("The votes", ~record.ballot.unimodal)
     pvalues = np.sort(record.ballot.pvalues)
     heights, at = np.log10(np.maximum(pvalues, 10**_LEAST_LOG)), np.arange(1, len(pvalues) + 1)
     marks: list[Mark] = [Line([0, len(at) + 1], np.log10(alpha), 1, dashed=True, label="α")]

@@ -1,7 +1,7 @@
 """The lesson of UniForCE."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, ClassVar
+from typing import Any
 
 from dipkit.lessons.controls import SEED, Control, Slider, decades
 from dipkit.lessons.drawing.plane import PlaneLesson, the_data
@@ -13,10 +13,11 @@ from dipkit.lessons.kmeans.forest import (
     overruled_pairs,
     votes,
 )
+from dipkit.lessons.kmeans.other_test import TEST, name_of_other, without_dips
 from dipkit.lessons.lesson import Argument, View, argues, count, is_close, narrates
 from dipkit.methods.dip.pvalue import format_pvalue
 from dipkit.methods.dip.statistic import measure
-from dipkit.methods.kmeans.uniforce import is_guarded
+from dipkit.methods.kmeans.uniforce import UniForCE, is_guarded
 from dipkit.methods.kmeans.uniforce_records import (
     BorderCounted,
     CentreAdded,
@@ -24,11 +25,13 @@ from dipkit.methods.kmeans.uniforce_records import (
     FarPairJoined,
     Finished,
     ForestRecord,
+    LastCheck,
     PairRecord,
     PeaksCompared,
     SmallDissolved,
     Started,
     ValleysChecked,
+    ValleysRetested,
 )
 from dipkit.scene.scene import Row
 from dipkit.steps.step import Decision, Step
@@ -46,9 +49,9 @@ _GUARDED_LINES = {
 }
 
 
-class UniForCELesson(PlaneLesson[ForestRecord]):
+class UniForCELesson(PlaneLesson[ForestRecord], method=UniForCE):
     title = "UniForCE"
-    code: ClassVar[tuple[str, ...]] = (
+    code: tuple[str, ...] = (
         "cut the data up by global k-means++",
         "dissolve subclusters that are too small",
         "for each pair, nearest first:",
@@ -62,6 +65,7 @@ class UniForCELesson(PlaneLesson[ForestRecord]):
         Slider("alpha", decades(0.0001, 0.5)),
         Control("n_subclusters", (None, 10, 20, 50)),
         Control("joining", ("guarded", "paper")),
+        TEST,
         SEED,
     )
     topics = ("modes", "dip", "space", "uniforce")
@@ -71,9 +75,12 @@ class UniForCELesson(PlaneLesson[ForestRecord]):
         super().__init__(subject)
         params = subject.params
         self._guarded = is_guarded(params["joining"], params["n_subclusters"], params["min_size"])
+        self._other = name_of_other(params["test"])
+        if self._other:
+            self.code = without_dips(self.code)
         if self._guarded:
             lines = enumerate(self.code, 1)
-            self.code = tuple(_GUARDED_LINES.get(*line) for line in lines)  # type: ignore[misc]
+            self.code = tuple(_GUARDED_LINES.get(*line) for line in lines)
 
     @narrates(line=1)
     def _started(self, record: Started) -> str:
@@ -104,19 +111,21 @@ class UniForCELesson(PlaneLesson[ForestRecord]):
         values = median_sample(record)[0]
         allowed = allowed_dip(len(values), self.subject.params["alpha"])
         shown = dip_argument("", "", measure(values).statistic, allowed, "", ("", ""))
+        verb = f"{self._other} judges" if self._other else "dip-test"
+        sample = "One of the majority" if self._other else "The median one"
         counts_follow = self._guarded and not decision.overruled
         return Argument(
             "joining",
             f"The {'densest' if self._guarded else 'nearest'} pair left has {a:,} and {b:,} "
-            f"points. Along the line between them, dip-test {count(total, 'balanced sample')} "
-            f"with {min(a, b):,} from each. The median one is shown.",
+            f"points. Along the line between them, {verb} {count(total, 'balanced sample')} "
+            f"with {min(a, b):,} from each. {sample} is shown.",
             f"One mode gets {count(int(decision.evidence), 'vote')}, and needs "
             f"{decision.threshold:g}.",
             f"Most tests see {'one mode' if decision.own_answer else 'a valley'}",
             "the pair wins its vote" if counts_follow else _JOINED,
             "there is no edge",
             0.2 < decision.evidence / total < 0.8,
-            shown.is_plain,
+            shown.is_plain and not self._other,
             not decision.own_answer,
         )
 
@@ -177,6 +186,28 @@ class UniForCELesson(PlaneLesson[ForestRecord]):
             decision.own_answer,
         )
 
+    @argues(line=8)
+    def _retested(
+        self, record: ValleysRetested, decision: Decision, overrulings: Sequence[Step[Any]]
+    ) -> Argument:
+        state, refused = record.state, overruled_pairs(overrulings, False)
+        hers = sum((a, b) in refused for a, b in record.refused.tolist())
+        return Argument(
+            "the last check",
+            f"{len(set(state.trees))} trees are parted by {count(len(record.refused), 'refusal')}. "
+            "Chance alone can bring some, so those pairs and the whole trees vote again, as "
+            f"strictly as {self._other} allows, down to α divided by the {len(state.centres)} "
+            "subclusters.",
+            f"That leaves {count(int(decision.evidence), 'sure valley')}"
+            + f", with your {count(hers, 'refusal')}" * bool(hers)
+            + ".",
+            "One is enough" if decision.own_answer else "All may be chance",
+            "the trees stay apart",
+            "they are all joined",
+            is_plain=False,
+            rejects=decision.own_answer,
+        )
+
     @narrates(line=8)
     def _finished(self, record: Finished, overrulings: Sequence[Step[Any]]) -> str:
         trees = record.state.trees
@@ -193,7 +224,7 @@ class UniForCELesson(PlaneLesson[ForestRecord]):
             if all(trees[a] == trees[b] for a, b in refused):
                 words.append("Those subclusters ended in one tree all the same.")
         for step in overrulings:
-            if isinstance(step.record, ValleysChecked) and step.decision:
+            if isinstance(step.record, LastCheck) and step.decision:
                 words.append(_LAST_CHOICES[step.decision.answer])
         return " ".join(words)
 
