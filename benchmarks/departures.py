@@ -7,6 +7,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import partial
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 from scipy.spatial.distance import pdist
@@ -18,13 +19,11 @@ from sklearn.model_selection import KFold, RepeatedStratifiedKFold, cross_val_sc
 from sklearn.preprocessing import scale
 
 import dipkit as dk
-from benchmarks.patching import edited, edited_kernels, replaced
 from benchmarks.tools import Rows, duration, load
-from dipkit.core import nrkmeans
 from dipkit.intake.frame import Frame
 from dipkit.methods.deep import base as deep_base
-from dipkit.methods.deep import dipencoder, microclusters
-from dipkit.methods.nr import autonr, base, doubts, problem, proposals
+from dipkit.methods.deep import dipencoder
+from dipkit.methods.nr import base, doubts, problem, proposals
 from dipkit.methods.uu import bayes, estimators, mixture
 
 Way = Callable[[], AbstractContextManager[Any]]
@@ -49,9 +48,9 @@ def _last_gets_the_point(knots: Any) -> Any:
 
 UDMM_WAYS: dict[str, Way] = {
     "the last stretch gets the last point": partial(
-        replaced, mixture, "cumulative_counts", _last_gets_the_point
+        patch.object, mixture, "cumulative_counts", _last_gets_the_point
     ),
-    "scores are those of `pdf`": partial(replaced, estimators, "cauchy_logpdf", _no_background),
+    "scores are those of `pdf`": partial(patch.object, estimators, "cauchy_logpdf", _no_background),
 }
 
 
@@ -90,11 +89,13 @@ def _papers_densities() -> Iterator[None]:
 
 
 BAYES_WAYS: dict[str, Way] = {
-    "no tails": partial(replaced, bayes, "with_tails", lambda _, knots: knots),
-    "no ramps": partial(replaced, bayes, "SoftMixture", lambda steep, _: steep),
+    "no tails": partial(patch.object, bayes, "with_tails", lambda _, knots: knots),
+    "no ramps": partial(patch.object, bayes, "SoftMixture", lambda steep, _: steep),
     "no tails or ramps": _plain_densities,
     # A density of 1e-300 for 0, so that a point which every class vetoes still gets a class.
-    "no background": partial(replaced, bayes, "cauchy_logpdf", lambda x, *_: np.full(len(x), -690)),
+    "no background": partial(
+        patch.object, bayes, "cauchy_logpdf", lambda x, *_: np.full(len(x), -690)
+    ),
     "none of the three": _papers_densities,
 }
 
@@ -122,37 +123,13 @@ def naive_bayes(data: Path) -> Rows:
         yield row
 
 
-@contextmanager
-def _limit_from_all_points() -> Iterator[None]:
-    edits = {
-        "distances[i] * (labels[i] != OUTLIER)": "distances[i]",
-        "inliers += labels[i] != OUTLIER": "inliers += 1",
-        # numba knows a named tuple by its name, so the copy must use the same classes.
-        "DATA = record(": f"from {nrkmeans.__name__} import Data, Fit, Rules\nDATA = record(",
-    }
-    with edited_kernels(nrkmeans, edits) as core, replaced(problem, "core", core):
-        yield
-
-
 AUTONR_WAYS: dict[str, Way] = {
-    "the exact diameter": partial(replaced, base, "diameter_of", lambda X: pdist(X).max()),
-    "the outlier limit from all points": _limit_from_all_points,
+    "the exact diameter": partial(patch.object, base, "diameter_of", lambda X: pdist(X).max()),
     "outliers listed per subspace": partial(
-        replaced, problem, "saved_on_shared_outliers", lambda _: 0.0
+        patch.object, problem, "saved_on_shared_outliers", lambda _: 0.0
     ),
-    "no second chance for a count": partial(
-        edited,
-        proposals.Search.split_noise,
-        {"trial = yield from self._try(random_sizes=(best[0].k + 1, 1))": "return"},
-    ),
-    "splits only from k and k": partial(
-        edited,
-        proposals.Search.split_clusters,
-        {"if k > 2 else ()": "if False else ()", "in range(2):": "in range(1):"},
-    ),
-    "no removals": partial(edited, autonr._Greedy.run, {"if space.k > 2]": "if False]"}),
-    "trials run until no label changes": partial(replaced, proposals, "_SETTLED", 10**18),
-    "no charge for the axes": partial(replaced, doubts, "axis_bits", lambda *_: 0.0),
+    "trials run until no label changes": partial(patch.object, proposals, "_SETTLED", 10**18),
+    "no charge for the axes": partial(patch.object, doubts, "axis_bits", lambda *_: 0.0),
 }
 
 
@@ -186,8 +163,8 @@ def subspaces() -> Rows:
 @contextmanager
 def _raw_pixels() -> Iterator[None]:
     with (
-        replaced(deep_base, "frame_for", lambda X, _: Frame(1, np.zeros(X.shape[1]), 1)),
-        replaced(dipencoder, "_UNCENTRED", 1),
+        patch.object(deep_base, "frame_for", lambda X, _: Frame(1, np.zeros(X.shape[1]), 1)),
+        patch.object(dipencoder, "_UNCENTRED", 1),
     ):
         yield
 
@@ -197,21 +174,11 @@ def _one_mean(X: Any, _: Any) -> Frame:
 
 
 DIPENCODER_WAYS: dict[str, Way] = {
-    "reconstruction weighted with 4": partial(replaced, dipencoder, "_UNCENTRED", 1),
+    "reconstruction weighted with 4": partial(patch.object, dipencoder, "_UNCENTRED", 1),
     "raw pixels, weighted with 4": _raw_pixels,
 }
 DIPDECK_WAYS: dict[str, Way] = {
-    "the larger dip": partial(
-        edited,
-        microclusters._PairTests.of,
-        {"min(tests, key=itemgetter(0))": "tests[np.argmax(dips)]"},
-    ),
-    "reconstruction summed over features": partial(
-        edited,
-        dk.DipDECK._train,
-        {"len(rows), 1.0, pull": "len(rows), training.points.shape[1], pull"},
-    ),
-    "one mean for all pixels": partial(replaced, deep_base, "frame_for", _one_mean),
+    "one mean for all pixels": partial(patch.object, deep_base, "frame_for", _one_mean),
 }
 
 
