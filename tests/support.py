@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 import dipkit as dk
 from dipkit.lessons.api import lesson_of
 from dipkit.scene.encode import encode, encoded_panels
+from dipkit.steps.estimator import UnivariateEstimator
 
 SHAPES = {
     "uniform": lambda rng, n: rng.random(n),
@@ -159,9 +160,12 @@ HOSTILE_NAMES = ["</script><img src=x onerror=window.hacked=1>", r"$\frac$"]
 
 MODES = ("critical_bandwidth", "excess_mass", "mode_test", "locate_modes", "sizer")
 FUNCTIONS = ("dip_test", "uu_test", *MODES)
-ONE_DIMENSIONAL = (*FUNCTIONS, "UniDip", "TailoredDip", "UniSplit", "UDMM")
 ESTIMATORS = tuple(name for name in dk.__all__ if name[0].isupper() and name != "Sketchpad")
 METHODS = (*FUNCTIONS, *ESTIMATORS)
+ONE_DIMENSIONAL = (
+    *FUNCTIONS,
+    *(name for name in ESTIMATORS if issubclass(getattr(dk, name), UnivariateEstimator)),
+)
 
 
 def quick(name, **params):

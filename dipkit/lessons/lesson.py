@@ -11,6 +11,7 @@ import numpy as np
 from dipkit.core.jit import Array
 from dipkit.lessons.agreement import grouped_differently
 from dipkit.lessons.controls import Control
+from dipkit.lessons.glossary import sections
 from dipkit.lessons.questions import Question, yes_or_no
 from dipkit.scene.scene import Limits, Row, Scene
 from dipkit.steps.step import Record, Step
@@ -95,6 +96,8 @@ def argues(line: int) -> Callable[[Reasoning], Reasoning]:
 
 
 def _with_line(method: Any, line: int) -> Any:
+    if "record" not in method.__annotations__:
+        raise TypeError(f"{method.__name__} needs an argument named record, with its type.")
     _LINES[method] = line
     return method
 
@@ -122,7 +125,7 @@ class Lesson(Generic[R]):
     code: Sequence[str]
     controls: Sequence[Control] = ()
     #: The sections of the glossary that explain its terms.
-    topics: ClassVar[Sequence[str]]
+    topics: ClassVar[Sequence[str]] = ()
     #: On up to this many values, a whole run is cheap enough to compute before it is asked for.
     cheap_up_to: ClassVar[int] = 200_000
     #: Whether every step takes about as long as the last, so that it is safe to compute one ahead.
@@ -136,8 +139,6 @@ class Lesson(Generic[R]):
 
     def __init_subclass__(cls, method: Any = None) -> None:
         super().__init_subclass__()
-        if method is not None:
-            LESSONS[method] = cls
         cls._narrations = cls._narrations | {
             typing.get_type_hints(own)["record"]: _Narration(
                 own, _LINES[own], [*inspect.signature(own).parameters][1:]
@@ -145,6 +146,23 @@ class Lesson(Generic[R]):
             for own in vars(cls).values()
             if inspect.isfunction(own) and own in _LINES
         }
+        if method is not None:
+            cls._check()
+            LESSONS[method] = cls
+
+    @classmethod
+    def _check(cls) -> None:
+        if unknown := [topic for topic in cls.topics if topic not in sections()]:
+            raise TypeError(
+                f"glossary.toml has no section {unknown[0]!r}. Add it, or choose topics from: "
+                f"{', '.join(sections())}."
+            )
+        for method, line, _ in cls._narrations.values():
+            if not 1 <= line <= len(cls.code):
+                raise TypeError(
+                    f"{method.__name__} is for line {line}, but {cls.__name__}.code has "
+                    f"{len(cls.code)} lines. They count from 1."
+                )
 
     def __init__(self, subject: Subject) -> None:
         self.subject = subject
@@ -219,7 +237,10 @@ class Lesson(Generic[R]):
     def tell(self, step: Step[R]) -> str | Argument:
         """A step's words, or a decision's argument."""
         method, _, takes = self._narration(step)
-        return method(self, *(getattr(step, name) for name in takes))
+        told = method(self, *(getattr(step, name) for name in takes))
+        if step.decision and isinstance(told, str):
+            raise TypeError(f"{method.__name__} tells a decision, and so must return an Argument.")
+        return told
 
     def _narration(self, step: Step[R]) -> _Narration:
         if (narration := self._narrations.get(type(step.record))) is None:

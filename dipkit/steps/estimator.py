@@ -131,6 +131,7 @@ class UnivariateEstimator(TiesMixin, SteppedEstimator):
         return self
 
     def _cluster(self, x: Array, sample: Sample) -> Run[None]:
+        """Yield the steps on the sorted `sample`, and label `x`, which is the feature as given."""
         raise NotImplementedError
 
     def _column(self, X: Any, *, fitting: bool) -> Array:

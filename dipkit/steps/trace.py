@@ -146,6 +146,9 @@ class Trace(Sequence[Step]):
                     self._record(run.send(None))
             self._run = run
         except StopIteration as stop:
+            if not self._steps or not self._steps[-1].record.is_last:
+                self._failure = TypeError(f"{self.subject.name} must end with a step of kind DONE.")
+                raise self._failure from None
             if late := [index for index in self.overrides if index >= len(self._steps)]:
                 self._failure = ValueError(
                     f"Cannot overrule step {late[0]}: this run has {len(self._steps)} steps."

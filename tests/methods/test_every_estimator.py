@@ -34,16 +34,8 @@ class FirstColumn:
         return tags
 
 
-class UniDip(FirstColumn, dk.UniDip): ...
-
-
-class TailoredDip(FirstColumn, dk.TailoredDip): ...
-
-
-class UniSplit(FirstColumn, dk.UniSplit): ...
-
-
-class UDMM(FirstColumn, dk.UDMM): ...
+for _name in set(ESTIMATORS) & set(ONE_DIMENSIONAL):  # under a global name, so that they pickle
+    globals()[_name] = type(_name, (FirstColumn, getattr(dk, _name)), {"__module__": __name__})
 
 
 def for_checks(name):
@@ -54,7 +46,7 @@ def for_checks(name):
 
 def expected_failures(estimator):
     reason = "It wants clusters found in 50 points. In so few, no stretch fails its KS test."
-    return {"check_clustering": reason} if isinstance(estimator, UniSplit | UDMM) else {}
+    return {"check_clustering": reason} if isinstance(estimator, dk.UniSplit | dk.UDMM) else {}
 
 
 @parametrize_with_checks([*map(for_checks, ESTIMATORS)], expected_failed_checks=expected_failures)
