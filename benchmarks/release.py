@@ -11,10 +11,11 @@ import numpy as np
 
 from benchmarks.tools import Rows, versus
 
-RELEASE = "0a172f2"
+RELEASE = "dfbcf2a"
 _ROOT = Path(__file__).parents[1]
 _ROUNDS = 9
 _TESTS = {f"{f}, n = {n:,}": (f, n) for f in ("dip_test", "uu_test") for n in (100, 10_000)}
+_TESTS["mode_test, n = 100"] = "mode_test", 100
 # Reads a case's name, and answers with the seconds per call over about a third of a second.
 _WORKER = f"""
 import functools, sys, time

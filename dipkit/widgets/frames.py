@@ -9,6 +9,7 @@ from dipkit.lessons.lesson import View, listed
 from dipkit.lessons.questions import Question
 from dipkit.scene.encode import encode
 from dipkit.scene.scene import Scene
+from dipkit.steps.own.programs import name_of
 from dipkit.steps.step import FAILED, Step
 from dipkit.widgets.canvas import editing_frame
 from dipkit.widgets.cursor import Cursor
@@ -142,7 +143,9 @@ def _is(other: Any, value: str | float) -> bool:
 
 def written(value: Any) -> str:
     """A parameter's value, as a control or a note shows it."""
-    return f"{value:.12g}" if isinstance(value, float) else " ".join(str(value).split())[:40]
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    return " ".join((name_of(value) if callable(value) else str(value)).split())[:40]
 
 
 def _control(control: Control, state: State) -> dict[str, Any]:
