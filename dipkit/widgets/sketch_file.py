@@ -95,7 +95,7 @@ class SketchFile:
             raise ValueError("a newer dipkit wrote it")
         settings = {name: float(value) for name, value in (w.split("=") for w in words.split())}
         n_numbers, names = int(settings["numbers"]), [*map(_unguarded, lines[0])]
-        rows = [line for line in lines[1:] if line]
+        rows = [line for line in lines[1:] if len(line) == len(names) or "".join(line).strip()]
         if odd := [at for at, row in enumerate(rows) if len(row) != len(names)]:
             raise ValueError(f"row {odd[0] + 1} does not have {len(names)} cells")
         values = np.array([[float(cell or "nan") for cell in row[:n_numbers]] for row in rows])
