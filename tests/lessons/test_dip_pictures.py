@@ -147,3 +147,12 @@ def test_a_mirrored_range_stays_symmetric_under_zoom(faithful):
 def test_a_verdict_is_plain_only_if_it_shows_in_pixels(dip, allowed, is_plain):
     told = dip_argument("", "", dip, allowed, "", ("", ""))
     assert (told.is_plain, told.rejects) == (is_plain, dip > allowed)
+
+
+def test_the_recorded_and_the_tested_ecdf_have_the_colours_of_their_histograms(faithful):
+    first = dk.trace(dk.UniDip(), faithful["waiting"])[0]
+    curves = {mark.label: mark.color for mark in marks_of(titled(first, "ECDF"))}
+    for name in ("recorded", "tested"):
+        assert {mark.color for mark in marks_of(titled(first, f"As {name}"))} == {
+            curves[f"as {name}"]
+        }

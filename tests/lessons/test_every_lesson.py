@@ -96,3 +96,12 @@ def test_a_lesson_says_what_a_run_ends_with_and_how_a_branch_differs(name):
     assert "own" in lesson.difference(run.result, branch.result)
     assert "you overruled" in branch[first.index].text
     assert branch[-1].overrulings == (branch[first.index],)
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_no_outcome_stutters_after_this_one(name):
+    run = small_run(name)
+    first = next(step for step in run if step.decision)
+    results = run.result, run.branch({first.index: not first.decision.answer}).result
+    for own, other in itertools.permutations(results):
+        assert "one one" not in lesson_of(first).difference(own, other)

@@ -96,7 +96,7 @@ def test_the_null_distribution_fills_up_with_the_resamples_on_show(faithful):
 @pytest.mark.parametrize(("method", "n_peaks"), [("excess_mass", 2), ("silverman", 1)])
 def test_only_a_density_with_one_peak_is_labelled_so(faithful, method, n_peaks):
     step = dk.trace(dk.mode_test, faithful["eruptions"], method=method, **FEW)[2]
-    (curve,) = marks(step, "one mode") + marks(step, "folded")
+    (curve,) = marks(step, "one mode") + marks(step, "folded density")
     assert len(find_peaks(curve.y, prominence=0.01)[0]) == n_peaks
     assert (curve.label == "one mode") == (n_peaks == 1)
 
@@ -159,3 +159,21 @@ def test_each_step_has_one_panel_to_edit_with_a_dot_for_each_of_a_few_points(nam
         (panel,) = (panel for panel in scene_of(step).panels() if panel.is_data)
         dots = [mark.x for mark in panel.marks if isinstance(mark, Points) and mark.are_data]
         assert sorted(np.concatenate(dots)) == x
+
+
+def test_sizer_says_that_only_the_clearest_places_compete():
+    step = next(step for step in dk.trace(dk.sizer, STAMPS) if step.decision)
+    row = step.record.rows[-1]
+    misses = np.abs(np.abs(row.slopes / row.errors) - row.quantile)
+    assert misses.min() < misses[step.record.column]
+    assert "the clearest place of each rise and fall" in step.text
+
+
+def test_the_islands_masses_are_in_the_legend_where_a_flat_panel_cannot_crowd_them(faithful):
+    step = next(step for step in dk.trace(dk.excess_mass, faithful["waiting"]) if step.decision)
+    water, drawn = step.record.tried[-1], marks_of(titled(step, "Islands"))
+    assert not [mark for mark in drawn if isinstance(mark, Text)]
+    assert {mark.label for mark in drawn} >= {
+        f"best island: mass {water.fewer.total:.3f}",
+        f"best 2 islands: mass {water.more.total:.3f}",
+    }

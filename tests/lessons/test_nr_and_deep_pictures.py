@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 import pytest
+from matplotlib.textpath import TextPath
 from scipy.spatial.distance import cdist, pdist
 from sklearn.decomposition import PCA
 
@@ -156,3 +157,39 @@ def test_a_clicked_pair_leaves_dipdecks_own_pair_on_show():
     assert f"Clusters {scene.panels()[1].title.removesuffix(', cut to size')} look" in step.text
     assert any(panel.title.startswith("You clicked") for panel in scene.panels())
     assert "pair" not in lesson_of(step).lasting_picks
+
+
+def table_of(step):
+    return [mark for mark in marks_of(titled(step, "Bits of")) if isinstance(mark, Text)]
+
+
+@pytest.fixture(scope="module")
+def one_feature():
+    x, _ = dk.datasets.make_modes((0, 7, 15), sizes=60, random_state=0)
+    return dk.trace(dk.AutoNR(random_state=0), x[:, None])
+
+
+def test_each_change_in_bits_is_the_difference_of_the_numbers_shown(one_feature):
+    def number(text):
+        return int(text.replace(",", "").replace("−", "-"))
+
+    for step in one_feature:
+        old, new, change = ([*map(number, column.texts[1:])] for column in table_of(step)[1:])
+        assert np.subtract(new, old).tolist() == change
+        if step.decision and change[-1]:
+            assert f" {abs(change[-1]):,} bit" in step.text
+
+
+def test_the_table_of_bits_fits_under_the_canvas_of_one_feature(one_feature):
+    pixels = 235  # its width there, as one of three panels
+
+    def width(text):
+        return TextPath((0, 0), text, size=11).get_extents().x1 * 100 / pixels if text else 0
+
+    for step in one_feature:
+        names, *columns = table_of(step)
+        taken = np.array([0, *map(width, names.texts)])
+        for column in columns:
+            end = column.coordinates()["x"]
+            assert np.all(taken < end - [*map(width, column.texts)])
+            taken = end

@@ -16,6 +16,7 @@ from dipkit.lessons.projection.judgement import deciding_test
 from dipkit.scene.encode import encode
 from dipkit.scene.marks import Bars, Points, Text
 from tests.lessons.looking import marks_of, scene_of, titled
+from tests.support import small_run
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -303,3 +304,9 @@ def test_a_core_is_asked_for_only_where_it_stands_out():
     result, asked = cores(dk.datasets.make_noisy_boxes(random_state=0)[0])
     np.testing.assert_allclose(asked, result.boxes_[2:, 1])
     assert not cores(np.random.default_rng(0).random((600, 2)))[1]
+
+
+def test_the_dots_on_the_dip_at_every_angle_are_named():
+    step = next(step for step in small_run("DipPursuit") if step.kind == "climb")
+    _, *dots = marks_of(titled(step, "The dip at every angle"))
+    assert [dot.label for dot in dots] == ["the axis", "best turn"]

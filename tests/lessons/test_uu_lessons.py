@@ -112,3 +112,12 @@ def test_naive_bayes_offers_a_histogram_for_editing_only_if_it_has_all_the_featu
     X = np.random.default_rng(0).normal(size=(60, n_features))
     last = dk.trace(dk.UDMMNaiveBayes(), X, np.arange(60) % 2)[-1]
     assert any(panel.is_data for panel in scene_of(last).panels()) == (n_features == 1)
+
+
+@pytest.mark.parametrize("telling", [0, 1])
+def test_naive_bayes_ends_on_the_feature_with_the_most_modes(telling, rng):
+    X, y = rng.uniform(size=(400, 2)), np.arange(400) % 2
+    X[:, telling] += 3 * (np.arange(400) % 4)
+    last = dk.trace(dk.UDMMNaiveBayes(), X, y)[-1]
+    assert titled(last, "All the data")[0].x.label == f"feature {telling}"
+    assert last.text.endswith(f"The pictures show feature {telling}.")

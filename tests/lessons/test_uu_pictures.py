@@ -90,3 +90,10 @@ def test_a_question_on_a_verdict_is_settled_by_its_large_picture():
         panel, worst = scene.panels()[0], run[index].record.verdict.worst
         yardstick = next(mark for mark in panel.marks if mark.color == "passes")
         assert abs(yardstick.y1 - yardstick.y0 - worst.degree) > np.ptp(panel.y.limits) / 50
+
+
+def test_the_ecdf_leaves_no_room_for_a_tick_at_an_impossible_count():
+    panels = [panel for step in dk.trace(dk.UniSplit(), THREE) for panel in titled(step, "ECDF")]
+    limits = np.array([panel.y.limits for panel in panels if panel.y.label == "points ≤ x"])
+    assert -0.05 < limits.min() / len(THREE) < 0
+    assert 1 < limits.max() / len(THREE) < 1.05

@@ -47,9 +47,12 @@ def side_by_side(ruler: Ruler, view: View) -> list[Panel]:
 def with_ecdfs(ruler: Ruler, view: View) -> list[Row]:
     """Both histograms, beside both ECDFs."""
     stairs = ruler.of(ruler.place(ruler.sample.recorded)).staircase(*ruler.limits(view))
-    recorded = Line(stairs.x, stairs.y, width=3, color="noise", label="as recorded")
-    ecdf = ruler.ecdf("ECDF: steep where dense", view, under=[recorded])
-    ecdf = ecdf.but(marks=[recorded, replace(ecdf.marks[-1], label="as tested")])
+    # Each curve has the colour of its histogram.
+    recorded = Line(stairs.x, stairs.y, width=1.2, color="muted", label="as recorded")
+    spread = replace(
+        ruler.staircase(*ruler.limits(view)), width=4, color="noise", label="as tested"
+    )
+    ecdf = ruler.ecdf("ECDF: steep where dense", view).but(marks=[spread, recorded])
     given, tested = side_by_side(ruler, view)
     return [Row([Stack([tested.but(key=DATA), given]), ecdf.but(width=LARGE, key=ECDF)])]
 

@@ -124,9 +124,9 @@ class UniForCELesson(PlaneLesson[ForestRecord]):
     def _border(self, record: BorderCounted, decision: Decision) -> Argument:
         return _count_argument(
             "the border",
-            f"Along the border of the two trees ({count(len(record.border.pairs), 'pair')}), count "
-            "the points in equal windows. A valley has well under half of the smaller side, and "
-            "fewer than chance allows.",
+            f"For each pair on the trees' border ({len(record.border.pairs)} in all), count the "
+            "points in three equal windows, and add up. A valley has well under half of the "
+            "smaller side, and fewer than chance allows.",
             "The middles hold",
             record.border.counts,
             decision,
@@ -210,7 +210,7 @@ def _count_argument(
     topic: str, setup: str, holds: str, counts: Sequence[int], decision: Decision, if_yes: str
 ) -> Argument:
     first, middle, second = counts
-    needed = f", where {decision.threshold:,} would do." if decision.threshold else "."
+    needed = f", and an edge needs {decision.threshold:,}." if decision.threshold else "."
     enough = "That is enough" if decision.threshold else "So few points cannot show a valley"
     return Argument(
         topic,

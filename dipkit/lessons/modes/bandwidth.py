@@ -36,6 +36,7 @@ from dipkit.steps.subject import Subject
 _NAMED = 4
 _CLOSE = 0.5  # of the first bandwidth; above it, a birth is too rare to ask about
 _SHOULDER = 0.9  # a mode that is born by this share of the bandwidth already looks level
+_BELL = "width of a bell"  # it floats in a corner, so its height says nothing
 _NEXT_MODE = "the next mode"
 
 
@@ -193,11 +194,11 @@ class BandwidthLesson(ModesLesson):
             title = f"Bandwidth {self.length(record, bandwidth)}: {modes(len(density.modes))}"
             main = density_panel(ruler, view, title, density, [new])
             if not ruler.is_few:  # whose bells are all drawn
-                main = with_bell(main, ruler, bandwidth, "one bell")
+                main = with_bell(main, ruler, bandwidth, _BELL)
             return arranged(main, tree)
-        bell = "one bell"
+        bell = _BELL
         if is_earlier := bool(view.about(_NEXT_MODE)):
-            density, bell = record.tried[-2], "the next bell"
+            density, bell = record.tried[-2], "width of the next bell"
         title = f"Bandwidth {self.length(record, density.bandwidth)}"
         main = density_panel(ruler, view, title, density, with_modes=is_earlier)
         return arranged(with_bell(main, ruler, bandwidth, bell), tree)

@@ -84,7 +84,7 @@ def source_panel(ruler: Ruler, view: View, trial: Trial) -> Panel:
     y = per_axis_unit(ruler, resampler.heights(places), density.bandwidth)
     walls = on_axis(ruler, [wall.at for wall in resampler.walls])
     # Folding can add a peak, so the legend cannot promise k modes.
-    label = "folded" if resampler.walls else modes(trial.k)
+    label = "folded density" if resampler.walls else modes(trial.k)
     marks = [
         Line(on_axis(ruler, places), y, 2, label=label),
         Span(walls, walls, dashed=True, color="muted", label="sharp edge"),

@@ -114,7 +114,7 @@ class LocateModesLesson(ModesLesson):
         return [0, *recorded.searchsorted(record.antimodes).tolist(), len(recorded)]
 
     def outcome(self, result: ModesResult) -> str:
-        return modes(result.k)
+        return count(result.k, "mode")
 
     def labels(self, result: ModesResult) -> Array:
         return result.labels

@@ -73,10 +73,11 @@ class SizerLesson(ModesLesson):
         margin = abs(abs(row.slopes[column]) - row.quantile * row.errors[column])
         return Argument(
             "a slope against its error",
-            f"At a bandwidth of {self.length(record, row.bandwidth)}, a slope is significant if it "
-            f"is over {row.quantile:.2f} standard errors from 0. The one nearest that limit is at "
-            f"{self.place(record, record.places[column])}, where the density {verb}.",
-            f"It is {score} errors from 0, and needs {needed}.",
+            f"At a bandwidth of {self.length(record, row.bandwidth)}, a slope counts from "
+            f"{row.quantile:.2f} standard errors. Take the clearest place of each rise and fall. "
+            f"Of these, {self.place(record, record.places[column])} is nearest that limit, and the "
+            f"density {verb} there.",
+            f"Its slope is {score} errors, against {needed}.",
             f"Chance {'would hardly' if decision.own_answer else 'could well'} do that",
             f"the map says “{verb}” there",
             "the map stays undecided there",

@@ -94,7 +94,7 @@ class ModeTree:
         y = replace(y, link="bandwidth")
         axis, tips = ruler.axis(view), on_axis(ruler, tried[-1].modes[:_MOST_BRANCHES])
         marks: list[Mark] = [
-            Line(axis.limits, now, 1.2, color="gcm"),
+            Line(axis.limits, now, 1.2, color="gcm", label="now"),
             Segments(parent, born_at, child, born_at, 1, dashed=True, color="muted"),
             Segments(x0, y0, x1, y1, 2),
             Points(tips, last, 4),

@@ -1,5 +1,6 @@
 """Pictures of the excess mass: islands in the histogram, and climbs of the tilted ECDF."""
 
+from dataclasses import replace
 from itertools import pairwise
 from typing import Literal
 
@@ -70,23 +71,15 @@ def islands_panel(
 
 
 def with_totals(panel: Panel, water: Water) -> Panel:
-    """An `islands_panel` with each row's excess mass, at the end that its islands leave free."""
-    (low, high), top = panel.x.limits, panel.y.limits[1]
-    rows = [mark for mark in panel.marks if isinstance(mark, Segments)]
-    is_left = min(row.x0.min() for row in rows) - low > high - max(row.x1.max() for row in rows)
-    x = low + (high - low) * (0.01 if is_left else 0.99)
-    texts = [
-        Text(
-            x,
-            y * top,
-            [f"mass {islands.total:.3f}"],
-            "start" if is_left else "end",
-            halo=True,
-            color=color,
-        )
-        for islands, color, y in ((water.more, MORE, _ROWS[0]), (water.fewer, FEWER, _ROWS[1]))
+    """An `islands_panel` whose legend gives each row's excess mass."""
+    totals = {MORE: water.more.total, FEWER: water.fewer.total}
+    marks = [
+        replace(mark, label=f"{mark.label}: mass {totals[str(mark.color)]:.3f}")
+        if isinstance(mark, Segments)
+        else mark
+        for mark in panel.marks
     ]
-    return panel.but(marks=[*panel.marks, *texts])
+    return panel.but(marks=marks)
 
 
 def _land(ruler: Ruler, view: View, spans: Array) -> tuple[Array, Array, Array, Array]:

@@ -299,13 +299,14 @@ def _by_bits(
     old, new = bookkeeping.bits_compared(record)
     changes, change = np.subtract(new, old), decision.evidence - decision.threshold
     part = bookkeeping.PARTS[changes.argmin() if change < 0 else changes.argmax()]
-    bits = count(abs(round(change)), "bit")
+    whole_bits = abs(round(decision.evidence) - round(decision.threshold))  # as they are written
+    bits = count(whole_bits, "bit")
     reason = f"It {'wins' if change < 0 else 'loses'} {bits}, most of all on the {part}"
     return Argument(
         topic,
         setup,
         f"That takes {decision.evidence:,.0f} bits against {decision.threshold:,.0f}.",
-        reason if round(change) else "That is a change of less than a bit",
+        reason if whole_bits else "That is a change of less than a bit",
         *outcomes,
         is_close=abs(change) < max(_CLOSE * len(record.state.data.points), _LEAST_CLOSE),
         is_plain=bookkeeping.is_plain(record),

@@ -22,7 +22,7 @@ from dipkit.methods.nr.problem import Model, Space, bits_by_part, bits_of, code_
 from dipkit.scene.marks import Bars, Line, Mark, Points, Segments, Text
 from dipkit.scene.scene import Axis, Panel, blank_axis
 
-PARTS = ("counts, variances", "centres", "labels", "offsets", "outliers", "choice of axes")
+PARTS = ("sizes", "centres", "labels", "offsets", "outliers", "choice of axes")
 _OFFSETS = PARTS.index("offsets")
 _MOST_LANES = 14
 _VISIBLE = 0.2  # bits per point: on one axis, offsets that are 15% longer
@@ -50,7 +50,8 @@ def bits_compared(record: AutoRecord) -> tuple[Array, Array]:
 def code_lengths(record: AutoRecord, reveal: bool) -> Panel:
     """Both code lengths by part. A question hides the new offsets, which the pictures show."""
     local = isinstance(record, Tried | Proposed)
-    old, new = (np.r_[bits, bits.sum()] for bits in bits_compared(record))
+    # Rounded first, so that each change is the difference of the two numbers beside it.
+    old, new = (np.r_[bits, bits.sum()].round() for bits in bits_compared(record))
     last = len(old)
     rows, is_known = np.arange(1, last + 1), np.full(last, True)
     is_known[[_OFFSETS, -1]] = reveal
@@ -61,11 +62,11 @@ def code_lengths(record: AutoRecord, reveal: bool) -> Panel:
         Segments(89, 0.5, 89, last + 0.5, width=1, color="muted"),
     ]
     for x, head, values, form, known in (
-        (40, heads[0], old, ",.0f", np.full(last, True)),
-        (60, heads[1], new, ",.0f", is_known),
-        (77, "change", new - old, "+,.0f", is_known),
+        (34, heads[0], old, ",.0f", np.full(last, True)),
+        (58, heads[1], new, ",.0f", is_known),
+        (78, "change", new - old, "+,.0f", is_known),
     ):
-        numbers = [format(v, form).replace("-", "−") if v else "0" for v in values.round()]
+        numbers = [format(v, form).replace("-", "−") if v else "0" for v in values]
         texts = np.where(known, numbers, "?")
         marks.append(Text(x, np.arange(last + 1), [head, *texts.tolist()], "end", 11))
     change = np.where(is_known, new - old, 0)

@@ -100,10 +100,11 @@ class DipNSubLesson(PlaneLesson[SubspaceRecord]):
     @narrates(line=4)
     def _descended(self, record: Descended) -> str:
         return (
-            f"From {self._origin(record.origin)}, {count(len(record.path), 'step')} of descent "
-            f"take the score from {from_log(record.path[0].log_score)} to "
-            f"{from_log(record.here.log_score)}. It is the clusters' p-values weighted by size, "
-            "so it is low only if most points see a valley."
+            f"Starting from {self._origin(record.origin)}, a descent of "
+            f"{count(len(record.path), 'step')} takes the score from "
+            f"{from_log(record.path[0].log_score)} to {from_log(record.here.log_score)}. The score "
+            "is the mean of the clusters' p-values, weighted by size, so it is low only if most "
+            "points are in a cluster with a valley."
         )
 
     @narrates(line=4)
@@ -125,7 +126,7 @@ class DipNSubLesson(PlaneLesson[SubspaceRecord]):
         if test.held_out:
             setup += " A search finds valleys even in noise, so test held-out points."
             fair = from_log(record.held_out[test.cluster].log_pvalue)
-            numbers = f"It has p = {pvalue} as searched, and {fair} held out."
+            numbers = f"The searched points have p = {pvalue}, and the held-out ones p = {fair}."
         share = f"Such clusters hold {decision.evidence:.0%}, which is"
         reason = f"{share} {'enough' if decision.own_answer else 'too few'}"
         if_yes = "the axis is kept"

@@ -139,8 +139,9 @@ class DipPursuitLesson(DirectionsLesson[PursuitRecord]):
     def _finished(self, record: Finished, overrulings: Sequence[Step[PursuitRecord]]) -> str:
         dips = ", then ".join(f"{found.dip:.3f}" for found in record.state.found)
         return (
-            f"The search is over. It reached a dip of {dips}.{_choices(overrulings)} This is the "
-            "first direction. Its dip was chosen among many, so it is no test for clusters."
+            f"The search is over. It reached a dip of {dips}.{_choices(overrulings)} The "
+            "pictures show the first direction. Its dip was chosen among many, so it is no test "
+            "for clusters."
         )
 
     def questions(
@@ -183,7 +184,8 @@ class DipPursuitLesson(DirectionsLesson[PursuitRecord]):
             towards = aside if abs(aside @ direction) < 1e-6 and aside.any() else towards
         outline = None if rival is None else (name, points @ rival)
         histogram = shadow(title, points @ direction, view, outline)
-        return beside(data, histogram, dip_around(points, direction, towards, rival))
+        named = None if rival is None else (name, rival)
+        return beside(data, histogram, dip_around(points, direction, towards, named))
 
     def more(self, record: PursuitRecord, view: View) -> Mapping[str, Sequence[Row]]:
         points, (direction, rival) = record.state.points, self._axes(record)

@@ -127,22 +127,26 @@ def angle_in_plane(vector: Array) -> float:
     return float((np.degrees(np.arctan2(vector[1], vector[0])) + 45) % 180 - 45)
 
 
-def dip_around(points: Array, direction: Array, towards: Array, rival: Array | None) -> Panel:
+def dip_around(
+    points: Array, direction: Array, towards: Array, rival: tuple[str, Array] | None
+) -> Panel:
     """The dip at every angle: in the data's own plane, or between the axis and `towards`.
 
-    A `rival` axis, which must lie in that plane, is marked too.
+    A named `rival` axis, which must lie in that plane, is marked too.
     """
     if points.shape[1] == 1:
         return note_panel("The dip at every angle", "One feature leaves no angle to choose.")
     flat = points.shape[1] == 2
     first, second = np.eye(2) if flat else (direction, towards)
-    marked = [direction] if rival is None else [direction, rival]
+    marked = [direction] if rival is None else [direction, rival[1]]
     special = [angle_in_plane(vector @ np.c_[first, second]) for vector in marked]
     angles = np.union1d(np.linspace(-45, 135, 91), special)
     plane = points[some_rows(len(points), 4000)] @ np.c_[first, second]
     dips = dip(np.c_[np.cos(np.radians(angles)), np.sin(np.radians(angles))] @ plane.T, axis=1)
     marks: list[Mark] = [Line(angles, dips)]
-    for angle, color, size in zip(special, ("ink", "mark"), (8, 12), strict=False):
-        marks.append(Points(angle, np.interp(angle, angles, dips), size, size > 8, color=color))
+    styles = ("ink", 8, "the axis"), ("mark", 12, rival[0] if rival else "")
+    for angle, (color, size, label) in zip(special, styles, strict=False):
+        height = np.interp(angle, angles, dips)
+        marks.append(Points(angle, height, size, size > 8, color=color, label=label))
     x = Axis(f"degrees from the {'first feature' if flat else 'axis'}", (-45, 135))
     return Panel("The dip at every angle", x, dip_axis(dips.max()), marks, key="angles")

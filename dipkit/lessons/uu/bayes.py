@@ -1,6 +1,8 @@
 """The lesson of UDMM naive Bayes."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -94,10 +96,12 @@ class NaiveBayesLesson(Lesson[BayesRecord]):
         densities = record.state.densities
         several = sum(density.n_components > 1 for density in densities)
         yours = len(_overruled_densities(overrulings))
+        what = f"part. You overruled UniSplit in {yours} of them" if yours else "mode"
+        shown = self.subject.feature_name(_most_divided(record))
         return (
             f"Fitted {count(len(densities), 'density', 'densities')}, {several} of them with more "
-            f"than one {f'part. You overruled UniSplit in {yours}' if yours else 'mode'}. A new "
-            "point goes to the class whose prior times its densities is largest."
+            f"than one {what}. A new point goes to the class whose prior times its densities is "
+            f"largest.{f' The pictures show {shown}.' * (record.state.X.shape[1] > 1)}"
         )
 
     def range_in_question(self, record: BayesRecord) -> Limits | None:
@@ -157,6 +161,8 @@ class NaiveBayesLesson(Lesson[BayesRecord]):
     def rows(self, record: BayesRecord, view: View) -> Sequence[Row]:
         if isinstance(record, Splitting):
             return self._nested(record).rows(view)
+        if isinstance(record, Finished):
+            record = replace(record, feature=_most_divided(record))
         ruler = self._ruler(record)
         home, edges = ruler.edges(View()), ruler.edges(view)
         middles = [(home[at] + home[at + 1]) / 2 for at in view.about(_VALUE)]
@@ -173,7 +179,7 @@ class NaiveBayesLesson(Lesson[BayesRecord]):
         if not shares:
             return [Row([data])]
         lines: list[Mark] = [
-            Line(np.repeat(edges, 2), np.r_[0, np.repeat(own, 2), 0], 2, color=c, label=names[c])
+            Line(np.repeat(edges, 2)[1:-1], np.repeat(own, 2), 2, color=c, label=names[c])
             for c, own in shares.items()
         ]
         headroom = 1.35 if view.about(_VALUE) else 1.1  # for the options
@@ -227,6 +233,14 @@ class NaiveBayesLesson(Lesson[BayesRecord]):
             places = edges * ruler.unit / ruler.sample.scale
         own = (density for density in record.state.densities if density.feature == record.feature)
         return {density.label: np.diff(density.mixture.cdf(places)) for density in own}
+
+
+def _most_divided(record: Finished) -> int:
+    """The feature whose densities have the most parts, and so the most to show."""
+    parts = Counter[int]()
+    for density in record.state.densities:
+        parts[density.feature] += density.n_components
+    return max(parts, key=parts.__getitem__, default=record.feature)
 
 
 def _overruled_densities(overrulings: Overrulings) -> set[tuple[int, int]]:

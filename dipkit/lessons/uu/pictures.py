@@ -123,5 +123,8 @@ def counting_ecdf(ruler: Ruler, x: Axis, marks: Sequence[Mark]) -> Panel:
     counts = stairs.y * ruler.n
     margin = (x.limits[1] - x.limits[0]) / 28  # a steep neighbour there must not squash the rest
     low, high = ruler.x.searchsorted([x.limits[0] + margin, x.limits[1] - margin])
-    y = Axis("points ≤ x", padded(low, max(high, low + 1), 0.1))
+    bottom, top = padded(low, max(high, low + 1), 0.1)
+    # Beyond no points and all of them, the margin is too thin for a tick.
+    least, most = padded(0, ruler.n, 0.04)
+    y = Axis("points ≤ x", (max(bottom, least), min(top, most)))
     return Panel("ECDF", x, y, [*marks, Line(stairs.x, counts, 1.1)], key=ECDF)

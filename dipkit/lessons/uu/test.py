@@ -174,7 +174,7 @@ class UUTestLesson(UnivariateLesson[UURecord]):
     def outcome(self, result: Any) -> str:
         if result.model is None:
             return "more than one mode"
-        return f"one mode, made of {count(len(result.model.weights), 'uniform piece')}"
+        return f"a single mode, made of {count(len(result.model.weights), 'uniform piece')}"
 
     def labels(self, result: Any) -> Array | None:
         return None

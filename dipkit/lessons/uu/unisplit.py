@@ -91,15 +91,15 @@ class UniSplitLesson(UUTestLesson):
         yours = sum(passes(candidate) for candidate in candidates)
         return (
             f"The test left {count(len(candidates), 'candidate')}: stretches at which a chain "
-            f"failed{f', {yours} of them because you rejected it' * bool(yours)}. The number of "
-            "points that one strays from its straight line is its multimodality degree. The top "
-            f"one, {self.ruler(record).between(*top.span)}, strays {top.degree:.1f}."
+            f"failed{f', {yours} of them because you rejected it' * bool(yours)}. A candidate's "
+            "multimodality degree is how far its ECDF strays from its straight line. The top one, "
+            f"{self.ruler(record).between(*top.span)}, strays {top.degree:.1f} points."
         )
 
     @argues(line=5)
     def _candidate(self, record: CandidateTested, decision: Decision) -> Argument:
         setup = (
-            "A final candidate is unimodal: one peak, and its valley. "
+            "The cut is sought in a candidate that is unimodal by itself. "
             f"UU-test this one's {self._points(record)}."
         )
         outcomes = "the search narrows to its own candidates", "this candidate is final"

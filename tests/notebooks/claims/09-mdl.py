@@ -50,7 +50,6 @@ def by_hand(ten):
     "only barely, and with the extra centre two clusters are a little dearer than one",
     "It tries $k = 4$ twice",
     "which happens at $k = 4$, and then proposes the best that it saw",
-    '"counts, variances" is our sizes',
     "more bits won on the offsets, and more bits lost on the labels",
 )
 def the_search(search):
@@ -61,7 +60,7 @@ def the_search(search):
     assert three.points < two.points < bits_by_part(proposal.old).points
     one = bits_by_part(proposal.old)
     assert 180 < one.points - two.points < 190 and 0 < two.total - one.total < 15
-    assert proposal.new[0].k == 3 and PARTS[0] == "counts, variances"
+    assert proposal.new[0].k == 3 and PARTS[0] == "sizes"
 
 
 @says("The code length is now complete", "Solving for $Z$ gives a limit")
