@@ -78,19 +78,16 @@ export class App extends Shell {
     );
     const words = box("words", this.story.narration, this.story.branch);
     const settings = box("settings", this.level.element, this.speed.element, this.saveBar);
+    const options = box("options", this.controls.element, settings);
     const bar = box("bar", this.scene.tabBar, this.toolbox.element);
     this.parts.append(
       box("top", this.title, this.transport.element, corner),
       this.notice,
       words,
-      box(
-        "body",
-        box("main", bar, this.scene.element),
-        box("side", this.story.code, this.controls.element, settings),
-      ),
+      box("body", box("main", bar, this.scene.element), box("side", this.story.code, options)),
       this.footer,
     );
-    this.focusGroups.add(corner, words, this.toolbox.element, settings, this.footer);
+    this.focusGroups.add(corner, words, this.toolbox.element, options, this.footer);
   }
 
   /** Whether a quiz awaits its answer. */
@@ -133,6 +130,7 @@ export class App extends Shell {
     this.level.show(["outline", "detail"], Number(this.frame.detail));
     this.quizBox.checked = this.frame.quiz;
     this.controls.show(this.frame.controls);
+    this.focusGroups.update();
   }
 
   showDraft() {

@@ -69,12 +69,13 @@ export class Shell {
       stop,
     );
     this.zoomBar = new ZoomBar((zoom) => this.zoomTo(zoom));
-    const parts = [this.undo, this.redo, this.progress, this.note, this.zoomBar.element];
+    const takingBack = [this.undo, this.redo, this.toolbox.reset];
+    const parts = [...takingBack, this.progress, this.note, this.zoomBar.element];
     this.footer = html("div", { class: "dipkit-footer" }, ...parts);
     this.parts = html("div", { class: "dipkit-frame" });
     this.element = html(
       "div",
-      { class: `dipkit ${kind}`, role: "group", tabindex: -1 },
+      { class: `dipkit ${kind}`, role: "group", tabindex: -1, "data-busy": "false" },
       this.parts,
     );
     this.glossary.watch(this.element);

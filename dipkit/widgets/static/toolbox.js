@@ -34,6 +34,7 @@ export class Toolbox {
   constructor(editor, ask, onChoice) {
     this.editor = editor;
     this.open = button("Edit points", () => ask({ action: "edit", on: !editor.canvas }));
+    /** It stands beside Undo: here, its coming would shift the canvas in the first drag. */
     this.reset = button("Reset data", () => ask({ action: "unedit" }));
     this.reset.title = "Back to the data as they were given";
     this.tools = Object.entries(TOOLS).map(([tool, [name, use]]) => {
@@ -45,7 +46,7 @@ export class Toolbox {
       return element;
     });
     this.choice = html("div", { class: "dipkit-choice" }, ...this.tools);
-    this.element = html("div", { class: "dipkit-toolbox" }, this.reset, this.choice, this.open);
+    this.element = html("div", { class: "dipkit-toolbox" }, this.choice, this.open);
   }
 
   /** @param {Editing} editing */
