@@ -1,12 +1,15 @@
 // A comparison's first view: all the results, and a button for the run behind each.
 
 /** @import { BaseFrame, Model } from "./types.js" */
+import { MenuView } from "./controls.js";
 import { button, html } from "./dom.js";
 import { hosted } from "./host.js";
 import { changeDetector } from "./reuse.js";
 import { Shell } from "./shell.js";
 
 /** @typedef {BaseFrame & {methods: string[]}} OverviewFrame */
+
+const MOST_BUTTONS = 4; // more would take several rows from the pictures
 
 /** @extends {Shell<OverviewFrame>} */
 class Overview extends Shell {
@@ -34,6 +37,13 @@ class Overview extends Shell {
   /** @param {OverviewFrame} frame */
   paintOwn({ methods }) {
     if (!this.methodsChanged(methods)) return;
+    if (methods.length > MOST_BUTTONS) {
+      const menu = new MenuView("Step through", (at) =>
+        this.go({ action: "open", number: at - 1 }),
+      );
+      menu.show(["choose a method", ...methods], 0);
+      return this.methods.replaceChildren(menu.element);
+    }
     const buttons = methods.map((title, number) =>
       Object.assign(
         button(title, () => this.go({ action: "open", number })),

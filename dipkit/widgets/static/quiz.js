@@ -6,6 +6,7 @@
 import { button, html, setAvailable } from "./dom.js";
 
 const NOTCHES = 100;
+const MOST_NAMED = 12; // missed questions. More are listed by number, to leave the pictures room.
 
 /** @param {Frame} frame */
 function scoreText({ score, hintedScore }) {
@@ -119,17 +120,20 @@ export class QuizBar {
     const lead = waiting
       ? `${left} still open${frame.branch ? ", off this branch" : ""}.`
       : "The quiz is over.";
+    const areNamed = missed.length <= MOST_NAMED;
     const look = missed.length
-      ? "Look again at:"
+      ? `Look again at${areNamed ? "" : " steps"}:`
       : waiting || frame.branch
         ? ""
         : "You missed none.";
     const none = "This run has no question that its pictures settle.";
     this.summary.replaceChildren(
       html("b", {}, answered || waiting ? `${lead} ${scoreText(frame)} ${look}` : none),
-      ...missed.map(([index, number, topic]) =>
-        button(`Step ${number}: ${topic}`, () => this.ask({ action: "revisit", index })),
-      ),
+      ...missed.map(([index, number, topic]) => {
+        const title = `Step ${number}: ${topic}`;
+        const revisit = () => this.ask({ action: "revisit", index });
+        return Object.assign(button(areNamed ? title : String(number), revisit), { title });
+      }),
       ...(waiting ? [button("Go on with the quiz", () => this.ask({ action: "resume" }))] : []),
       ...(answered ? [button("Take it again", () => this.ask({ action: "retake" }))] : []),
     );

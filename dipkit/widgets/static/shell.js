@@ -14,6 +14,7 @@ import { setIcon } from "./transport.js";
 import { ZoomBar } from "./zooming.js";
 
 const UNDERLINED = 3;
+const LONG_TITLE = 22; // letters, beyond which it is set smaller and may take two lines
 const SLOW = "This method is too slow to follow your hand, so it reruns when you let go.";
 
 /** @template {BaseFrame} F */
@@ -107,6 +108,7 @@ export class Shell {
     const hadFocus = this.element.contains(focused);
     this.frame = frame;
     setText(this.title, frame.title);
+    this.title.classList.toggle("dipkit-long-title", frame.title.length > LONG_TITLE);
     this.element.setAttribute("aria-label", frame.title);
     if (this.text.textContent !== frame.text) {
       this.text.replaceChildren(...this.glossary.marked(frame.text, UNDERLINED));
