@@ -78,6 +78,7 @@ export class App extends Shell {
     );
     const words = box("words", this.story.narration, this.story.branch);
     const settings = box("settings", this.level.element, this.speed.element, this.saveBar);
+    const options = box("options", this.controls.element, settings);
     const bar = box("bar", this.scene.tabBar, this.toolbox.element);
     this.parts.append(
       box("top", this.title, this.transport.element, corner),
@@ -86,11 +87,11 @@ export class App extends Shell {
       box(
         "body",
         box("main", bar, this.scene.element),
-        box("side", this.story.code.element, this.controls.element, settings),
+        box("side", this.story.code.element, options),
       ),
       this.footer,
     );
-    this.focusGroups.add(corner, words, this.toolbox.element, settings, this.footer);
+    this.focusGroups.add(corner, words, this.toolbox.element, options, this.footer);
   }
 
   /** Whether a quiz awaits its answer. */
@@ -134,6 +135,7 @@ export class App extends Shell {
     this.level.show(["outline", "detail"], Number(this.frame.detail));
     this.quizBox.checked = this.frame.quiz;
     this.controls.show(this.frame.controls);
+    this.focusGroups.update();
   }
 
   /** @param {string} message */
