@@ -189,3 +189,12 @@ def test_the_search_of_a_few_points_is_told_in_points():
     run = dk.trace(dk.dip_test, [0, 2, 3, 5, 20, 22, 23, 24, 25, 30])
     assert "The gap is 3.75 points, and the height 1." in run[2].text
     assert "the dip is 1.5 / 10 = 0.15." in run[-3].text
+
+
+@pytest.mark.parametrize("kind", ["dip", "test"])
+def test_a_step_on_all_the_data_is_about_the_same_range_wherever_they_are(kind):
+    x, bump = dk.datasets.make_modes((0, 8), sizes=60, random_state=0)
+    steps = [next(s for s in dk.trace(dk.dip_test, y) if s.kind == kind) for y in (x, x - 7 * bump)]
+    apart, together = (lesson_of(step).range_in_question(step.record) for step in steps)
+    assert apart == together
+    assert apart[0] < x.min() < x.max() < apart[1]

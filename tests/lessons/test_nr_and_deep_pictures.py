@@ -176,7 +176,7 @@ def test_each_change_in_bits_is_the_difference_of_the_numbers_shown(one_feature)
     for step in one_feature:
         old, new, change = ([*map(number, column.texts[1:])] for column in table_of(step)[1:])
         assert np.subtract(new, old).tolist() == change
-        if step.decision and change[-1]:
+        if (step.decision or step.kind == "done") and change[-1]:
             assert f" {abs(change[-1]):,} bit" in step.text
 
 

@@ -34,6 +34,7 @@ from dipkit.scene.scene import Limits, Panel, Row
 from dipkit.steps.step import Decision, Step
 
 _VISIBLE = 0.12  # a narrower share of the axis is too small to point into
+_WHOLE_AXIS = (-1e300, 1e300)  # a step on all the data stays that step, wherever they are moved
 _SLACK = 0.06  # by this share of the axis a click may miss
 
 
@@ -58,12 +59,12 @@ class DipLesson(UnivariateLesson[DipRecord]):
 
     def range_in_question(self, record: DipRecord) -> Limits | None:
         if isinstance(record, Started | DipFound | Compared):
-            return None
+            return _WHOLE_AXIS
         values, dip = record.state.sample.values, record.state.dip
         return float(values[dip.low]), float(values[dip.high])
 
     def outcome(self, result: DipTestResult) -> str:
-        return "no sign of a second mode" if result.unimodal else "more than one mode"
+        return f"the verdict “{'unimodal' if result.unimodal else 'multimodal'}”"
 
     def labels(self, result: DipTestResult) -> Array | None:
         return None

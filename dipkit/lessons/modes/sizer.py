@@ -73,10 +73,10 @@ class SizerLesson(ModesLesson):
         margin = abs(abs(row.slopes[column]) - row.quantile * row.errors[column])
         return Argument(
             "a slope against its error",
-            f"At a bandwidth of {self.length(record, row.bandwidth)}, a slope counts from "
-            f"{row.quantile:.2f} standard errors. Take the clearest place of each rise and fall. "
-            f"Of these, {self.place(record, record.places[column])} is nearest that limit, and the "
-            f"density {verb} there.",
+            f"At a bandwidth of {self.length(record, row.bandwidth)}, a slope is significant "
+            f"beyond {row.quantile:.2f} standard errors. Take the clearest place of each rise and "
+            f"fall. Of these, {self.place(record, record.places[column])} is nearest that limit, "
+            f"and the density {verb} there.",
             f"Its slope is {score} errors, against {needed}.",
             f"Chance {'would hardly' if decision.own_answer else 'could well'} do that",
             f"the map says “{verb}” there",

@@ -127,7 +127,7 @@ class AutoNRLesson(SubspaceLesson[AutoRecord]):
         if all(space.k == 1 for space in state.model):
             cause = choices or " No proposal wins more bits over noise than it costs."
             return f"The run ends with no clustering.{cause}"
-        saved = code_length(state.root) - code_length(state.model)
+        saved = round(code_length(state.root)) - round(code_length(state.model))
         is_stopped = len(record.doubtful) >= HOPELESS
         end = "The search is stopped" if is_stopped else "No further proposal is accepted"
         text = (

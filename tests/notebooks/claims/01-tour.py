@@ -28,12 +28,21 @@ def the_verdict_flips(bumps, bump_of):
     assert all(at(distance).unimodal for distance in np.linspace(0, 3, 31))
 
 
+@says("A valley is left even then")
+def the_test_misses_a_valley(bumps, bump_of):
+    closer = bumps - 4.5 * bump_of
+    left, middle, right = (np.sum(np.abs(closer - place) < 0.5) for place in (0, 1.75, 3.5))
+    assert dk.dip_test(closer).unimodal
+    assert middle < min(left, right)
+
+
 @says("The widget works on a copy, so `bumps` stays as it was")
 def her_array_is_kept(widget, bumps, bump_of):
     before = bumps.copy()
     widget.data = bumps - 6 * bump_of
-    step = widget.trace[widget.index]
+    step, note = widget.trace[widget.index], widget._frame["note"]
     widget.undo()
+    assert "this test no longer rejects" in note
     assert (step.kind, step.decision.answer) == ("test", False)
     assert np.array_equal(bumps, before)
 
