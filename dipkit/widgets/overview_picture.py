@@ -105,7 +105,7 @@ class Findings:
                 marks += _lane(ruler.x, found.labels[order], lane + top, lane + bottom)
             words = [f"{found.title}: {found.outcome}"]
             marks.append(Text(low + (high - low) / 200, lane + middle, words, "start", halo=True))
-        y = Axis("", (lanes - 0.5, -0.5), {lane: str(lane + 1) for lane in range(lanes)})
+        y = Axis("", (lanes - 0.5, -0.5), dict.fromkeys(range(lanes), ""))
         below = Panel("What each method finds", histogram.x, y, marks)
         tall = min(110 + 35 * lanes, 320)
         return Scene(

@@ -79,7 +79,8 @@ def counterpart(old: Run, index: int, new: Run) -> Generator[None, None, Counter
     if not alike or (wanted and not any(overlaps.values())):
         return Counterpart(others[fork].index, False)
     best = alike[max(range(len(alike)), key=lambda i: (overlaps[alike[i].index], -abs(i - number)))]
-    return Counterpart(best.index, overlaps[best.index] > _ALIKE)
+    is_the_only_one = wanted is None and (number, len(alike)) == (0, 1)
+    return Counterpart(best.index, is_the_only_one or overlaps[best.index] > _ALIKE)
 
 
 def _fork(path: Sequence[Step[Any]], others: Sequence[Step[Any]]) -> int:

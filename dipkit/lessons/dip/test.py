@@ -34,7 +34,6 @@ from dipkit.scene.scene import Limits, Panel, Row
 from dipkit.steps.step import Decision, Step
 
 _VISIBLE = 0.12  # a narrower share of the axis is too small to point into
-_WHOLE_AXIS = (-1e300, 1e300)  # a step on all the data stays that step, wherever they are moved
 _SLACK = 0.06  # by this share of the axis a click may miss
 
 
@@ -59,7 +58,7 @@ class DipLesson(UnivariateLesson[DipRecord], method=dip_test):
 
     def range_in_question(self, record: DipRecord) -> Limits | None:
         if isinstance(record, Started | DipFound | Compared):
-            return _WHOLE_AXIS
+            return None
         values, dip = record.state.sample.values, record.state.dip
         return float(values[dip.low]), float(values[dip.high])
 
