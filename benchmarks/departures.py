@@ -20,7 +20,7 @@ from sklearn.preprocessing import scale
 
 import dipkit as dk
 from benchmarks.tools import Rows, duration, load
-from dipkit.intake.frame import Frame
+from dipkit.intake.scaling import Scaling
 from dipkit.methods.deep import base as deep_base
 from dipkit.methods.deep import dipencoder
 from dipkit.methods.nr import base, doubts, problem, proposals
@@ -163,14 +163,14 @@ def subspaces() -> Rows:
 @contextmanager
 def _raw_pixels() -> Iterator[None]:
     with (
-        patch.object(deep_base, "frame_for", lambda X, _: Frame(1, np.zeros(X.shape[1]), 1)),
+        patch.object(deep_base, "scaling_for", lambda X, _: Scaling(1, np.zeros(X.shape[1]), 1)),
         patch.object(dipencoder, "_UNCENTRED", 1),
     ):
         yield
 
 
-def _one_mean(X: Any, _: Any) -> Frame:
-    return Frame(1, np.full(X.shape[1], X.mean()), X.std())
+def _one_mean(X: Any, _: Any) -> Scaling:
+    return Scaling(1, np.full(X.shape[1], X.mean()), X.std())
 
 
 DIPENCODER_WAYS: dict[str, Way] = {
@@ -178,7 +178,7 @@ DIPENCODER_WAYS: dict[str, Way] = {
     "raw pixels, weighted with 4": _raw_pixels,
 }
 DIPDECK_WAYS: dict[str, Way] = {
-    "one mean for all pixels": partial(patch.object, deep_base, "frame_for", _one_mean),
+    "one mean for all pixels": partial(patch.object, deep_base, "scaling_for", _one_mean),
 }
 
 

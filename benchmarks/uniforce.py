@@ -34,10 +34,10 @@ class _Rounds:
     def __init__(self) -> None:
         self._done: list[Any] = []
 
-    def __call__(self, points: Any, run: Any, n_candidates: int, rng: Any, team: Any) -> Any:
+    def __call__(self, points: Any, run: Any, n_candidates: int, rng: Any, workers: Any) -> Any:
         self.points = points
         if len(run.centres) > len(self._done):
-            grown = add_best_centre(points, run, n_candidates, rng, team)
+            grown = add_best_centre(points, run, n_candidates, rng, workers)
             self._done.append((grown, rng.bit_generator.state))
         grown, rng.bit_generator.state = self._done[len(run.centres) - 1]
         return grown

@@ -10,7 +10,7 @@ from sklearn.base import clone
 from sklearn.metrics import normalized_mutual_info_score, pair_confusion_matrix
 from sklearn.metrics.cluster import contingency_matrix
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.intake.checks import check_count, check_jobs, require_labels
 from dipkit.steps.parallel import run_all
 

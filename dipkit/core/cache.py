@@ -34,26 +34,31 @@ class KernelCache(NullCache):
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         """The kernel from the first folder that has it whole, or None."""
-        target_context.refresh()
-        for path in self._paths(target_context.codegen()):
+        for path in self._paths(target_context):
             with contextlib.suppress(Exception):
                 contents = path.read_bytes()
                 checksum, payload = contents[:_CHECKSUM], contents[_CHECKSUM:]
                 if hashlib.sha256(payload).digest() == checksum:
+                    target_context.refresh()
                     return CompileResult._rebuild(target_context, *pickle.loads(payload))
         return None
 
     def save_overload(self, sig: Any, cres: Any) -> None:
         """Put the kernel in the first folder that takes it, if any does."""
-        if cres.library.has_dynamic_globals:  # addresses that hold in this process only
-            return
-        payload = serialize.dumps(cres._reduce())
-        for path in self._paths(cres.codegen):
-            if _written(path, hashlib.sha256(payload).digest() + payload):
+        with contextlib.suppress(AttributeError, TypeError):  # a numba whose insides have changed
+            if cres.library.has_dynamic_globals:  # addresses that hold in this process only
                 return
+            payload = serialize.dumps(cres._reduce())
+            for path in self._paths(cres.target_context):
+                if _written(path, hashlib.sha256(payload).digest() + payload):
+                    return
 
-    def _paths(self, codegen: Any) -> list[Path]:
-        machine = repr((codegen.magic_tuple(), sys.implementation.cache_tag, numba.__version__))
+    def _paths(self, target_context: Any) -> list[Path]:
+        try:
+            processor = target_context.codegen().magic_tuple()
+        except AttributeError:
+            return []
+        machine = repr((processor, sys.implementation.cache_tag, numba.__version__))
         name = f"{self._name}-{hashlib.sha256(machine.encode()).hexdigest()[:8]}.nbc"
         return [folder / name for folder in self._folders]
 

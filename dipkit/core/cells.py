@@ -1,6 +1,7 @@
 """Doing to simulated samples what undoing the rounding did to the data."""
 
-from dipkit.core.jit import Array, f8, kernel, reads, writes
+from dipkit.core.arrays import Array
+from dipkit.core.jit import f8, kernel, reads, writes
 
 
 @kernel(writes(f8, 2), reads(f8, 2))

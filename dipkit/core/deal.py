@@ -3,7 +3,8 @@
 import numpy as np
 from numba import int32, int64, types, uint64
 
-from dipkit.core.jit import Array, f8, i8, kernel, reads, writes
+from dipkit.core.arrays import Array
+from dipkit.core.jit import f8, i8, kernel, reads, writes
 
 _FINE = 1 << 15  # ranges up to this size fit the cache, and get two buckets per value
 _COARSE = 512

@@ -9,8 +9,9 @@ import threading
 import numpy as np
 from numba import uint64
 
+from dipkit.core.arrays import Array
 from dipkit.core.hull import LOWER, UPPER, hull
-from dipkit.core.jit import Array, f8, i8, kernel, reads, writes
+from dipkit.core.jit import f8, i8, kernel, reads, writes
 
 # The state array: the interval, the hulls' lengths, the widest gap's point and the interval that
 # it proposes, and the triangle's corners.

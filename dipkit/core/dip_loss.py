@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from dipkit.core.arrays import Array
 from dipkit.core.dip import CORNER, dip_sorted
-from dipkit.core.jit import Array, f8, i8, kernel, reads, writes
+from dipkit.core.jit import f8, i8, kernel, reads, writes
 
 SIZE_RATIO = 3  # the larger cluster lends at most this many times the smaller one's points
 

@@ -1,7 +1,8 @@
 """Dips under the uniform null hypothesis."""
 
+from dipkit.core.arrays import Array
 from dipkit.core.dip import dip_sorted
-from dipkit.core.jit import Array, f4, f8, i8, kernel, reads, writes
+from dipkit.core.jit import f4, f8, i8, kernel, reads, writes
 
 
 @kernel(reads(f4, 2), writes(f8), writes(i8, 2), writes(i8), writes(f8))

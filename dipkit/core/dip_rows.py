@@ -1,7 +1,8 @@
 """The dips of many sorted samples in one call, so that threads gain."""
 
+from dipkit.core.arrays import Array
 from dipkit.core.dip import dip_sorted
-from dipkit.core.jit import Array, f8, i8, kernel, reads, writes
+from dipkit.core.jit import f8, i8, kernel, reads, writes
 
 
 @kernel(reads(f8, 2), writes(i8, 2), writes(i8, 2), writes(f8))

@@ -5,8 +5,9 @@ import threading
 import numpy as np
 from numba import types, uint64
 
+from dipkit.core.arrays import Array
 from dipkit.core.dip import FEW, STATE_SIZE, dip_sorted
-from dipkit.core.jit import Array, f8, i8, kernel, writes
+from dipkit.core.jit import f8, i8, kernel, writes
 
 _SAFE = 1e280
 

@@ -12,7 +12,8 @@ from llvmlite.binding import add_symbol
 from numba import types
 from numba.extending import get_cython_function_address
 
-from dipkit.core.jit import Array, f8, i4, kernel, reads, writes
+from dipkit.core.arrays import Array
+from dipkit.core.jit import f8, i4, kernel, reads, writes
 
 
 def _routine(library: str, name: str, n_arguments: int) -> Any:

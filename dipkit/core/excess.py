@@ -8,7 +8,8 @@ goes to where those tangents cross, unless that bound shows that nothing is to b
 
 import numpy as np
 
-from dipkit.core.jit import Array, f8, i8, kernel, reads, writes
+from dipkit.core.arrays import Array
+from dipkit.core.jit import f8, i8, kernel, reads, writes
 
 _WORK = 10**9  # points times intervals, over all the sweeps of one search
 _FEWEST_SWEEPS = 250

@@ -7,7 +7,8 @@ convex minorant (gcm), its upper hull the least concave majorant (lcm).
 import numpy as np
 from numba import uint64
 
-from dipkit.core.jit import Array, f8, i8, kernel, reads, writes
+from dipkit.core.arrays import Array
+from dipkit.core.jit import f8, i8, kernel, reads, writes
 
 LOWER, UPPER = 1.0, -1.0
 

@@ -1,5 +1,6 @@
 """The one way that kernels are compiled, and the array types of their signatures."""
 
+import contextlib
 import hashlib
 from collections.abc import Callable
 from pathlib import Path
@@ -9,11 +10,7 @@ import numba
 import numpy as np
 from numba import types
 from numba.extending import is_jitted
-from numpy.typing import NDArray
 
-from dipkit.core.cache import KernelCache
-
-Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 f4, f8, i4, i8 = types.float32, types.float64, types.int32, types.int64
@@ -52,7 +49,11 @@ def kernel(*argument_types: Any, **options: Any) -> Callable[[Function], Functio
         lean = {"no_cfunc_wrapper": True, "_nrt": False}
         settings = {"nogil": True, "error_model": "numpy", **lean, **options}
         compiled = numba.njit(**settings)(function)
-        compiled._cache = KernelCache(function)
+        # The cache builds on numba's private names. If one has moved, every process compiles.
+        with contextlib.suppress(ImportError, AttributeError, TypeError):
+            from dipkit.core.cache import KernelCache
+
+            compiled._cache = KernelCache(function)
         compiled.compile(argument_types)
         compiled.disable_compile()
         return cast(Function, compiled)

@@ -10,7 +10,8 @@ import math
 import numpy as np
 from numpy.polynomial.hermite_e import hermevander
 
-from dipkit.core.jit import Array, f8, i8, inlined, kernel, reads, writes
+from dipkit.core.arrays import Array
+from dipkit.core.jit import f8, i8, inlined, kernel, reads, writes
 
 SMALLEST = 1e-300  # of bandwidths
 REACH = 8  # bandwidths, beyond which a bell is below 1e-13 of its height

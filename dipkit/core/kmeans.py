@@ -8,7 +8,8 @@ loops that each do one thing and leave the processor hardly a branch to mispredi
 import numpy as np
 from numba import uint64
 
-from dipkit.core.jit import Array, f4, f8, i4, i8, inlined, kernel, reads, writes
+from dipkit.core.arrays import Array
+from dipkit.core.jit import f4, f8, i4, i8, inlined, kernel, reads, writes
 
 _FAST = {"contract", "reassoc"}
 _BLOCK = 1024

@@ -2,7 +2,8 @@
 
 from numba import uint64
 
-from dipkit.core.jit import Array, f8, i8, kernel, reads
+from dipkit.core.arrays import Array
+from dipkit.core.jit import f8, i8, kernel, reads
 
 _BLOCK = 32
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from dipkit.core.jit import Array, f4, kernel, reads, writes
+from dipkit.core.arrays import Array
+from dipkit.core.jit import f4, kernel, reads, writes
 
 _FAST = {"contract", "reassoc", "arcp", "afn"}
 

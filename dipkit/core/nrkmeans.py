@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numba import types
 
+from dipkit.core.arrays import Array
 from dipkit.core.eigen import eigen_axes, workspace
-from dipkit.core.jit import Array, f8, i4, i8, inlined, kernel, reads, record, writes
+from dipkit.core.jit import f8, i4, i8, inlined, kernel, reads, record, writes
 from dipkit.core.mdl import outlier_limit, subspace_bits
 
 OUTLIER, UNSEEN = -1, -2

@@ -3,7 +3,8 @@
 import numpy as np
 from numba import uint64
 
-from dipkit.core.jit import Array, f8, i8, inlined, kernel, reads, writes
+from dipkit.core.arrays import Array
+from dipkit.core.jit import f8, i8, inlined, kernel, reads, writes
 
 _NO_ROOM = np.empty(0, np.int64)
 

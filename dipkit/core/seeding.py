@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from dipkit.core.jit import Array, f8, i8, kernel, reads, writes
+from dipkit.core.arrays import Array
+from dipkit.core.jit import f8, i8, kernel, reads, writes
 
 
 def kmeans_plus_plus(columns: Array, k: int, rng: np.random.Generator) -> Array:

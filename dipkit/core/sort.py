@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 
 _SIZES = range(256, 1 << 31)  # below, setting up costs more than it saves; above, keys overflow
 _SLOW = 4.5  # times as long as a running sum: a vectorised sort takes 2, and a plain one 9

@@ -2,7 +2,8 @@
 
 import math
 
-from dipkit.core.jit import Array, f8, i8, kernel, reads
+from dipkit.core.arrays import Array
+from dipkit.core.jit import f8, i8, kernel, reads
 
 _LEAST_BLOCK = 8
 _LEAST_RATIO = 2.0

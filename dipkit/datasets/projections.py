@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.datasets.univariate import shuffled
 from dipkit.intake.checks import as_seed, check_between, check_count, check_flag
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.intake.checks import as_seed, as_vector, check_between, check_choice, check_count
 
 _FAMILIES: dict[str, Callable[..., Array]] = {

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.intake.containers import is_missing, to_floats
 
 MAX_TRIES = 10_000  # restarts, candidates or votes

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.intake.checks import as_numbers, require_finite
 
 MAX_TOTAL = 20_000_000

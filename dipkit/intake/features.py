@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.intake.checks import check_between
 from dipkit.intake.notices import warn
 from dipkit.intake.sample import imputed_rows, prepare

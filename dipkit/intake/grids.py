@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 
 FEW = 4  # this few levels cannot outline a density
 SOME = 12  # up to this many count as rounded only if they lie on a grid

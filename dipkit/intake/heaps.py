@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.intake.grids import FEW, SLACK, are_rounded, fills, finest_step
 
 _MOST_GRIDS = 8

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.intake.grids import SLACK, SOME, fills, finest_step
 
 _SPIKE = 4  # standard errors above both neighbours

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.core.runs import run_starts
 from dipkit.core.sort import sort
 from dipkit.intake import spreading

@@ -8,7 +8,7 @@ import functools
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.intake.grids import SLACK
 
 _LARGEST_DENOMINATORS = (10, 12, 15, 20, 30, 45, 70, 100)  # up to the first, the heaps form grids

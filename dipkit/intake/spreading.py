@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.intake.grids import ADJACENT, SLACK, Scale, bends
 from dipkit.intake.heaps import Grid
 

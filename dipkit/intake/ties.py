@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.intake import grids, spreading
 from dipkit.intake.heaps import Grid, heaped_grids, is_rough
 from dipkit.intake.imputed import imputed_level, measured_count

@@ -3,7 +3,7 @@
 import numpy as np
 
 from dipkit._loading import loading
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 
 _MOST_MATCHED = 500  # the largest clusters; matching takes the cube of their number
 

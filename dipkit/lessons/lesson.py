@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.lessons.agreement import grouped_differently
 from dipkit.lessons.controls import Control
 from dipkit.lessons.glossary import sections

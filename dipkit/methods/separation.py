@@ -14,7 +14,7 @@ import numpy as np
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial.distance import pdist, squareform
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.core.sort import sort
 from dipkit.methods.dip import table
 from dipkit.methods.dip.statistic import measure

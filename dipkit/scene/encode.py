@@ -61,5 +61,5 @@ def _mark(mark: Mark) -> dict[str, Any]:
         encoded["pixels"] = np.asarray(mark.pixels, np.uint8).tobytes()
         encoded["shape"] = list(mark.pixels.shape)
     if isinstance(mark, Icons):
-        encoded["frames"] = [color_name(color) for color in mark.frames]
+        encoded["borders"] = [color_name(color) for color in mark.borders]
     return encoded

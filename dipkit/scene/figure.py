@@ -270,11 +270,15 @@ def _images(mark: Images, axes: Axes, style: dict[str, Any]) -> None:
 def _icons(mark: Icons, axes: Axes, style: dict[str, Any]) -> None:
     zoom, (x, y) = mark.size * _POINT / max(mark.pixels.shape[1:3]), mark.coordinates().values()
     lift, half = mark.lift * _POINT, mark.size * _POINT / 2
-    for i, (pixels, frame) in enumerate(zip(mark.pixels, mark.frames, strict=True)):
+    for i, (pixels, color) in enumerate(zip(mark.pixels, mark.borders, strict=True)):
         image = OffsetImage(pixels, zoom=zoom, interpolation="none")
-        framed = {"pad": 0.07, "bboxprops": {"ec": _rgb(frame), "lw": 2}, "zorder": style["zorder"]}
+        bordered = {
+            "pad": 0.07,
+            "bboxprops": {"ec": _rgb(color), "lw": 2},
+            "zorder": style["zorder"],
+        }
         axes.add_artist(
-            AnnotationBbox(image, (x[i], y[i]), (0, lift), boxcoords="offset points", **framed)
+            AnnotationBbox(image, (x[i], y[i]), (0, lift), boxcoords="offset points", **bordered)
         )
         if mark.texts:
             caption = {"size": 7, "zorder": style["zorder"], "path_effects": [_HALO], **_PLAIN}

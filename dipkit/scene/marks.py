@@ -107,7 +107,7 @@ class Segments(Mark):
 
 @dataclass(frozen=True)
 class Text(Mark):
-    """Plain strings, never markup. `boxed` ones have a frame of the mark's colour.
+    """Plain strings, never markup. `boxed` ones have a border of the mark's colour.
 
     A `halo` keeps a text legible on top of other marks.
     """
@@ -134,7 +134,7 @@ class Images(Mark):
 
 @dataclass(frozen=True)
 class Icons(Mark):
-    """`pixels` as for Images, but each `size` across at any zoom, with a colour from `frames`.
+    """`pixels` as for Images, but each `size` across at any zoom, with a colour from `borders`.
 
     They stand `lift` above their places. `texts` are short captions, drawn at their lower right.
     """
@@ -142,7 +142,7 @@ class Icons(Mark):
     x: Values
     y: Values
     pixels: Any
-    frames: Sequence[Color]
+    borders: Sequence[Color]
     size: float = 22.0
     lift: float = 0.0
     texts: Sequence[str] = ()

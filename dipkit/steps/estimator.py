@@ -8,7 +8,7 @@ from sklearn.base import BaseEstimator
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, column_or_1d, validate_data
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.intake.checks import as_matrix, as_vector, check_choice, require_finite, require_labels
 from dipkit.intake.counts import as_counts, look_like_counts
 from dipkit.intake.features import check_resolutions, unrounded, warn_of_doubts
@@ -35,6 +35,10 @@ class SteppedEstimator(BaseEstimator):
                 return step
 
             return drain(nested(self._run(X, y), counted))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """The first two releases pickled `_scaling` as `_frame`."""
+        super().__setstate__({"_scaling" if k == "_frame" else k: v for k, v in state.items()})
 
     def _run(self, X: Any, y: Any) -> Run[Self]:
         yield from self._steps(X, y)

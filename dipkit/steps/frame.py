@@ -1,5 +1,5 @@
-"""Where estimators that the first release pickled look for `Frame`."""
+"""Where estimators that the first release pickled look for their `Scaling`."""
 
-from dipkit.intake.frame import Frame
+from dipkit.intake.scaling import Scaling as Frame
 
 __all__ = ["Frame"]

@@ -20,11 +20,11 @@ def run_all(tasks: Iterable[Callable[[], T]], n_jobs: int | None) -> list[T]:
 
 def results_of(tasks: Iterable[Callable[[], T]], n_jobs: int | None) -> Iterator[T]:
     """As `run_all`, but on threads a result that the caller has dropped is freed at once."""
-    with contextlib.closing(Team(n_jobs)) as team:
-        yield from team.results_of(tasks)
+    with contextlib.closing(WorkerPool(n_jobs)) as workers:
+        yield from workers.results_of(tasks)
 
 
-class Team:
+class WorkerPool:
     """Workers for many short rounds of tasks. Its threads wait between rounds, until `close`."""
 
     def __init__(self, n_jobs: int | None) -> None:

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.tables.numbers import Cell, is_missing, is_number, tidy
 from dipkit.tables.spans import Spans
 

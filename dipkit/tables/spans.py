@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 
 _WORD, LONGEST_NUMBER = 8, 24  # bytes
 _FIRST_BYTES = np.array([256**count - 1 for count in range(_WORD + 1)], np.uint64)

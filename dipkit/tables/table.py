@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.tables.indexing import are_names, between_names, column_numbers, positions
 from dipkit.tables.protocols import InterchangeFrame, NarwhalsFrame, Row
 

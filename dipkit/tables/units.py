@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.tables.grid import Grid
 from dipkit.tables.layout import numeric_columns, remarks, summaries, usual_width
 from dipkit.tables.numbers import Cell, as_text, is_number, readings

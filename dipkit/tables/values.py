@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.tables.grid import Grid
 from dipkit.tables.layout import Layout
 from dipkit.tables.numbers import decimal_mark, readings, value_of, values_of

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.intake.sample import prepare
+from dipkit.lessons.drawing.chart import DATA_LINK, SampleChart, padded, robust_range
 from dipkit.lessons.drawing.cloud import dots, scatter, some_rows
-from dipkit.lessons.drawing.ruler import DATA_LINK, Ruler, padded, robust_range
 from dipkit.lessons.lesson import View
 from dipkit.scene.marks import Bars, Mark, Points
 from dipkit.scene.scene import Axis, Limits, Panel, Row, Scene, Stack
@@ -133,8 +133,8 @@ def _plain_panel(data: Data, zoom: Mapping[str, Limits]) -> Panel:
     """For a step that does not show the data on their own axes."""
     points, y = data.points, data.source.y
     if data.n_features == 1:
-        ruler = Ruler(prepare(points[:, 0].copy(), "keep"), data.names[0])
-        return ruler.histogram("The data", View(zoom), rest="")
+        chart = SampleChart(prepare(points[:, 0].copy(), "keep"), data.names[0])
+        return chart.histogram("The data", View(zoom), rest="")
     rows, has_classes = some_rows(len(points), _MOST_DOTS), y is not None
     classes = np.unique(y, return_inverse=True)[1].ravel() if has_classes else None
     marks = (

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.intake.checks import as_numbers
 from dipkit.intake.features import check_resolutions
 from dipkit.intake.sample import judge

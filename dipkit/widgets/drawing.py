@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.intake.checks import as_numbers
 from dipkit.lessons.dip.sketch import CANVAS, is_drawable, limits_around
 from dipkit.scene.scene import Limits

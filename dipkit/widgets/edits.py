@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.lessons.lesson import count
 
 EDITS = ("move", "add", "brush", "erase", "delete")

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from dipkit.lessons.api import figure_of, lesson_of
-from dipkit.lessons.drawing.ruler import thinned
+from dipkit.lessons.drawing.chart import thinned
 from dipkit.lessons.lesson import View
 from dipkit.lessons.questions import Question
 from dipkit.scene.encode import encoded_panels

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dipkit.core.jit import Array
-from dipkit.intake.frame import Frame
+from dipkit.core.arrays import Array
 from dipkit.intake.sample import prepare
+from dipkit.intake.scaling import Scaling
 from dipkit.lessons.agreement import matched
+from dipkit.lessons.drawing.chart import SampleChart
 from dipkit.lessons.drawing.cloud import dots, scatter
 from dipkit.lessons.drawing.plane import Plane
-from dipkit.lessons.drawing.ruler import Ruler
 from dipkit.lessons.lesson import View, count, listed
 from dipkit.scene.marks import Bars, Mark, Text
 from dipkit.scene.scene import Axis, Limits, Panel, Row, Scene
@@ -93,16 +93,16 @@ class Findings:
 
     def _lanes(self, view: View) -> Scene:
         x = self._data.points[:, 0]
-        ruler, order = Ruler(prepare(x.copy(), "keep"), self._data.names[0]), np.argsort(x)
+        chart, order = SampleChart(prepare(x.copy(), "keep"), self._data.names[0]), np.argsort(x)
         masks = [(self.disputed[order], "fails", _DISPUTED)] if self.disputed.any() else []
         rest = "they agree" if len(self._labels) > 1 else ""
-        histogram = ruler.histogram("The data", view, masks=masks, rest=rest)
-        (low, high), lanes = ruler.limits(view), len(self._findings)
+        histogram = chart.histogram("The data", view, masks=masks, rest=rest)
+        (low, high), lanes = chart.limits(view), len(self._findings)
         top, bottom, middle = (-0.02, 0.4, -0.22) if lanes <= _ROOMY else (-0.42, 0.42, 0)
         marks: list[Mark] = []
         for lane, found in enumerate(self._findings):
             if found.labels is not None:
-                marks += _lane(ruler.x, found.labels[order], lane + top, lane + bottom)
+                marks += _lane(chart.x, found.labels[order], lane + top, lane + bottom)
             words = [f"{found.title}: {found.outcome}"]
             marks.append(Text(low + (high - low) / 200, lane + middle, words, "start", halo=True))
         y = Axis("", (lanes - 0.5, -0.5), dict.fromkeys(range(lanes), ""))
@@ -113,8 +113,8 @@ class Findings:
         )
 
     def _planes(self) -> Scene:
-        frame = Frame.of(self._data.points)
-        plane = Plane(frame, frame.inward(self._data.points), self._data.source)
+        scaling = Scaling.of(self._data.points)
+        plane = Plane(scaling, scaling.inward(self._data.points), self._data.source)
         xy, size = plane.xy, 5 if len(plane.xy) <= 400 else 3
         disputed, panels = self.disputed[plane.rows], []
         rings = dots(xy[disputed], size + 3, hollow=True, opacity=0.55, label=_DISPUTED)

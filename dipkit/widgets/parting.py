@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.lessons.api import lesson_of
 from dipkit.lessons.lesson import TestedRange, listed
 from dipkit.scene.scene import Panel, Row, Stack

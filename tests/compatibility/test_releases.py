@@ -77,3 +77,11 @@ def test_an_assignment_that_was_handed_out_opens_its_widget(name):
     widget = eval(compile(last, name, "eval"), variables)
     widget.next()
     assert widget.index > 0
+
+
+@pytest.mark.parametrize("name", [name for name in STORED if "DipEncoder" in name])
+def test_a_stored_network_still_spares_pretraining(name):
+    contents, X, _ = STORED[name]
+    stored = pickle.loads(contents)
+    again = dk.DipEncoder(2, autoencoder=stored.pretrained_, epochs=1, random_state=0).fit(X)
+    assert again.pretrained_.initial_error == stored.pretrained_.initial_error

@@ -92,3 +92,22 @@ def test_processes_that_fill_one_cache_at_once(tmp_path):
         runs = [subprocess.Popen([sys.executable, "-c", code], **options) for _ in range(at_once)]
         assert [run.communicate()[0].strip() for run in runs] == [b"[0 8]"] * at_once
     assert {path.suffix for path in tmp_path.iterdir()} == {".nbc"}
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "del numba.core.caching.NullCache",
+        "sys.modules['numba.misc.appdirs'] = None",
+        "del numba.core.compiler.CompileResult._rebuild",
+        "del numba.core.compiler.CompileResult._reduce",
+    ],
+)
+def test_a_numba_that_has_moved_a_private_name_costs_only_the_cache(load, tmp_path, change):
+    load()
+    script = f"""import sys, numba
+numba.njit(lambda: 0)()
+{change}
+from lone import twice
+assert twice(4.0) == 8"""
+    subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)

@@ -192,9 +192,11 @@ def test_the_search_of_a_few_points_is_told_in_points():
 
 
 @pytest.mark.parametrize("kind", ["dip", "test"])
-def test_a_step_on_all_the_data_is_about_the_same_range_wherever_they_are(kind):
+def test_a_step_on_all_the_data_stays_that_step_wherever_they_are_moved(kind):
     x, bump = dk.datasets.make_modes((0, 8), sizes=60, random_state=0)
-    steps = [next(s for s in dk.trace(dk.dip_test, y) if s.kind == kind) for y in (x, x - 7 * bump)]
-    apart, together = (lesson_of(step).range_in_question(step.record) for step in steps)
-    assert apart == together
-    assert apart[0] < x.min() < x.max() < apart[1]
+    widget = dk.explore(dk.dip_test, x)
+    widget.index = next(step.index for step in widget.trace if step.kind == kind)
+    for shift in (4, 6, 8):
+        widget.data = x - shift * bump
+        assert widget.trace[widget.index].kind == kind
+        assert "gone" not in widget._frame["note"]

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import dipkit as dk
 from dipkit.intake.sample import prepare
 from dipkit.lessons.drawing.best_curve import best_curve
-from dipkit.lessons.drawing.ruler import FEW, Ruler
+from dipkit.lessons.drawing.chart import FEW, SampleChart
 from dipkit.lessons.drawing.tube import allowed_dip, dip_argument
 from dipkit.lessons.lesson import View
 from dipkit.methods.dip.statistic import measure
@@ -105,9 +105,9 @@ def test_points_are_edited_only_on_an_axis_in_their_own_units(rng):
 
 
 def test_a_close_up_keeps_the_sparse_end_of_its_range(rng):
-    ruler = Ruler(prepare(np.r_[rng.random(30), 10 + rng.random(30), 1e6]))
-    assert ruler.of(ruler.x[:31]).limits(View())[1] > ruler.x[30]
-    part = ruler.of(ruler.x[30:])
+    chart = SampleChart(prepare(np.r_[rng.random(30), 10 + rng.random(30), 1e6]))
+    assert chart.of(chart.x[:31]).limits(View())[1] > chart.x[30]
+    part = chart.of(chart.x[30:])
     assert part.limits(View())[1] < 12
     assert part.limits(View({"x": (0, 2e6)}))[1] > 1e6
 

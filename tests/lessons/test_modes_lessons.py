@@ -171,9 +171,9 @@ def test_sizer_says_that_only_the_clearest_places_compete():
 
 def test_the_islands_masses_are_in_the_legend_where_a_flat_panel_cannot_crowd_them(faithful):
     step = next(step for step in dk.trace(dk.excess_mass, faithful["waiting"]) if step.decision)
-    water, drawn = step.record.tried[-1], marks_of(titled(step, "Islands"))
+    level_sets, drawn = step.record.tried[-1], marks_of(titled(step, "Islands"))
     assert not [mark for mark in drawn if isinstance(mark, Text)]
     assert {mark.label for mark in drawn} >= {
-        f"best island: mass {water.fewer.total:.3f}",
-        f"best 2 islands: mass {water.more.total:.3f}",
+        f"best island: mass {level_sets.fewer.total:.3f}",
+        f"best 2 islands: mass {level_sets.more.total:.3f}",
     }

@@ -50,7 +50,7 @@ def test_the_arrows_point_the_way_that_raises_the_dip(digits_run):
     pairs = Pairs(digits_run[-1].record)
     for pair in range(len(pairs.sides)):
         axis = PairAxis(pairs, pair)
-        x = axis.projection.ruler.x
+        x = axis.projection.chart.x
         for corner, slope in zip(measure(x).triangle, axis.corners[2], strict=True):
             moved = x + 1e-7 * np.sign(slope) * (np.arange(len(x)) == corner)
             assert dk.dip(moved) > dk.dip(x)

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 import dipkit as dk
 from dipkit.intake.sample import prepare
 from dipkit.lessons.api import lesson_of
-from dipkit.lessons.drawing.ruler import Ruler
+from dipkit.lessons.drawing.chart import SampleChart
 from dipkit.lessons.lesson import View
 from dipkit.lessons.practice import choose_questions
 from dipkit.lessons.uu.pictures import density
@@ -39,7 +39,7 @@ def test_the_pieces_show_unisplits_verdict_in_points(x):
 @given(samples(least=30, most=2000, shapes=("uniform", "normal", "cauchy")))
 def test_the_drawn_density_has_no_notch(x):
     if knots := dk.trace(dk.uu_test, x)[-1].record.verdict.knots:
-        heights = density(Ruler(prepare(x)), View(), knots).y
+        heights = density(SampleChart(prepare(x)), View(), knots).y
         peak = heights.argmax()
         assert np.all(np.diff(heights[: peak + 1]) > -1e-6)
         assert np.all(np.diff(heights[peak:]) < 1e-6)

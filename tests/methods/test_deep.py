@@ -13,7 +13,7 @@ import dipkit as dk
 from dipkit.methods.deep import microclusters
 from dipkit.methods.deep.microclusters import tested_rows as pair_test
 from dipkit.methods.deep.pairs import find_cores
-from dipkit.methods.deep.scaling import FeatureFrames, frame_for, have_unlike_scales
+from dipkit.methods.deep.scaling import FeatureScalings, have_unlike_scales, scaling_for
 from tests.methods.warned import warnings_of
 from tests.support import (
     check_lesson,
@@ -158,12 +158,12 @@ def test_dipdeck_standardises_the_penguins():
     model = dk.DipDECK(random_state=0)
     assert not warnings_of(model, X)
     assert 2 <= model.n_clusters_ <= 5  # training differs between processors
-    np.testing.assert_allclose(model._frame.inward(X), scale(X), atol=1e-9)
+    np.testing.assert_allclose(model._scaling.inward(X), scale(X), atol=1e-9)
     rebuilt = model.inverse_transform(model.transform(X))
     assert np.all(np.std(rebuilt - X, axis=0) < X.std(axis=0))
     assert "variance 1" in dk.trace(model, X)[0].text
     reused = dk.DipEncoder(3, autoencoder=model.pretrained_, epochs=0).fit(X)
-    assert reused._frame is model._frame
+    assert reused._scaling is model._scaling
 
 
 def test_tables_have_unlike_scales_and_images_do_not():
@@ -171,8 +171,8 @@ def test_tables_have_unlike_scales_and_images_do_not():
     assert not any(map(have_unlike_scales, (load_digits().data, letters, load_iris().data)))
     assert all(map(have_unlike_scales, (load_wine().data, dk.datasets.load_faithful().data)))
     X = load_iris().data
-    assert isinstance(frame_for(X, True), FeatureFrames)
-    assert not isinstance(frame_for(X * [1, 1, 1, 1e6], False), FeatureFrames)
+    assert isinstance(scaling_for(X, True), FeatureScalings)
+    assert not isinstance(scaling_for(X * [1, 1, 1, 1e6], False), FeatureScalings)
 
 
 @pytest.mark.parametrize("shape", [(60, 2), (60, 100), (400, 1)])

@@ -8,7 +8,7 @@ import joblib
 import pytest
 import sklearn
 
-from dipkit.steps.parallel import Team, run_all
+from dipkit.steps.parallel import WorkerPool, run_all
 
 
 def test_results_keep_their_order():
@@ -16,11 +16,13 @@ def test_results_keep_their_order():
 
 
 def test_a_team_keeps_its_threads_until_it_is_closed():
-    team = Team(2)
-    used = {thread for _ in range(9) for thread in team.results_of([threading.current_thread] * 4)}
+    workers = WorkerPool(2)
+    used = {
+        thread for _ in range(9) for thread in workers.results_of([threading.current_thread] * 4)
+    }
     assert len(used) <= 2
     assert all(thread.is_alive() for thread in used)
-    team.close()
+    workers.close()
     assert not any(thread.is_alive() for thread in used)
 
 

@@ -8,17 +8,9 @@ from typing import ClassVar
 import numpy as np
 from scipy.spatial.distance import pdist
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.lessons.deep import network
-from dipkit.lessons.drawing.album import (
-    CALLOUT_ROOM,
-    MOST_CALLOUTS,
-    Album,
-    badges,
-    callout_spots,
-    icons,
-    leaders,
-)
+from dipkit.lessons.drawing.chart import padded
 from dipkit.lessons.drawing.cloud import (
     count_axis,
     curve,
@@ -28,7 +20,15 @@ from dipkit.lessons.drawing.cloud import (
     some_rows,
 )
 from dipkit.lessons.drawing.projection import beside
-from dipkit.lessons.drawing.ruler import padded
+from dipkit.lessons.drawing.thumbnails import (
+    CALLOUT_ROOM,
+    MOST_CALLOUTS,
+    Thumbnails,
+    badges,
+    callout_spots,
+    icons,
+    leaders,
+)
 from dipkit.lessons.lesson import Lesson, View, count, narrates
 from dipkit.methods.deep.records import (
     Batch,
@@ -100,9 +100,9 @@ class DeepLesson(Lesson[DeepRecord]):
         )
 
     @cached_property
-    def album(self) -> Album | None:
+    def thumbnails(self) -> Thumbnails | None:
         """The points' images, if there are any."""
-        return None if self.subject.pictures is None else Album(self.subject.pictures)
+        return None if self.subject.pictures is None else Thumbnails(self.subject.pictures)
 
     def sample(self, state: Snapshot) -> Array:
         """The rows that are drawn."""
@@ -167,9 +167,9 @@ class DeepLesson(Lesson[DeepRecord]):
         rows = state.examples[: network.MOST_EXAMPLES]
         places = self.camera(state)(state.embedding[rows])
         over: list[Mark] = [dots(places[[example]], 10, hollow=True, label="the point")]
-        if self.album:
+        if self.thumbnails:
             spots = callout_spots(places, _REACH) * [1.15, 1]
-            pixels = self.album.pixels(self.album.pictures[rows])
+            pixels = self.thumbnails.pixels(self.thumbnails.pictures[rows])
             images = icons(spots, pixels, ["muted"] * len(rows), 18, [f"point {r}" for r in rows])
             over += [leaders(spots, places), dots(places, 4), images]
         batch = record.batch if isinstance(record, BatchRebuilt) else None
@@ -208,11 +208,15 @@ class DeepLesson(Lesson[DeepRecord]):
 
     def _network_panels(self, state: Snapshot, view: View) -> list[Panel]:
         # If X is a reduced form of the images, the network does not rebuild images.
-        album = self.album if self.album and self.album.pictures[0].size == state.sizes[0] else None
+        thumbnails = (
+            self.thumbnails
+            if self.thumbnails and self.thumbnails.pictures[0].size == state.sizes[0]
+            else None
+        )
         example = _example(state, view)
         return [
-            network.network(state, album, example),
-            network.reconstructions(state, album, example),
+            network.network(state, thumbnails, example),
+            network.reconstructions(state, thumbnails, example),
         ]
 
 

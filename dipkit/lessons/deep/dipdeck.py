@@ -8,9 +8,9 @@ from dipkit.lessons.controls import SEED, Control, Slider, hundredths
 from dipkit.lessons.deep.base import DeepLesson
 from dipkit.lessons.deep.matrix import picked_pair
 from dipkit.lessons.deep.micro_pictures import MicroPictures, pair_name
-from dipkit.lessons.drawing.album import MOST_CALLOUTS
 from dipkit.lessons.drawing.cloud import dots
 from dipkit.lessons.drawing.projection import beside, with_tube
+from dipkit.lessons.drawing.thumbnails import MOST_CALLOUTS
 from dipkit.lessons.drawing.tube import Tube, dip_argument, pvalue_text
 from dipkit.lessons.lesson import (
     Argument,
@@ -205,7 +205,9 @@ class DipDECKLesson(DeepLesson, method=DipDECK):
             return [Row([self._along(record, pair, view)[0] for pair in pairs])]
         embedding = self._embedding(record)
         if isinstance(record, Merged):  # the next pair is the next step's question
-            pictures = MicroPictures(record.state.embedding, record.before, record.pair, self.album)
+            pictures = MicroPictures(
+                record.state.embedding, record.before, record.pair, self.thumbnails
+            )
             histogram, tube = pictures.along_line(self._threshold, view, "Merged: ")
         elif pair := _own_pair(record):
             lead = "" if isinstance(record, PairTested) else "Highest p: "
@@ -223,7 +225,7 @@ class DipDECKLesson(DeepLesson, method=DipDECK):
             picked, lead = np.flatnonzero(np.isin(record.micro.keys, picked_pair(view))), ""
             if len(picked) == 2:
                 pair, lead = (int(picked[0]), int(picked[1])), "You clicked "
-            pictures = MicroPictures(record.state.embedding, record.micro, pair, self.album)
+            pictures = MicroPictures(record.state.embedding, record.micro, pair, self.thumbnails)
             histogram, tube = pictures.along_line(self._threshold, view, lead)
             tabs["Pairs"] = beside(pictures.matrix(), histogram, tube.around_ecdf())
         tabs["Network"] = self.network_rows(record.state, view)
@@ -240,14 +242,14 @@ class DipDECKLesson(DeepLesson, method=DipDECK):
     def _along(
         self, record: MicroRecord, pair: tuple[int, int], view: View, lead: str = ""
     ) -> tuple[Panel, Tube]:
-        pictures = MicroPictures(record.state.embedding, record.micro, pair, self.album)
+        pictures = MicroPictures(record.state.embedding, record.micro, pair, self.thumbnails)
         return pictures.along_line(self._threshold, view, lead)
 
     def _embedding(self, record: MicroRecord) -> Panel:
         """The clusters. Of many, only those that the step is about have badges."""
         state, micro = record.state, record.micro
         pair = None if isinstance(record, Merged) else _own_pair(record)
-        pictures = MicroPictures(state.embedding, micro, pair, self.album)
+        pictures = MicroPictures(state.embedding, micro, pair, self.thumbnails)
         centres = self.camera(state)(state.embedding[micro.centres])
         about, over = [*(pair or ())], list[Mark]()
         if isinstance(record, Merged):
@@ -260,8 +262,8 @@ class DipDECKLesson(DeepLesson, method=DipDECK):
             colors = np.where(np.isin(micro.labels, about), colors, -1)
         named = [*range(micro.k)] if micro.k <= MOST_CALLOUTS else about
         images = None if pictures.means is None else pictures.means[named]
-        keys, frames = micro.keys[named].tolist(), pictures.colors[named].tolist()
-        over += self.callouts(centres[named], images, keys, frames)
+        keys, borders = micro.keys[named].tolist(), pictures.colors[named].tolist()
+        over += self.callouts(centres[named], images, keys, borders)
         batch = record.batch if isinstance(record, BatchTrained) else None
         return self.embedding(state, colors, batch, over)
 

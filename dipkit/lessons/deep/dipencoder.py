@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.lessons.controls import SEED, Control, Slider, decades
 from dipkit.lessons.deep.base import DeepLesson
 from dipkit.lessons.deep.dipencoder_questions import CORNER, THRESHOLD, VOTE, questions_at
@@ -155,7 +155,7 @@ class DipEncoderLesson(DeepLesson, method=DipEncoder):
     def rows(self, record: DeepRecord, view: View) -> list[Row]:
         if not isinstance(record, PairedRecord):
             return self.pretraining_rows(record, view)
-        pairs = Pairs(record, self.album)
+        pairs = Pairs(record, self.thumbnails)
         if view.question and view.question.about:
             return self._asked_rows(pairs, view)
         row, pair = self._followed(pairs, view)
@@ -172,7 +172,7 @@ class DipEncoderLesson(DeepLesson, method=DipEncoder):
     def more(self, record: DeepRecord, view: View) -> Mapping[str, Sequence[Row]]:
         if not isinstance(record, PairedRecord):
             return self.pretraining_tabs(record)
-        pairs, tabs = Pairs(record, self.album), dict[str, Sequence[Row]]()
+        pairs, tabs = Pairs(record, self.thumbnails), dict[str, Sequence[Row]]()
         pair = self._followed(pairs, view)[1]
         if pair is not None and pairs.k <= _MOST_CELLS and len(pairs.members(pair)):
             axis = PairAxis(pairs, pair, view)

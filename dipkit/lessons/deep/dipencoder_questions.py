@@ -31,7 +31,7 @@ def questions_at(record: Voted) -> Iterator[Question]:
         axis = PairAxis(pairs, pair)
         yield _threshold(axis, pair)
         slopes, corner = axis.corners[2], int(rng.integers(3))
-        is_visible = measure(axis.projection.ruler.x).statistic >= _LEAST_TRIANGLE
+        is_visible = measure(axis.projection.chart.x).statistic >= _LEAST_TRIANGLE
         if is_visible and len(slopes) and slopes[corner]:
             yield _corner(axis, pair, corner)
 

@@ -1,6 +1,6 @@
 """Matrices with a cell for each pair of clusters, and the picks that a click on one makes."""
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.lessons.lesson import View
 from dipkit.scene.scene import Axis
 

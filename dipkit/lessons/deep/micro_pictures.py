@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.lessons.deep.matrix import PAIR, matrix_axes, pair_picks
-from dipkit.lessons.drawing.album import Album, badges
 from dipkit.lessons.drawing.projection import Projection
+from dipkit.lessons.drawing.thumbnails import Thumbnails, badges
 from dipkit.lessons.drawing.tube import Tube, pvalue_text
 from dipkit.lessons.lesson import View
 from dipkit.methods.deep.autoencoder import product
@@ -38,10 +38,10 @@ class MicroPictures:
     """Clusters in the embedding `z`, with one `pair` singled out."""
 
     def __init__(
-        self, z: Array, micro: Micro, pair: tuple[int, int] | None, album: Album | None
+        self, z: Array, micro: Micro, pair: tuple[int, int] | None, thumbnails: Thumbnails | None
     ) -> None:
         self._z, self._micro, self._pair = z, micro, pair
-        self.means = album.means(micro.labels, micro.k) if album else None
+        self.means = thumbnails.means(micro.labels, micro.k) if thumbnails else None
         #: While there are too few colours to go round, at least the pair's differ.
         self.colors = _colors(micro.keys)
         if pair:

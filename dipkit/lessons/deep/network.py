@@ -4,10 +4,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from dipkit.core.jit import Array
-from dipkit.lessons.drawing.album import Album, icons
+from dipkit.core.arrays import Array
+from dipkit.lessons.drawing.chart import padded
 from dipkit.lessons.drawing.cloud import count_axis, curve
-from dipkit.lessons.drawing.ruler import padded
+from dipkit.lessons.drawing.thumbnails import Thumbnails, icons
 from dipkit.methods.deep.records import Snapshot
 from dipkit.scene.marks import Bars, Icons, Line, Mark, Segments, Text
 from dipkit.scene.scene import Axis, Panel, blank_axis
@@ -17,7 +17,7 @@ MOST_EXAMPLES = 8
 PICKING = "column"
 
 
-def network(state: Snapshot, album: Album | None, example: int) -> Panel:
+def network(state: Snapshot, thumbnails: Thumbnails | None, example: int) -> Panel:
     """The layers, with one example's numbers going in, in the bottleneck, and coming out."""
     sizes, row = np.array([*state.sizes, *state.sizes[-2::-1]]), state.examples[example]
     last, middle = len(sizes) - 1, len(state.sizes) - 1
@@ -50,8 +50,10 @@ def network(state: Snapshot, album: Album | None, example: int) -> Panel:
             size=11,
         ),
     ]
-    if album:
-        both = album.pixels(np.stack([album.pictures[row].ravel(), state.rebuilt[example]]))
+    if thumbnails:
+        both = thumbnails.pixels(
+            np.stack([thumbnails.pictures[row].ravel(), state.rebuilt[example]])
+        )
         marks.append(Icons(x[[0, last]], 0, both, ["muted"] * 2, 44))
     else:
         given, rebuilt = state.points[row], state.decoded[example]
@@ -79,7 +81,7 @@ def _numbers(values: Array, x: float, reach: float, largest: float) -> list[Mark
     ]
 
 
-def reconstructions(state: Snapshot, album: Album | None, example: int) -> Panel:
+def reconstructions(state: Snapshot, thumbnails: Thumbnails | None, example: int) -> Panel:
     """Some points above what the network makes of them."""
     k = min(len(state.examples), MOST_EXAMPLES)
     x, rows = np.arange(k), state.examples[:k]
@@ -98,10 +100,10 @@ def reconstructions(state: Snapshot, album: Album | None, example: int) -> Panel
     ]
     given, rebuilt = state.points[rows, :_MOST_NUMBERS], state.decoded[:k, :_MOST_NUMBERS]
     for level, values in ((1, given), (0, rebuilt)):
-        if album:
-            images = album.pictures[rows] if level else state.rebuilt[:k]
+        if thumbnails:
+            images = thumbnails.pictures[rows] if level else state.rebuilt[:k]
             marks.append(
-                icons(np.c_[x, np.full(k, level)], album.pixels(images), ["muted"] * k, 19)
+                icons(np.c_[x, np.full(k, level)], thumbnails.pixels(images), ["muted"] * k, 19)
             )
         else:
             edges = x[:, None] + np.linspace(-0.36, 0.36, values.shape[1] + 1)
@@ -113,7 +115,7 @@ def reconstructions(state: Snapshot, album: Album | None, example: int) -> Panel
             )
     y = Axis("", (-0.5, 1.5), {1.0: "given", 0.0: "rebuilt"})
     return Panel(
-        "Rebuilding" + ("" if album else " each feature"), blank_axis(-0.5, k - 0.5), y, marks
+        "Rebuilding" + ("" if thumbnails else " each feature"), blank_axis(-0.5, k - 0.5), y, marks
     )
 
 

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.lessons.deep.matrix import PAIR, matrix_axes, pair_picks
-from dipkit.lessons.drawing.album import Album, badges, icons
 from dipkit.lessons.drawing.projection import Projection
+from dipkit.lessons.drawing.thumbnails import Thumbnails, badges, icons
 from dipkit.lessons.drawing.triangle import triangle_corners, triangle_marks
 from dipkit.lessons.lesson import View, listed
 from dipkit.methods.deep.autoencoder import product
@@ -24,8 +24,8 @@ _SIZE_RATIO = 3  # as in the loss
 class Pairs:
     """The points that a step is about, a batch or all of them, and their clusters' pairs."""
 
-    def __init__(self, record: PairedRecord, album: Album | None = None) -> None:
-        self.album = album
+    def __init__(self, record: PairedRecord, thumbnails: Thumbnails | None = None) -> None:
+        self.thumbnails = thumbnails
         self.record, self.votes, self.k = record, record.votes, record.votes.k
         self.z, self.axes, self.labels = record.state.embedding, self.votes.axes, record.labels
         if isinstance(record, BatchTrained):
@@ -39,7 +39,7 @@ class Pairs:
     @cached_property
     def means(self) -> Array | None:
         """Each cluster's mean image."""
-        return self.album.means(self.record.labels, self.k) if self.album else None
+        return self.thumbnails.means(self.record.labels, self.k) if self.thumbnails else None
 
     def number(self, a: int, b: int) -> int:
         """The position of a pair among all."""
@@ -99,7 +99,7 @@ class PairAxis:
             over=[Span(self.threshold, self.threshold, dashed=True, label="threshold")]
             * with_threshold,
         )
-        album, means = self._pairs.album, self._pairs.means
+        thumbnails, means = self._pairs.thumbnails, self._pairs.means
         low, high = panel.x.limits
         # The badges get a band of their own, above the bars.
         top = 1.4 * panel.y.limits[1]
@@ -110,9 +110,14 @@ class PairAxis:
             x = np.clip(self.place(row), 0.99 * low + 0.01 * high, 0.01 * low + 0.99 * high)
             marks += [Segments(x, 0, x, level, 2), Points(x, level, 9)]
             # In a question, the image would give the answer away.
-            if album and with_threshold and np.abs(ends - x).min() > 0.12 * (high - low):
+            if thumbnails and with_threshold and np.abs(ends - x).min() > 0.12 * (high - low):
                 marks.append(
-                    icons(np.array([[x, level]]), album.pixels(album.pictures[row]), ["ink"], 18)
+                    icons(
+                        np.array([[x, level]]),
+                        thumbnails.pixels(thumbnails.pictures[row]),
+                        ["ink"],
+                        18,
+                    )
                 )
         y = replace(panel.y, limits=(0, top))
         return panel.but(y=y, marks=[*panel.marks, *marks], key=f"pair {a} {b}")
@@ -120,9 +125,9 @@ class PairAxis:
     @cached_property
     def corners(self) -> tuple[Array, Array, Array]:
         """The triangle's corners on the ECDF, and the dip's slope at each. None without one."""
-        dip, _, slopes = projection_gradient(self.projection.ruler.x)
+        dip, _, slopes = projection_gradient(self.projection.chart.x)
         x, y = (
-            triangle_corners(self.projection.ruler, dip.triangle)[:2]
+            triangle_corners(self.projection.chart, dip.triangle)[:2]
             if dip.triangle
             else (slopes, slopes)
         )
@@ -130,9 +135,9 @@ class PairAxis:
 
     def ecdf(self, ringed: int | None = None, reveal: bool = True) -> Panel:
         """The pair's triangle, and which way its corners move to make it taller."""
-        ruler, (x, y, slopes) = self.projection.ruler, self.corners
-        dip = projection_gradient(ruler.x)[0]
-        marks = triangle_marks(ruler, dip, color="muted")
+        chart, (x, y, slopes) = self.projection.chart, self.corners
+        dip = projection_gradient(chart.x)[0]
+        marks = triangle_marks(chart, dip, color="muted")
         if reveal:
             ends = x + np.sign(slopes) * (
                 0.25 + 0.6 * np.abs(slopes) / np.abs(slopes).max(initial=1e-300)
@@ -141,7 +146,7 @@ class PairAxis:
         if ringed is not None:
             marks.append(Points(x[ringed], y[ringed], 14, True, label="this corner"))
         title = f"Their dip: {dip.statistic:.3f}"
-        return ruler.ecdf(title, self.projection.view, over=marks).but(key="triangle")
+        return chart.ecdf(title, self.projection.view, over=marks).but(key="triangle")
 
 
 def votes_panel(pairs: Pairs, row: int) -> Panel:

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dipkit.core.jit import Array
-from dipkit.lessons.drawing.ruler import Ruler, padded
+from dipkit.core.arrays import Array
+from dipkit.lessons.drawing.chart import SampleChart, padded
 from dipkit.lessons.drawing.triangle import triangle_marks
 from dipkit.lessons.lesson import View, count
 from dipkit.methods.dip import table
@@ -15,48 +15,48 @@ from dipkit.scene.marks import Bars, Mark, Segments, Span, Text
 from dipkit.scene.scene import Axis, Panel
 
 
-def hulls(ruler: Ruler, state: DipState) -> list[Mark]:
+def hulls(chart: SampleChart, state: DipState) -> list[Mark]:
     """Both hulls. The parts that earlier rounds left behind are paler."""
     marks: list[Mark] = []
     for side, label, fixed, live in (
         ("gcm", "lower hull", state.left, state.gcm),
         ("lcm", "upper hull", state.right, state.lcm),
     ):
-        marks.append(ruler.hull(fixed, side, label, 0.55 if len(live) else 1))
-        marks.append(ruler.hull(live, side, label))
+        marks.append(chart.hull(fixed, side, label, 0.55 if len(live) else 1))
+        marks.append(chart.hull(live, side, label))
     return marks
 
 
-def gap_ends(ruler: Ruler, state: DipState, at: int) -> tuple[float, float]:
+def gap_ends(chart: SampleChart, state: DipState, at: int) -> tuple[float, float]:
     """The lower and the upper hull's heights at an index."""
     gcm, lcm = (
-        at if at in vertices else np.interp(ruler.x[at], ruler.x[vertices], vertices)
+        at if at in vertices else np.interp(chart.x[at], chart.x[vertices], vertices)
         for vertices in (state.gcm, state.lcm)
     )
-    return float(gcm) / ruler.n, float(lcm + 1) / ruler.n
+    return float(gcm) / chart.n, float(lcm + 1) / chart.n
 
 
-def gap_mark(ruler: Ruler, state: DipState, at: int) -> Segments:
+def gap_mark(chart: SampleChart, state: DipState, at: int) -> Segments:
     """The widest gap between the hulls."""
-    (bottom, top), x = gap_ends(ruler, state, at), ruler.x[at]
+    (bottom, top), x = gap_ends(chart, state, at), chart.x[at]
     return Segments(x, bottom, x, top, 3.5, label="gap", tips=[f"gap {top - bottom:.3g}"])
 
 
-def strays(ruler: Ruler, state: DipState) -> Array:
+def strays(chart: SampleChart, state: DipState) -> Array:
     """How far the ECDF is from its hull at each point outside the interval, as a share."""
-    x, found = ruler.x, np.zeros(ruler.n)
+    x, found = chart.x, np.zeros(chart.n)
     for vertices, sign in ((state.left, 1), (state.right, -1)):
         at = np.arange(vertices[0], vertices[-1] + 1)
         found[at] = sign * (at - np.interp(x[at], x[vertices], vertices)) + 1
-    return found / ruler.n
+    return found / chart.n
 
 
-def contest(ruler: Ruler, state: DipState, at: int | None) -> Panel:
+def contest(chart: SampleChart, state: DipState, at: int | None) -> Panel:
     """The height so far and, if it was just measured `at` an index, the gap that must reach it."""
-    scale = ruler.n if ruler.is_few else 1
+    scale = chart.n if chart.is_few else 1
     bars = [(1, 2 * state.dip.statistic * scale, "mark")]
     if at is not None:
-        bottom, top = gap_ends(ruler, state, at)
+        bottom, top = gap_ends(chart, state, at)
         bars.append((0, (top - bottom) * scale, "ink"))
     marks: list[Mark] = []
     for row, length, color in bars:
@@ -64,26 +64,26 @@ def contest(ruler: Ruler, state: DipState, at: int | None) -> Panel:
         marks.append(Text(length, row, [f"\u00a0{length:.3g}"], "start", color=color))
     # The shortest axis that a typical search needs, so that the bars move and the axis does not.
     reach = max(0.4 * scale, *(length for _, length, _ in bars))
-    x = Axis("points" if ruler.is_few else "share of the points", (0, 1.25 * reach))
+    x = Axis("points" if chart.is_few else "share of the points", (0, 1.25 * reach))
     y = Axis("", (1.7, -0.7), {0: "gap", 1: "height"})
     return Panel("The gap against the height", x, y, marks)
 
 
-def close_ups(ruler: Ruler, state: DipState, over: Sequence[Mark]) -> list[Panel]:
+def close_ups(chart: SampleChart, state: DipState, over: Sequence[Mark]) -> list[Panel]:
     """The interval once it has narrowed, with the marks `over` it, and the tallest triangle."""
     dip, panels = state.dip, list[Panel]()
 
     def between(title: str, first: int, last: int, marks: Sequence[Mark]) -> Panel:
-        limits = padded(ruler.x[first], ruler.x[last], 0.08)
-        panel = ruler.ecdf(title, View({ruler.link: limits}), over=marks)
-        return panel.but(x=Axis(ruler.name, limits))
+        limits = padded(chart.x[first], chart.x[last], 0.08)
+        panel = chart.ecdf(title, View({chart.link: limits}), over=marks)
+        return panel.but(x=Axis(chart.name, limits))
 
-    if dip.high - dip.low + 1 < ruler.n:
-        live = [ruler.hull(state.gcm, "gcm"), ruler.hull(state.lcm, "lcm")]
+    if dip.high - dip.low + 1 < chart.n:
+        live = [chart.hull(state.gcm, "gcm"), chart.hull(state.lcm, "lcm")]
         panels.append(between("The interval", dip.low, dip.high, [*live, *over]))
     if dip.triangle:
         first, _, last = dip.triangle
-        panels.append(between("The triangle", first, last, triangle_marks(ruler, dip, "")))
+        panels.append(between("The triangle", first, last, triangle_marks(chart, dip, "")))
     return panels
 
 

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from dipkit.core.jit import Array
-from dipkit.intake.frame import Frame
+from dipkit.core.arrays import Array
 from dipkit.intake.sample import prepare
+from dipkit.intake.scaling import Scaling
+from dipkit.lessons.drawing.chart import DATA_LINK, SampleChart
 from dipkit.lessons.drawing.cloud import dots, limits_of, note_panel, some_rows
-from dipkit.lessons.drawing.ruler import DATA_LINK, Ruler
 from dipkit.lessons.drawing.tube import Tube, allowed_dip
 from dipkit.lessons.lesson import View, count
 from dipkit.methods.dip import table
@@ -49,7 +49,7 @@ class Sketch:
         zoom: Mapping[str, Limits],
     ) -> None:
         if not is_drawable(points):
-            points, names = Frame.of(points).inward(points), [f"{n}, rescaled" for n in names]
+            points, names = Scaling.of(points).inward(points), [f"{n}, rescaled" for n in names]
             home = limits_around(points)
         self.points, self._names, self._home, self._view = points, names, home, View(zoom)
         self._is_flat, sides = points.shape[1] == 1, np.ptp(home, axis=1)
@@ -59,29 +59,29 @@ class Sketch:
         direction = np.array([np.cos(angle), np.sin(angle)]).round(12)
         self._centre, self._units = np.mean(home, axis=1), units
         self._handle = self._centre + 0.45 * units * direction
-        self._ruler = None
+        self._chart = None
         if len(points) and self._is_flat:
-            self._ruler = Ruler(prepare(points[:, 0].copy()), names[0])
-            self._ruler.home = home[0]
+            self._chart = SampleChart(prepare(points[:, 0].copy()), names[0])
+            self._chart.home = home[0]
         elif len(points):
             along = (points - self._centre) * (units[0] / units) @ direction
-            self._ruler = Ruler(prepare(along), "along the axis", "along")
+            self._chart = SampleChart(prepare(along), "along the axis", "along")
             reach = 0.5 * float(np.hypot(*(sides * units[0] / units)))
-            self._ruler.home = -reach, reach
+            self._chart.home = -reach, reach
 
     def text(self) -> str:
         """The dip, its p-value and what they mean."""
-        if self._ruler is None:
+        if self._chart is None:
             return (
                 "Drag to spray points on the canvas, place single ones with Add, or load a table."
             )
-        n, dip = self._ruler.n, measure(self._ruler.sample.points).statistic
+        n, dip = self._chart.n, measure(self._chart.sample.points).statistic
         pvalue = float(np.exp(table.log_pvalue(dip, n)))
         verdict = "more than one mode" if pvalue < _ALPHA else "no evidence of a second mode"
         where = "" if self._is_flat else " along the axis"
         return (
             f"{count(n, 'point')}{where}: dip = {dip:.3g}, {format_pvalue(pvalue)}."
-            f" At α = {_ALPHA}, that is {verdict}.{self._ruler.ties_sentence()}"
+            f" At α = {_ALPHA}, that is {verdict}.{self._chart.ties_sentence()}"
         )
 
     def axis_for_browser(self) -> dict[str, Any] | None:
@@ -93,17 +93,17 @@ class Sketch:
 
     def scene(self) -> Scene:
         """The canvas first, and then the test. Their places do not depend on the points."""
-        ruler, view = self._ruler, self._view
+        chart, view = self._chart, self._view
         histogram, ecdf, flat = (
             note_panel(title, "No points yet.") for title in ("Histogram", "ECDF", "Flat tube")
         )
-        if ruler:
-            histogram = ruler.histogram("Histogram", view, rest="")
-            ecdf, flat = Tube(ruler, allowed_dip(ruler.n, _ALPHA), view).panels()
+        if chart:
+            histogram = chart.histogram("Histogram", view, rest="")
+            ecdf, flat = Tube(chart, allowed_dip(chart.n, _ALPHA), view).panels()
         if not self._is_flat:
             return Scene([Row([self._plane(), Stack([histogram, ecdf.but(height=1.5)])])])
         x = Axis(self._names[0], self._home[0], link=DATA_LINK)
-        canvas = histogram if ruler else Panel("", x, Axis("count", (0, 5)))
+        canvas = histogram if chart else Panel("", x, Axis("count", (0, 5)))
         return Scene([Row([canvas.but(title="Canvas: draw here")], 230), Row([ecdf, flat], 200)])
 
     def _plane(self) -> Panel:

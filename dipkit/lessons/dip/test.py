@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.intake.sample import Sample
 from dipkit.lessons.controls import ALPHA, TIES, Control
 from dipkit.lessons.dip import pictures
-from dipkit.lessons.drawing.ruler import DATA
+from dipkit.lessons.drawing.chart import DATA
 from dipkit.lessons.drawing.triangle import triangle_marks
 from dipkit.lessons.drawing.tube import ECDF, LEGIBLE, Tube, dip_argument, largest_passing
 from dipkit.lessons.drawing.univariate import UnivariateLesson, beside, follows_overruling
@@ -90,8 +90,8 @@ class DipLesson(UnivariateLesson[DipRecord], method=dip_test):
     @argues(line=4)
     def _gap(self, record: GapMeasured, decision: Decision) -> Argument:
         held = "the tallest so far" if record.state.dip.triangle else "at first, one jump"
-        gap, height, ruler = decision.evidence, decision.threshold, self.ruler(record)
-        scale, unit = (ruler.n, " points") if ruler.is_few else (1, "")
+        gap, height, chart = decision.evidence, decision.threshold, self.chart(record)
+        scale, unit = (chart.n, " points") if chart.is_few else (1, "")
         found, needed = told_apart(gap * scale, height * scale)
         return Argument(
             "gap against height",
@@ -130,7 +130,7 @@ class DipLesson(UnivariateLesson[DipRecord], method=dip_test):
                 "In the parts just left outside, the ECDF strays from its hull by no more than "
                 f"the height so far, which stays {before}."
             )
-        where = self.ruler(record).between(dip.triangle[1], dip.triangle[1] + 1)
+        where = self.chart(record).between(dip.triangle[1], dip.triangle[1] + 1)
         return (
             f"Outside the interval, the ECDF strays farthest from its hull {where}. That triangle "
             f"raises the height from {before} to {self._amount(record, 2 * dip.statistic)}."
@@ -138,7 +138,7 @@ class DipLesson(UnivariateLesson[DipRecord], method=dip_test):
 
     @narrates(line=7)
     def _found(self, record: DipFound, overrulings: Sequence[Step]) -> str:
-        dip, ruler = record.state.dip.statistic, self.ruler(record)
+        dip, chart = record.state.dip.statistic, self.chart(record)
         height = self._amount(record, 2 * dip)
         if true := _missed_dip(record, overrulings):
             found, actual = told_apart(dip, true)
@@ -147,7 +147,7 @@ class DipLesson(UnivariateLesson[DipRecord], method=dip_test):
                 f"the dip. That is too small: even the best curve misses the ECDF by {actual}, "
                 "the true dip."
             )
-        half = f"{dip * ruler.n:.3g} / {ruler.n} = " if ruler.is_few else ""
+        half = f"{dip * chart.n:.3g} / {chart.n} = " if chart.is_few else ""
         words = (
             f"A unimodal curve does best by passing through the middle of the height, {height}, "
             f"missing by half of it on each side. So the dip is {half}{dip:.4g}."
@@ -159,7 +159,7 @@ class DipLesson(UnivariateLesson[DipRecord], method=dip_test):
         self, record: Compared, decision: Decision, overrulings: Sequence[Step]
     ) -> Argument:
         setup = (
-            f"Of uniform samples of {count(self.ruler(record).n, 'point')}, "
+            f"Of uniform samples of {count(self.chart(record).n, 'point')}, "
             f"{100 * (1 - decision.threshold):g}% have a dip below a certain limit. The tube "
             "reaches that far above and below the ECDF."
         )
@@ -201,20 +201,20 @@ class DipLesson(UnivariateLesson[DipRecord], method=dip_test):
         self, step: Step[DipRecord], run: Sequence[Step[DipRecord]]
     ) -> Iterator[Question]:
         yield from super().questions(step, run)
-        record, ruler = step.record, self.ruler(step.record)
-        dip, width = record.state.dip, ruler.home[1] - ruler.home[0]
+        record, chart = step.record, self.chart(step.record)
+        dip, width = record.state.dip, chart.home[1] - chart.home[0]
         if isinstance(record, Narrowed):
             before = run[step.index - 1]
             old = before.record.state.dip
-            is_wide = ruler.x[old.high] - ruler.x[old.low] > _VISIBLE * width
+            is_wide = chart.x[old.high] - chart.x[old.low] > _VISIBLE * width
             if is_wide and before.decision and before.decision.evidence > LEGIBLE:
                 yield Question(
                     "the next interval",
                     "One end of the next interval is at the gap. From there it takes in the steep "
                     "climb of the ECDF, up to the next bend of the other hull.",
                     "Drag across the ECDF to mark the next interval.",
-                    f"It holds {count(dip.high - dip.low + 1, 'point')} of the {ruler.n:,}.",
-                    interval(ECDF, ruler.x[dip.low], ruler.x[dip.high], ruler.home),
+                    f"It holds {count(dip.high - dip.low + 1, 'point')} of the {chart.n:,}.",
+                    interval(ECDF, chart.x[dip.low], chart.x[dip.high], chart.home),
                     pictured=before,
                 )
         is_taller = isinstance(record, TriangleMeasured) and dip.statistic > record.before
@@ -226,76 +226,76 @@ class DipLesson(UnivariateLesson[DipRecord], method=dip_test):
                 "Click on the ECDF where the tip will be.",
                 f"The height there is {self._amount(record, 2 * dip.statistic)}, and the tip lies "
                 f"to the {'left' if dip.triangle[1] < dip.low else 'right'} of the interval.",
-                position(ECDF, ruler.x[dip.triangle[1]], _SLACK * width),
+                position(ECDF, chart.x[dip.triangle[1]], _SLACK * width),
                 pictured=run[step.index - 1],
             )
 
     def rows(self, record: DipRecord, view: View) -> list[Row]:
-        ruler, state = self.ruler(record), record.state
+        chart, state = self.chart(record), record.state
         dip, modal = state.dip, (state.dip.low, state.dip.high + 1)
         is_hers = any(isinstance(step.record, GapMeasured) for step in view.overrulings)
         name = "interval"
         if isinstance(record, DipFound | Compared):
             name = "your interval" if is_hers else "modal interval"
-        band = [] if isinstance(record, Started) else [ruler.span(*modal, name)]
-        dark = [(0, ruler.n, "muted", "")] * ruler.is_few  # pale dots would be lost on the band
-        data = ruler.histogram(self.data_name, view, dark, rest="", under=band, focus=modal)
+        band = [] if isinstance(record, Started) else [chart.span(*modal, name)]
+        dark = [(0, chart.n, "muted", "")] * chart.is_few  # pale dots would be lost on the band
+        data = chart.histogram(self.data_name, view, dark, rest="", under=band, focus=modal)
         data = data.but(key=DATA)
         if isinstance(record, Compared):
-            tube = Tube(ruler, self._allowed(record), view)
+            tube = Tube(chart, self._allowed(record), view)
             is_flat = view.reveal and not isinstance(record, Finished)
             support = tube.flattened() if is_flat else self._null(record, view)
             return beside([data, support], tube.around_ecdf())
         if isinstance(record, DipFound):
-            tube = Tube(ruler, dip.statistic, view, "± your dip" if is_hers else "± dip")
-            ecdf = tube.around_ecdf(triangle_marks(ruler, dip))
+            tube = Tube(chart, dip.statistic, view, "± your dip" if is_hers else "± dip")
+            ecdf = tube.around_ecdf(triangle_marks(chart, dip))
         else:
-            marks = [*pictures.hulls(ruler, state), *triangle_marks(ruler, dip)]
+            marks = [*pictures.hulls(chart, state), *triangle_marks(chart, dip)]
             marks += self._gap_marks(record, view)
-            under = [ruler.span(*modal)] if band else []
-            ecdf = ruler.ecdf("ECDF", view, under=under, over=marks, focus=modal)
+            under = [chart.span(*modal)] if band else []
+            ecdf = chart.ecdf("ECDF", view, under=under, over=marks, focus=modal)
         at = record.at if isinstance(record, GapMeasured) and view.reveal else None
-        return beside([data, pictures.contest(ruler, state, at)], ecdf)
+        return beside([data, pictures.contest(chart, state, at)], ecdf)
 
     def more(self, record: DipRecord, view: View) -> Mapping[str, Sequence[Row]]:
-        ruler = self.ruler(record)
+        chart = self.chart(record)
         if isinstance(record, Finished):
-            return {"Flat tube": [Row([Tube(ruler, self._allowed(record), view).flattened()])]}
+            return {"Flat tube": [Row([Tube(chart, self._allowed(record), view).flattened()])]}
         if isinstance(record, Compared):
             return {"Dips by chance": [Row([self._null(record, view)])]}
-        panels = pictures.close_ups(ruler, record.state, self._gap_marks(record, view))
+        panels = pictures.close_ups(chart, record.state, self._gap_marks(record, view))
         return {"Close up": [Row(panels)]} if panels else {}
 
     def _gap_marks(self, record: DipRecord, view: View) -> list[Mark]:
         if isinstance(record, GapMeasured) and view.reveal:
-            return [pictures.gap_mark(self.ruler(record), record.state, record.at)]
+            return [pictures.gap_mark(self.chart(record), record.state, record.at)]
         return []
 
     def _null(self, record: Compared, view: View) -> Panel:
         dip = record.state.dip.statistic if view.reveal else None
         alpha = self.subject.params["alpha"]
-        return pictures.null_panel(record.null, self.ruler(record).n, alpha, dip)
+        return pictures.null_panel(record.null, self.chart(record).n, alpha, dip)
 
     def _has_plain_tip(self, record: DipRecord, tip: int) -> bool:
         """Whether the triangle shows, and no place that a click would miss looks as tall."""
-        ruler, height = self.ruler(record), 2 * record.state.dip.statistic
-        rivals = ruler.x[pictures.strays(ruler, record.state) > height - LEGIBLE / 2]
-        miss = np.abs(rivals - ruler.x[tip]).max(initial=0)
-        return height > LEGIBLE and miss <= _SLACK * (ruler.home[1] - ruler.home[0])
+        chart, height = self.chart(record), 2 * record.state.dip.statistic
+        rivals = chart.x[pictures.strays(chart, record.state) > height - LEGIBLE / 2]
+        miss = np.abs(rivals - chart.x[tip]).max(initial=0)
+        return height > LEGIBLE and miss <= _SLACK * (chart.home[1] - chart.home[0])
 
     def _amount(self, record: DipRecord, share: float) -> str:
         """A height on the ECDF, in the units of its axis."""
-        ruler = self.ruler(record)
-        if not ruler.is_few:
+        chart = self.chart(record)
+        if not chart.is_few:
             return f"{share:.3g}"
-        points = f"{share * ruler.n:.3g}"
+        points = f"{share * chart.n:.3g}"
         return f"{points} point{'s' * (points != '1')}"
 
     def _interval(self, record: DipRecord) -> str:
-        return self.ruler(record).points_in(record.state.dip.low, record.state.dip.high + 1)
+        return self.chart(record).points_in(record.state.dip.low, record.state.dip.high + 1)
 
     def _allowed(self, record: Compared) -> float:
-        n, alpha = self.ruler(record).n, self.subject.params["alpha"]
+        n, alpha = self.chart(record).n, self.subject.params["alpha"]
         return largest_passing(lambda dip: record.null.estimate(dip, n), alpha)
 
 

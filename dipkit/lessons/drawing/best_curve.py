@@ -6,8 +6,8 @@ where it must, so that one can see which points are to blame.
 
 import numpy as np
 
+from dipkit.core.arrays import Array
 from dipkit.core.hull import LOWER, UPPER, hull_of
-from dipkit.core.jit import Array
 from dipkit.methods.dip.statistic import Dip
 
 

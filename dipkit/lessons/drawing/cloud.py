@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from dipkit.core.jit import Array
-from dipkit.lessons.drawing.ruler import padded, robust_range, thinned
+from dipkit.core.arrays import Array
+from dipkit.lessons.drawing.chart import padded, robust_range, thinned
 from dipkit.scene.marks import Line, Mark, Points, Text
 from dipkit.scene.palette import CLUSTERS, Color
 from dipkit.scene.scene import Axis, Limits, Panel, blank_axis

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any, Generic, Protocol, runtime_checkable
 
+from dipkit.lessons.drawing.chart import DATA
 from dipkit.lessons.drawing.projection import is_asked, with_evidence
-from dipkit.lessons.drawing.ruler import DATA
 from dipkit.lessons.drawing.univariate import UnivariateLesson
 from dipkit.lessons.lesson import Argument, R, View, prefixed
 from dipkit.lessons.questions import Question

@@ -5,9 +5,9 @@ from typing import Protocol, runtime_checkable
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.intake.checks import as_matrix
-from dipkit.intake.frame import Frame
+from dipkit.intake.scaling import Scaling
 from dipkit.intake.ties import Ties
 from dipkit.lessons.drawing import recorded
 from dipkit.lessons.drawing.cloud import limits_of, principal_axes, some_rows
@@ -23,11 +23,11 @@ JITTER = Axis("random jitter", (-1.6, 1.6), ticks={})
 _ODD_MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
 
 
-class Framed(Protocol):
-    """A method's state that has `points` in a `frame`."""
+class Scaled(Protocol):
+    """A method's state that has `points` in a `scaling`."""
 
     @property
-    def frame(self) -> Frame: ...
+    def scaling(self) -> Scaling: ...
 
     @property
     def points(self) -> Array: ...
@@ -44,15 +44,15 @@ class Unrounded(Protocol):
 class Plane:
     """The features themselves if there are two at most, and else two principal components."""
 
-    def __init__(self, frame: Frame, points: Array, subject: Subject) -> None:
+    def __init__(self, scaling: Scaling, points: Array, subject: Subject) -> None:
         n, d = points.shape
         self.rows = drawn_rows(n, d)
         self.axes = np.eye(2, d) if d <= 2 else principal_axes(points[self.rows])
-        own_units = d <= 2 and 1e-30 < frame.unit < 1e30 and frame.spread > 1e-9
+        own_units = d <= 2 and 1e-30 < scaling.unit < 1e30 and scaling.spread > 1e-9
         self.is_data = own_units and len(self.rows) == n
         #: One unit of the method's points, on the axes.
-        self.unit = frame.unit if own_units else 1.0
-        self._origin = self.axes @ frame.outward(np.zeros(d)) if own_units else np.zeros(2)
+        self.unit = scaling.unit if own_units else 1.0
+        self._origin = self.axes @ scaling.outward(np.zeros(d)) if own_units else np.zeros(2)
         self.xy = self(points[self.rows])
         names = [f"principal component {i}" for i in (1, 2)]
         if d <= 2:
@@ -106,10 +106,10 @@ class PlaneLesson(Lesson[R]):
             return recorded.with_features(scene, self.subject, step.record.ties)
         return scene
 
-    def plane(self, state: Framed) -> Plane:
+    def plane(self, state: Scaled) -> Plane:
         """The view of the data."""
         if self._plane is None:
-            self._plane = Plane(state.frame, state.points, self.subject)
+            self._plane = Plane(state.scaling, state.points, self.subject)
         return self._plane
 
 

@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.intake.sample import prepare
-from dipkit.lessons.drawing.ruler import LARGE, Ruler, axis_of_counts
+from dipkit.lessons.drawing.chart import LARGE, SampleChart, axis_of_counts
 from dipkit.lessons.drawing.tube import Tube, allowed_dip
 from dipkit.lessons.lesson import View
 from dipkit.scene.marks import Line, Mark
@@ -34,11 +34,11 @@ class Projection:
         values = np.asarray(values, float)
         self._mean, self._sd = values.mean(), values.std() or 1.0
         self._order = np.argsort(values)
-        self.ruler = Ruler(
+        self.chart = SampleChart(
             prepare(self.place(values[self._order]), "keep", is_sorted=True), name, link
         )
-        low, high = self.ruler.home
-        self.ruler.home = min(low, -_REACH), max(high, _REACH)
+        low, high = self.chart.home
+        self.chart.home = min(low, -_REACH), max(high, _REACH)
 
     def place(self, values: Array) -> Array:
         """Where values lie on the axis."""
@@ -56,22 +56,22 @@ class Projection:
         """Stacked by label. `names` gives each label's colour and legend entry."""
         ordered = labels[self._order]
         masks = [(ordered == label, color, name) for label, (color, name) in names.items()]
-        return self.ruler.histogram(title, self.view, masks=masks, rest="", under=under, over=over)
+        return self.chart.histogram(title, self.view, masks=masks, rest="", under=under, over=over)
 
     def outlined(self, histogram: Panel, values: Array, color: Color, label: str) -> Panel:
         """Its `histogram` under the outline of other values, scaled to as many points."""
-        if self.ruler.is_few:  # dots have no bins to compare
+        if self.chart.is_few:  # dots have no bins to compare
             return histogram
-        edges = self.ruler.edges(self.view)
+        edges = self.chart.edges(self.view)
         counts = np.histogram((values - values.mean()) / (values.std() or 1), edges)[0]
-        heights = np.r_[0, np.repeat(counts * self.ruler.n / len(values), 2), 0]
+        heights = np.r_[0, np.repeat(counts * self.chart.n / len(values), 2), 0]
         outline = Line(np.repeat(edges, 2), heights, color=color, label=label)
         y = max(histogram.y, axis_of_counts(heights.max()), key=lambda axis: axis.limits[1])
         return histogram.but(marks=[*histogram.marks, outline], y=y)
 
     def tube(self, alpha: float, view: View, method: str = "table") -> Tube:
         """The dip test of these values."""
-        return Tube(self.ruler, allowed_dip(self.ruler.n, alpha, method), view)
+        return Tube(self.chart, allowed_dip(self.chart.n, alpha, method), view)
 
 
 def beside(main: Panel, *support: Panel) -> list[Row]:

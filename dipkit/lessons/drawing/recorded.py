@@ -8,7 +8,7 @@ import numpy as np
 from dipkit.intake.checks import as_matrix
 from dipkit.intake.sample import imputed_rows, prepare
 from dipkit.intake.ties import Ties
-from dipkit.lessons.drawing.ruler import COLUMNS, DATA, LARGE, Ruler, axis_of_counts
+from dipkit.lessons.drawing.chart import COLUMNS, DATA, LARGE, SampleChart, axis_of_counts
 from dipkit.lessons.drawing.tube import ECDF
 from dipkit.lessons.lesson import View
 from dipkit.scene.marks import Line, Mark, Segments
@@ -19,10 +19,10 @@ TAB = "As recorded"
 _MOST_FEATURES = 3
 
 
-def side_by_side(ruler: Ruler, view: View) -> list[Panel]:
+def side_by_side(chart: SampleChart, view: View) -> list[Panel]:
     """The recorded histogram, with a bar for each value where there is room, and the tested one."""
-    sample, (low, high) = ruler.sample, ruler.limits(view)
-    recorded, marks, tallest = ruler.place(sample.recorded), list[Mark](), 1
+    sample, (low, high) = chart.sample, chart.limits(view)
+    recorded, marks, tallest = chart.place(sample.recorded), list[Mark](), 1
     parts = {"": recorded}
     if sample.ties.imputed is not None:
         filled = imputed_rows(sample.recorded, sample.ties)
@@ -34,26 +34,26 @@ def side_by_side(ruler: Ruler, view: View) -> list[Panel]:
         counts = np.diff(np.r_[firsts, len(x)])
         color, width = ("ink", 3.0) if label else ("muted", 2.5 if len(firsts) < 120 else 1.2)
         at = x[firsts]
-        tips = [f"{ruler.name}: {v:.6g}\ncount: {c:,}" for v, c in zip(at, counts, strict=True)]
+        tips = [f"{chart.name}: {v:.6g}\ncount: {c:,}" for v, c in zip(at, counts, strict=True)]
         marks.append(Segments(at, 0, at, counts, width, color=color, label=label, tips=tips))
         tallest = max(tallest, counts.max(initial=0))
     y = axis_of_counts(tallest)
     return [
-        Panel("As recorded: a bar for each value", ruler.axis(view), y, marks),
-        ruler.histogram("As tested", view, rest=""),
+        Panel("As recorded: a bar for each value", chart.axis(view), y, marks),
+        chart.histogram("As tested", view, rest=""),
     ]
 
 
-def with_ecdfs(ruler: Ruler, view: View) -> list[Row]:
+def with_ecdfs(chart: SampleChart, view: View) -> list[Row]:
     """Both histograms, beside both ECDFs."""
-    stairs = ruler.of(ruler.place(ruler.sample.recorded)).staircase(*ruler.limits(view))
+    stairs = chart.of(chart.place(chart.sample.recorded)).staircase(*chart.limits(view))
     # Each curve has the colour of its histogram.
     recorded = Line(stairs.x, stairs.y, width=1.2, color="muted", label="as recorded")
     spread = replace(
-        ruler.staircase(*ruler.limits(view)), width=4, color="noise", label="as tested"
+        chart.staircase(*chart.limits(view)), width=4, color="noise", label="as tested"
     )
-    ecdf = ruler.ecdf("ECDF: steep where dense", view).but(marks=[spread, recorded])
-    given, tested = side_by_side(ruler, view)
+    ecdf = chart.ecdf("ECDF: steep where dense", view).but(marks=[spread, recorded])
+    given, tested = side_by_side(chart, view)
     return [Row([Stack([tested.but(key=DATA), given]), ecdf.but(width=LARGE, key=ECDF)])]
 
 
@@ -66,6 +66,6 @@ def with_features(scene: Scene, subject: Subject, found: Sequence[Ties]) -> Scen
     for feature in sorted(sorted(changed, key=lambda f: found[f].n_distinct)[:_MOST_FEATURES]):
         sample = prepare(X[:, feature].copy(), found[feature])
         rows.append(
-            Row(side_by_side(Ruler(sample, subject.feature_name(feature), ""), View()), 143)
+            Row(side_by_side(SampleChart(sample, subject.feature_name(feature), ""), View()), 143)
         )
     return Scene(scene.rows, {**scene.more, TAB: rows})

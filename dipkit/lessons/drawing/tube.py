@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.lessons.drawing.best_curve import best_curve
-from dipkit.lessons.drawing.ruler import Ruler, thinned
+from dipkit.lessons.drawing.chart import SampleChart, thinned
 from dipkit.lessons.lesson import Argument, View, is_close, told_apart
 from dipkit.methods.dip.pvalue import CURVES, format_pvalue
 from dipkit.methods.dip.statistic import measure
@@ -62,18 +62,18 @@ def pvalue_text(pvalue: float, method: str = "table") -> str:
 
 
 class Tube:
-    """The dip test of a ruler's sample, whose dip may be as large as `allowed`."""
+    """The dip test of a chart's sample, whose dip may be as large as `allowed`."""
 
-    def __init__(self, ruler: Ruler, allowed: float, view: View, name: str = "tube") -> None:
-        self.ruler, self.allowed, self._view, self._name = ruler, allowed, view, name
-        self.dip = measure(ruler.sample.points)
+    def __init__(self, chart: SampleChart, allowed: float, view: View, name: str = "tube") -> None:
+        self.chart, self.allowed, self._view, self._name = chart, allowed, view, name
+        self.dip = measure(chart.sample.points)
         self.fits = self.dip.statistic <= allowed
-        places = ruler.x.searchsorted(np.linspace(*ruler.limits(view), _SAMPLES))
-        wanted = np.r_[thinned(np.arange(ruler.n), _SAMPLES), np.minimum(places, ruler.n - 1)]
-        at, heights = best_curve(ruler.sample.points, self.dip, wanted)
-        self._x, self._curve = np.repeat(ruler.x[at], 2), np.repeat(heights / ruler.n, 2)
+        places = chart.x.searchsorted(np.linspace(*chart.limits(view), _SAMPLES))
+        wanted = np.r_[thinned(np.arange(chart.n), _SAMPLES), np.minimum(places, chart.n - 1)]
+        at, heights = best_curve(chart.sample.points, self.dip, wanted)
+        self._x, self._curve = np.repeat(chart.x[at], 2), np.repeat(heights / chart.n, 2)
         #: The curve less the ECDF, just before and just after each of its steps.
-        self.difference: Array = self._curve - np.c_[at, at + 1].ravel() / ruler.n
+        self.difference: Array = self._curve - np.c_[at, at + 1].ravel() / chart.n
 
     def panels(self, over: Sequence[Mark] = ()) -> list[Panel]:
         """The tube as it is, and pulled flat."""
@@ -81,20 +81,20 @@ class Tube:
 
     def around_ecdf(self, over: Sequence[Mark] = ()) -> Panel:
         """The ECDF in its tube and, once revealed, the best curve."""
-        ruler, view, reach = self.ruler, self._view, self.allowed
-        stairs = ruler.staircase(*ruler.limits(view))
+        chart, view, reach = self.chart, self._view, self.allowed
+        stairs = chart.staircase(*chart.limits(view))
         outline = np.r_[stairs.x, stairs.x[::-1]], np.r_[stairs.y + reach, stairs.y[::-1] - reach]
         tube = Line(*outline, filled=True, color="passes", opacity=0.3, label=self._name)
         marks: list[Mark] = []
         if view.reveal:
             curve = Line(self._x, self._curve, 1.5, color="passes", label="best curve")
             marks = [curve, *self._outside(self._curve, "outside")]
-        panel = ruler.ecdf("ECDF", view, under=[tube], over=[*marks, *over], margin=reach)
+        panel = chart.ecdf("ECDF", view, under=[tube], over=[*marks, *over], margin=reach)
         return panel.but(key=ECDF)
 
     def flattened(self) -> Panel:
         """The same with the ECDF subtracted, which shows what a steep ECDF hides."""
-        x, reach = self.ruler.axis(self._view), self.allowed
+        x, reach = self.chart.axis(self._view), self.allowed
         ends = np.array(x.limits)
         marks: list[Mark] = [
             Line(
@@ -116,7 +116,7 @@ class Tube:
             marks.append(
                 Text(ends.mean(), reach / 2, ["The best curve comes with the answer."], size=11)
             )
-        return Panel(title, x, self.ruler.share_axis("curve − ECDF", (-top, top)), marks)
+        return Panel(title, x, self.chart.share_axis("curve − ECDF", (-top, top)), marks)
 
     def _outside(self, y: Array, label: str) -> list[Mark]:
         """The parts of the curve that are out of the tube, with a dot on the farthest."""

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from dipkit.intake.sample import Sample
 from dipkit.lessons.drawing import recorded
-from dipkit.lessons.drawing.ruler import DATA_LINK, LARGE, Group, Ruler
+from dipkit.lessons.drawing.chart import DATA_LINK, LARGE, Group, SampleChart
 from dipkit.lessons.drawing.tube import ECDF
 from dipkit.lessons.lesson import Lesson, R, View, count, listed
 from dipkit.scene.scene import Panel, Row, Scene, Stack
@@ -18,47 +18,48 @@ class UnivariateLesson(Lesson[R]):
 
     # These are set by a lesson that shows this one inside its own.
     axis_name, data_name, link = "", "All the data", DATA_LINK
-    _ruler: Ruler | None = None
-    _recorded: tuple[Ruler, object, list[Row]] | None = None  # the tab, for a ruler and a zoom
+    _chart: SampleChart | None = None
+    #: The tab, for a chart and a zoom.
+    _recorded: tuple[SampleChart, object, list[Row]] | None = None
 
     def sample(self, record: R) -> Sample:
         """The sample that a step is about."""
         raise NotImplementedError
 
-    def ruler(self, record: R) -> Ruler:
-        """The ruler of the step's sample."""
+    def chart(self, record: R) -> SampleChart:
+        """The chart of the step's sample."""
         sample = self.sample(record)
-        if self._ruler is None or self._ruler.sample is not sample:
+        if self._chart is None or self._chart.sample is not sample:
             name = self.axis_name or next(iter(self.subject.columns), "value")
-            self._ruler = Ruler(sample, name, self.link)
-        return self._ruler
+            self._chart = SampleChart(sample, name, self.link)
+        return self._chart
 
     def scene(self, step: Step[R], view: View | None = None) -> Scene:
         """Where other points are tested than were recorded, the first step and a tab show both."""
-        view, ruler = view or View(), self.ruler(step.record)
-        if not (view.reveal and ruler.sample.ties._changes_the_data):
+        view, chart = view or View(), self.chart(step.record)
+        if not (view.reveal and chart.sample.ties._changes_the_data):
             return super().scene(step, view)
         if step.index == 0:
             more = Scene([], self.more(step.record, view)).zoomed(view.zoom).more
-            return Scene(recorded.with_ecdfs(ruler, view), more)
-        if self._recorded is None or self._recorded[:2] != (ruler, view.zoom):
-            tab = [Row([panel], 215) for panel in recorded.side_by_side(ruler, view)]
-            self._recorded = ruler, dict(view.zoom), tab
+            return Scene(recorded.with_ecdfs(chart, view), more)
+        if self._recorded is None or self._recorded[:2] != (chart, view.zoom):
+            tab = [Row([panel], 215) for panel in recorded.side_by_side(chart, view)]
+            self._recorded = chart, dict(view.zoom), tab
         scene = super().scene(step, view)
         return Scene(scene.rows, {**scene.more, recorded.TAB: self._recorded[2]})
 
     def sorting(self, record: R) -> str:
         """The first step's words."""
-        ruler = self.ruler(record)
-        values = f"{count(len(ruler.sample.recorded), 'value')}, {ruler.between(0, ruler.n)}"
-        return f"Sort the {values}.{ruler.ties_sentence()}"
+        chart = self.chart(record)
+        values = f"{count(len(chart.sample.recorded), 'value')}, {chart.between(0, chart.n)}"
+        return f"Sort the {values}.{chart.ties_sentence()}"
 
     def listing(self, record: R, spans: Sequence[tuple[int, int]]) -> str:
         """Write "2 clusters: from 1 to 3 and from 5 to 9"."""
         total = count(len(spans), "cluster")
         if len(spans) > _NAMED:
             return total
-        return f"{total}: {listed([self.ruler(record).between(*span) for span in spans])}"
+        return f"{total}: {listed([self.chart(record).between(*span) for span in spans])}"
 
 
 def beside(supports: Sequence[Panel], ecdf: Panel) -> list[Row]:

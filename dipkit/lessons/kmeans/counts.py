@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.lessons.drawing.cloud import scatter, some_rows
 from dipkit.lessons.drawing.plane import Plane
 from dipkit.lessons.lesson import View

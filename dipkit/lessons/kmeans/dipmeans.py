@@ -4,12 +4,12 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.lessons.controls import ALPHA, SEED
+from dipkit.lessons.drawing.chart import axis_of_counts
 from dipkit.lessons.drawing.cloud import dot_size, dots, numbered, scatter
 from dipkit.lessons.drawing.plane import PLANE, PlaneLesson, the_data
 from dipkit.lessons.drawing.projection import SHADOW, Projection, with_tube
-from dipkit.lessons.drawing.ruler import axis_of_counts
 from dipkit.lessons.drawing.tube import allowed_dip, dip_argument, pvalue_text
 from dipkit.lessons.kmeans.other_test import TEST, name_of_other, tally, with_ecdf, without_dips
 from dipkit.lessons.lesson import Argument, View, argues, count, is_close, listed, narrates
@@ -164,7 +164,7 @@ class DipMeansLesson(PlaneLesson[DipMeansRecord], method=DipMeans):
             return [Row([plane.panel("The clusters", [*marks, *badges])])]
         data = plane.panel("The clusters", [*marks, *self.source(record, view), *badges])
         projection = Projection(self.values(record), "in s.d. from their mean", SHADOW, view)
-        everyone = np.zeros(projection.ruler.n)
+        everyone = np.zeros(projection.chart.n)
         histogram = projection.histogram(self.seen, everyone, {0: (record.worst, "")})
         if (rejected := record.scores[record.worst].rejected) is not None:
             return with_ecdf(data, histogram, projection, not rejected.any())

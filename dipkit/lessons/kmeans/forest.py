@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.lessons.drawing.cloud import dots, scatter
 from dipkit.lessons.drawing.plane import Plane
 from dipkit.lessons.drawing.projection import SHADOW, Projection, beside, with_tube

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.lessons.controls import Control
+from dipkit.lessons.drawing.chart import axis_of_counts
 from dipkit.lessons.drawing.projection import Projection, beside
-from dipkit.lessons.drawing.ruler import axis_of_counts
 from dipkit.scene.marks import Bars, Mark
 from dipkit.scene.scene import Axis, Panel, Row
 
@@ -32,7 +32,7 @@ def without_dips(code: Sequence[str]) -> tuple[str, ...]:
 def with_ecdf(data: Panel, histogram: Panel, sample: Projection, is_unimodal: bool) -> list[Row]:
     """The points beside a tested sample."""
     verdict = f": {'one mode' if is_unimodal else 'more modes'}" * sample.view.reveal
-    ecdf = sample.ruler.ecdf(f"Its ECDF{verdict}", sample.view).but(key="ecdf")
+    ecdf = sample.chart.ecdf(f"Its ECDF{verdict}", sample.view).but(key="ecdf")
     return beside(data, histogram.but(key="shadow", height=1.0), ecdf.but(height=1.0))
 
 

@@ -144,7 +144,7 @@ class BandwidthLesson(ModesLesson, method=critical_bandwidth):
         """Whether the new curve plainly has more than so many modes, or plainly does not."""
         density = record.tried[-1]
         if len(density.modes) > limit:
-            return visible_modes(self.ruler(record), density) > limit
+            return visible_modes(self.chart(record), density) > limit
         return len(density_at(density.points, _SHOULDER * density.bandwidth).modes) <= limit
 
     def outcome(self, result: float) -> str:
@@ -181,28 +181,28 @@ class BandwidthLesson(ModesLesson, method=critical_bandwidth):
             )
 
     def rows(self, record: ModesRecord, view: View) -> list[Row]:
-        ruler = self.ruler(record)
+        chart = self.chart(record)
         if not isinstance(record, BandwidthRecord):
-            return arranged(over_histogram(ruler, view, self.data_name))
+            return arranged(over_histogram(chart, view, self.data_name))
         density = _density_of(record)
         if density.bandwidth == 0:
-            return arranged(density_panel(ruler, view, "Each value is a mode", density))
+            return arranged(density_panel(chart, view, "Each value is a mode", density))
         tree, bandwidth = self._tree_panels(record, view)[0], density.bandwidth
         if view.reveal:
             born = np.sort([birth.at for birth in self._births(record)])
-            x, y = on_axis(ruler, born), height_at(ruler, density, born)
+            x, y = on_axis(chart, born), height_at(chart, density, born)
             new = Points(x, y, 15, True, color="mark", label="new")
             title = f"Bandwidth {self.length(record, bandwidth)}: {modes(len(density.modes))}"
-            main = density_panel(ruler, view, title, density, [new])
-            if not ruler.is_few:  # whose bells are all drawn
-                main = with_bell(main, ruler, bandwidth, _BELL)
+            main = density_panel(chart, view, title, density, [new])
+            if not chart.is_few:  # whose bells are all drawn
+                main = with_bell(main, chart, bandwidth, _BELL)
             return arranged(main, tree)
         bell = _BELL
         if is_earlier := bool(view.about(_NEXT_MODE)):
             density, bell = record.tried[-2], "width of the next bell"
         title = f"Bandwidth {self.length(record, density.bandwidth)}"
-        main = density_panel(ruler, view, title, density, with_modes=is_earlier)
-        return arranged(with_bell(main, ruler, bandwidth, bell), tree)
+        main = density_panel(chart, view, title, density, with_modes=is_earlier)
+        return arranged(with_bell(main, chart, bandwidth, bell), tree)
 
     def more(self, record: ModesRecord, view: View) -> dict[str, list[Row]]:
         if not isinstance(record, BandwidthRecord) or _density_of(record).bandwidth == 0:
@@ -212,7 +212,7 @@ class BandwidthLesson(ModesLesson, method=critical_bandwidth):
     def _tree_panels(self, record: BandwidthRecord, view: View) -> tuple[Panel, Panel]:
         tried = record.tried if view.reveal else record.tried[:-1]
         bandwidth = _density_of(record).bandwidth
-        return self._tree.panels(self.ruler(record), view, tried, bandwidth, self._k)
+        return self._tree.panels(self.chart(record), view, tried, bandwidth, self._k)
 
 
 def _density_of(record: BandwidthRecord) -> Density:

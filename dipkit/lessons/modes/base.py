@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.intake.sample import Sample
 from dipkit.lessons.controls import Control, Slider, decades
 from dipkit.lessons.drawing.univariate import UnivariateLesson
@@ -43,7 +43,7 @@ class ModesLesson(UnivariateLesson[ModesRecord]):
 
     def place(self, record: ModesRecord, at: float) -> str:
         """A place, written in the data's unit."""
-        return self.ruler(record).number(float(in_data_units(record.state, at)))
+        return self.chart(record).number(float(in_data_units(record.state, at)))
 
     def length(self, record: ModesRecord, length: float, digits: int = 3) -> str:
         """A length, written in the data's unit."""
@@ -51,12 +51,12 @@ class ModesLesson(UnivariateLesson[ModesRecord]):
 
     def click_on(self, record: ModesRecord, panel: str, at: float) -> Solution | None:
         """A place as the answer to a question, if it is on view."""
-        ruler = self.ruler(record)
-        (low, high), x = ruler.home, float(on_axis(ruler, at))
+        chart = self.chart(record)
+        (low, high), x = chart.home, float(on_axis(chart, at))
         return position(panel, x, _SLACK * (high - low)) if low < x < high else None
 
     def half_of(self, record: ModesRecord, at: float) -> str:
         """A hint at a place."""
-        ruler = self.ruler(record)
-        side = "left" if on_axis(ruler, at) < np.mean(ruler.home) else "right"
+        chart = self.chart(record)
+        side = "left" if on_axis(chart, at) < np.mean(chart.home) else "right"
         return f"It lies in the {side} half of the picture."

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dipkit.lessons.drawing.ruler import Ruler
+from dipkit.lessons.drawing.chart import SampleChart
 from dipkit.lessons.lesson import Argument, View, count
 from dipkit.lessons.modes.base import modes
 from dipkit.lessons.modes.pictures import (
@@ -30,15 +30,15 @@ def statistic_name(trial: Trial) -> str:
     return "critical bandwidth" if trial.method == "silverman" else "excess mass"
 
 
-def written(ruler: Ruler, trial: Trial, statistic: float) -> str:
+def written(chart: SampleChart, trial: Trial, statistic: float) -> str:
     """A statistic, in the data's unit if it has one."""
     is_length = trial.method == "silverman"
-    return f"{in_data_units(ruler.sample, statistic) if is_length else statistic:.3g}"
+    return f"{in_data_units(chart.sample, statistic) if is_length else statistic:.3g}"
 
 
-def drawn_at(ruler: Ruler, trial: Trial, statistics: np.ndarray | float) -> np.ndarray:
+def drawn_at(chart: SampleChart, trial: Trial, statistics: np.ndarray | float) -> np.ndarray:
     """Statistics on the null panel's axis."""
-    return np.asarray(on_axis(ruler, statistics) if trial.method == "silverman" else statistics)
+    return np.asarray(on_axis(chart, statistics) if trial.method == "silverman" else statistics)
 
 
 def pvalue_text(trial: Trial) -> str:
@@ -46,12 +46,14 @@ def pvalue_text(trial: Trial) -> str:
     return format_pvalue(trial.pvalue, trial.resolution)
 
 
-def verdict(ruler: Ruler, trial: Trial, decision: Decision, outcomes: tuple[str, str]) -> Argument:
+def verdict(
+    chart: SampleChart, trial: Trial, decision: Decision, outcomes: tuple[str, str]
+) -> Argument:
     """The comparison with all the resamples, with its `outcomes` for yes and for no."""
     total, reaching = len(trial.null), int(np.count_nonzero(trial.null >= trial.bar))
     setup = (
         f"For {modes(trial.k)}, the data's {statistic_name(trial)} is "
-        f"{written(ruler, trial, trial.statistic)}. We compare it with "
+        f"{written(chart, trial, trial.statistic)}. We compare it with "
         f"{count(total, 'resample')} from a density with {modes(trial.k)}."
     )
     if trial.statistic == 0:
@@ -60,7 +62,7 @@ def verdict(ruler: Ruler, trial: Trial, decision: Decision, outcomes: tuple[str,
         setup += f" They run high, so the bar is raised {trial.bar / trial.statistic:.2f} times."
     error = np.sqrt(decision.threshold * (1 - decision.threshold) / total)
     critical = np.quantile(trial.null, 1 - decision.threshold)
-    bar, critical = drawn_at(ruler, trial, np.array([trial.bar, critical]))
+    bar, critical = drawn_at(chart, trial, np.array([trial.bar, critical]))
     return Argument(
         "the verdict",
         setup,
@@ -69,40 +71,40 @@ def verdict(ruler: Ruler, trial: Trial, decision: Decision, outcomes: tuple[str,
         f"That is {'' if decision.own_answer else 'not '}rarer than α = {decision.threshold:g}",
         *outcomes,
         bool(abs(decision.evidence - decision.threshold) < 2 * error),
-        bool(abs(bar - critical) > _LEGIBLE * null_limit(ruler, trial)),
+        bool(abs(bar - critical) > _LEGIBLE * null_limit(chart, trial)),
         rejects=decision.own_answer,
     )
 
 
-def source_panel(ruler: Ruler, view: View, trial: Trial) -> Panel:
+def source_panel(chart: SampleChart, view: View, trial: Trial) -> Panel:
     """The density that resamples are drawn from, over the data."""
     resampler = trial.resampler
     density = resampler.density
     if density.bandwidth == 0:
-        return density_panel(ruler, view, "The data", density)
-    places = places_on_view(ruler, view, density)
-    y = per_axis_unit(ruler, resampler.heights(places), density.bandwidth)
-    walls = on_axis(ruler, [wall.at for wall in resampler.walls])
+        return density_panel(chart, view, "The data", density)
+    places = places_on_view(chart, view, density)
+    y = per_axis_unit(chart, resampler.heights(places), density.bandwidth)
+    walls = on_axis(chart, [wall.at for wall in resampler.walls])
     # Folding can add a peak, so the legend cannot promise k modes.
     label = "folded density" if resampler.walls else modes(trial.k)
     marks = [
-        Line(on_axis(ruler, places), y, 2, label=label),
+        Line(on_axis(chart, places), y, 2, label=label),
         Span(walls, walls, dashed=True, color="muted", label="sharp edge"),
     ]
-    return over_histogram(ruler, view, "The data", marks, y.max())
+    return over_histogram(chart, view, "The data", marks, y.max())
 
 
-def null_limit(ruler: Ruler, trial: Trial) -> float:
+def null_limit(chart: SampleChart, trial: Trial) -> float:
     """The end of the null panel's axis."""
-    bulk, bar = drawn_at(ruler, trial, np.array([np.quantile(trial.null, 0.998), trial.bar]))
+    bulk, bar = drawn_at(chart, trial, np.array([np.quantile(trial.null, 0.998), trial.bar]))
     return float(max(1.1 * max(bulk, min(bar, _FAR * bulk)), 1e-200)) if bulk else 1.0
 
 
 def null_panel(
-    ruler: Ruler, trial: Trial, drawn: int, alpha: float | None = None, latest: str = ""
+    chart: SampleChart, trial: Trial, drawn: int, alpha: float | None = None, latest: str = ""
 ) -> Panel:
     """The first resamples' statistics. Those beyond `alpha` are red, the last is in `latest`."""
-    limit, values = null_limit(ruler, trial), drawn_at(ruler, trial, trial.null[:drawn])
+    limit, values = null_limit(chart, trial), drawn_at(chart, trial, trial.null[:drawn])
     layers: list[tuple[np.ndarray, str, str]] = [(values, "noise", "")]
     if alpha is not None:
         ordered, rare = np.sort(values), max(int(np.ceil(alpha * (drawn + 1))) - 1, 0)
@@ -123,7 +125,7 @@ def null_panel(
     rules = [(trial.statistic, "data", False)]
     rules += [(trial.bar, "raised bar", True)] * (trial.is_hall_york and drawn == len(trial.null))
     for statistic, label, is_dashed in rules:
-        true = float(drawn_at(ruler, trial, statistic))
+        true = float(drawn_at(chart, trial, statistic))
         x = min(true, 0.99 * limit)
         marks.append(Span(x, x, is_dashed, label=label + " →" * (x < true)))
     y = Axis(count(drawn, "resample"), (0, 1.12 * max(stacked.max(), 10)))

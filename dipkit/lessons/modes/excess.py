@@ -8,14 +8,7 @@ from dipkit.lessons.controls import TIES
 from dipkit.lessons.drawing.triangle import triangle_marks
 from dipkit.lessons.lesson import Argument, View, argues, count, is_close, narrates, told_apart
 from dipkit.lessons.modes.base import MODES, ModesLesson, Overrulings, modes
-from dipkit.lessons.modes.pictures import (
-    DENSITY,
-    arranged,
-    level_on_axis,
-    over_histogram,
-    without_legend,
-)
-from dipkit.lessons.modes.water import (
+from dipkit.lessons.modes.level_sets import (
     FEWER,
     MORE,
     WATER,
@@ -24,17 +17,24 @@ from dipkit.lessons.modes.water import (
     tilted_panel,
     with_totals,
 )
+from dipkit.lessons.modes.pictures import (
+    DENSITY,
+    arranged,
+    level_on_axis,
+    over_histogram,
+    without_legend,
+)
 from dipkit.lessons.questions import Question, interval
 from dipkit.methods.dip.statistic import measure
-from dipkit.methods.modes.excess import excess_mass, water_at
+from dipkit.methods.modes.excess import excess_mass, level_sets_at
 from dipkit.methods.modes.records import (
     ExcessMassFound,
     Flooded,
     GainFound,
+    LevelRecord,
+    LevelSets,
     Lowered,
     ModesRecord,
-    Water,
-    WaterRecord,
 )
 from dipkit.scene.marks import Line, Mark, Points, Segments
 from dipkit.scene.scene import Axis, Limits, Panel, Row
@@ -73,20 +73,20 @@ class ExcessMassLesson(ModesLesson, method=excess_mass):
 
     @argues(line=3)
     def _lowered(self, record: Lowered, decision: Decision, overrulings: Overrulings) -> Argument:
-        water = record.tried[-1]
-        gain, _ = told_apart(water.gain, record.best.gain)
-        best, is_same = f"{record.best.gain:.3g}", abs(water.gain - record.best.gain) < 1e-12
+        sets = record.tried[-1]
+        gain, _ = told_apart(sets.gain, record.best.gain)
+        best, is_same = f"{record.best.gain:.3g}", abs(sets.gain - record.best.gain) < 1e-12
         kept = "the one kept after your overruling" if overrulings else "the one kept so far"
         return Argument(
             "the gain",
-            f"The water sinks to {self._level(record, water)}. The gain is what the extra island "
+            f"The water sinks to {self._level(record, sets)}. The gain is what the extra island "
             f"adds, and {kept} is {best}.",
-            f"{self._totals(water)}. {self._source_of_gain(water)}.",
+            f"{self._totals(sets)}. {self._source_of_gain(sets)}.",
             f"Its gain of {gain} is {'' if decision.own_answer else 'not '}larger",
             "this level is kept",
             "the earlier level is kept",
-            is_close(water.gain, record.best.gain) and not is_same,
-            abs(water.gain - record.best.gain) > _LEGIBLE,
+            is_close(sets.gain, record.best.gain) and not is_same,
+            abs(sets.gain - record.best.gain) > _LEGIBLE,
         )
 
     @narrates(line=4)
@@ -105,9 +105,9 @@ class ExcessMassLesson(ModesLesson, method=excess_mass):
 
     @narrates(line=5)
     def _finished(self, record: ExcessMassFound) -> str:
-        gain, n = record.best.gain, self.ruler(record).n
+        gain, n = record.best.gain, self.chart(record).n
         if self._is_overruled(record):
-            largest = max(water.gain for water in record.tried)
+            largest = max(sets.gain for sets in record.tried)
             return (
                 f"This run ends with a gain of {gain:.4g}, because you overruled a comparison. The "
                 f"excess mass statistic is the largest gain, which was {largest:.4g}."
@@ -117,35 +117,35 @@ class ExcessMassLesson(ModesLesson, method=excess_mass):
             return f"{lead} The larger it is, the more it speaks for over {modes(self._k)}."
         lead += f" That is twice the dip, {gain / 2:.4g}."
         first, _, last = measure(points := record.state.points).triangle or (0, 0, 0)
-        water = record.best.level * (points[last] - points[first])
-        if not np.isclose(water, (last - first) / n):  # tied values make many levels equally good
+        sets = record.best.level * (points[last] - points[first])
+        if not np.isclose(sets, (last - first) / n):  # tied values make many levels equally good
             return f"{lead} The gain is the height of the dip's triangle."
         return (
             f"{lead} The triangle's base rises as fast as the water adds up, so the ECDF's climb "
             "above it and fall back are an island and a valley. Its height is the gain."
         )
 
-    def _level(self, record: WaterRecord, water: Water) -> str:
-        return f"{level_on_axis(self.ruler(record), water.level):.3g}"
+    def _level(self, record: LevelRecord, sets: LevelSets) -> str:
+        return f"{level_on_axis(self.chart(record), sets.level):.3g}"
 
-    def _totals(self, water: Water) -> str:
+    def _totals(self, sets: LevelSets) -> str:
         return (
-            f"The {best_of(self._k)} {'holds' if self._k == 1 else 'hold'} {water.fewer.total:.3g} "
-            f"and the best {self._k + 1} hold {water.more.total:.3g}"
+            f"The {best_of(self._k)} {'holds' if self._k == 1 else 'hold'} {sets.fewer.total:.3g} "
+            f"and the best {self._k + 1} hold {sets.more.total:.3g}"
         )
 
-    def _source_of_gain(self, water: Water) -> str:
-        fewer, more = ({*map(tuple, found.spans.tolist())} for found in (water.fewer, water.more))
+    def _source_of_gain(self, sets: LevelSets) -> str:
+        fewer, more = ({*map(tuple, found.spans.tolist())} for found in (sets.fewer, sets.more))
         if len(more) == len(fewer):
             return "No further island stands out"
         if fewer <= more:
             return "The extra island adds a peak of its own"
         return "The extra island lets a flooded valley be left out"
 
-    def _is_overruled(self, record: WaterRecord) -> bool:
-        return record.best.gain < max(water.gain for water in record.tried) - 1e-12
+    def _is_overruled(self, record: LevelRecord) -> bool:
+        return record.best.gain < max(sets.gain for sets in record.tried) - 1e-12
 
-    def _shows_dip(self, record: WaterRecord) -> bool:
+    def _shows_dip(self, record: LevelRecord) -> bool:
         is_due = isinstance(record, ExcessMassFound) and self._k == 1
         return (
             is_due
@@ -161,55 +161,55 @@ class ExcessMassLesson(ModesLesson, method=excess_mass):
     ) -> Iterator[Question]:
         if not isinstance(record := step.record, Lowered):
             return
-        ruler, water = self.ruler(record), record.tried[-1]
+        chart, sets = self.chart(record), record.tried[-1]
         if self.is_fair(step):
             yield self.decision_question(step)
-        first, last = _largest_island(water)
-        low, high = ruler.x[[first, last]]
-        solution = interval(DENSITY, low, high, ruler.home)
+        first, last = _largest_island(sets)
+        low, high = chart.x[[first, last]]
+        solution = interval(DENSITY, low, high, chart.home)
         is_on_view = (
-            ruler.home[0] < low < high - _VISIBLE * np.ptp(ruler.home) and high < ruler.home[1]
+            chart.home[0] < low < high - _VISIBLE * np.ptp(chart.home) and high < chart.home[1]
         )
         # The eye cannot judge the level more finely than this, so it must not matter.
-        nearby = (water_at(record.state.points, water.level * f, self._k) for f in (0.9, 1.1))
+        nearby = (level_sets_at(record.state.points, sets.level * f, self._k) for f in (0.9, 1.1))
         if (
             is_on_view
-            and water.fewer.masses.max() > _SIZEABLE
-            and all(solution.accepts(ruler.x[_largest_island(other)].tolist()) for other in nearby)
+            and sets.fewer.masses.max() > _SIZEABLE
+            and all(solution.accepts(chart.x[_largest_island(other)].tolist()) for other in nearby)
         ):
             which = "best single island" if self._k == 1 else f"largest of the {best_of(self._k)}"
             yield Question(
                 _LARGEST,
-                f"The water sinks to {self._level(record, water)}. An island may bridge a flooded "
+                f"The water sinks to {self._level(record, sets)}. An island may bridge a flooded "
                 "valley, if it wins more on the far side than the valley costs.",
                 f"Drag across the histogram to mark the {which}.",
-                f"It holds {count(last - first + 1, 'point')} of the {ruler.n:,}.",
+                f"It holds {count(last - first + 1, 'point')} of the {chart.n:,}.",
                 solution,
                 about=(first, last),
             )
 
     def rows(self, record: ModesRecord, view: View) -> list[Row]:
-        ruler = self.ruler(record)
-        if not isinstance(record, WaterRecord):
-            return arranged(over_histogram(ruler, view, self.data_name))
-        water, highest = _water_of(record), float(level_on_axis(ruler, record.levels[0]))
+        chart = self.chart(record)
+        if not isinstance(record, LevelRecord):
+            return arranged(over_histogram(chart, view, self.data_name))
+        sets, highest = _water_of(record), float(level_on_axis(chart, record.levels[0]))
         is_shown = view.reveal or not view.about(_LARGEST)
-        islands = islands_panel(ruler, view, "Islands", water, self._k, is_shown, highest)
+        islands = islands_panel(chart, view, "Islands", sets, self._k, is_shown, highest)
         gains = self._gains(record, view, islands.y.limits)
         if self._shows_dip(record):
             dip = measure(record.state.points)
-            triangle = triangle_marks(ruler, dip, "the dip's triangle", "muted")
-            ecdf = ruler.ecdf("ECDF", view, over=triangle)
+            triangle = triangle_marks(chart, dip, "the dip's triangle", "muted")
+            ecdf = chart.ecdf("ECDF", view, over=triangle)
             return arranged(ecdf, without_legend(islands), gains)
         if is_shown:
-            islands = with_totals(islands, water)
+            islands = with_totals(islands, sets)
         return arranged(islands, gains, width=2.8)
 
     def more(self, record: ModesRecord, view: View) -> dict[str, list[Row]]:
-        if not isinstance(record, WaterRecord):
+        if not isinstance(record, LevelRecord):
             return {}
-        ruler = self.ruler(record)
-        levels = level_on_axis(ruler, [water.level for water in record.tried])
+        chart = self.chart(record)
+        levels = level_on_axis(chart, [sets.level for sets in record.tried])
         fewer, more = np.transpose([(w.fewer.total, w.more.total) for w in record.tried])
         marks: list[Mark] = []
         for masses, number, color in ((more, self._k + 1, MORE), (fewer, self._k, FEWER)):
@@ -217,29 +217,29 @@ class ExcessMassLesson(ModesLesson, method=excess_mass):
             marks.append(Points(masses, levels, 5, color=color))
         y = Axis("water level", (0, 1.08 * float(levels[0])))
         totals = Panel("The excess mass at each level", Axis("share", (0, 1)), y, marks)
-        climbs = tilted_panel(ruler, view, _water_of(record))
+        climbs = tilted_panel(chart, view, _water_of(record))
         return {"As climbs": arranged(climbs), "By level": arranged(totals)}
 
-    def _gains(self, record: WaterRecord, view: View, heights: Limits) -> Panel:
+    def _gains(self, record: LevelRecord, view: View, heights: Limits) -> Panel:
         """A bar for each level so far, as high up as that level is among the islands."""
-        ruler, tried = self.ruler(record), record.tried if view.reveal else record.tried[:-1]
-        levels = level_on_axis(ruler, [water.level for water in tried])
-        gains = [water.gain for water in tried]
-        x = Axis("gain", (0, 1.25 * max(*gains, 1 / ruler.n)))
-        kept = level_on_axis(ruler, record.best.level)
+        chart, tried = self.chart(record), record.tried if view.reveal else record.tried[:-1]
+        levels = level_on_axis(chart, [sets.level for sets in tried])
+        gains = [sets.gain for sets in tried]
+        x = Axis("gain", (0, 1.25 * max(*gains, 1 / chart.n)))
+        kept = level_on_axis(chart, record.best.level)
         label = "to beat" if isinstance(record, Lowered) else "kept"
         marks = [
-            Line(x.limits, level_on_axis(ruler, _water_of(record).level), 1.2, color=WATER),
+            Line(x.limits, level_on_axis(chart, _water_of(record).level), 1.2, color=WATER),
             Segments(0, levels, gains, levels, 5, color="noise", tips=[f"{g:.3g}" for g in gains]),
             Segments(0, kept, record.best.gain, kept, 5, label=label),
         ]
         return Panel("The gain", x, Axis("water level", heights), marks)
 
 
-def _water_of(record: WaterRecord) -> Water:
+def _water_of(record: LevelRecord) -> LevelSets:
     return record.tried[-1] if isinstance(record, Lowered) else record.best
 
 
-def _largest_island(water: Water) -> list[int]:
+def _largest_island(sets: LevelSets) -> list[int]:
     """The first and last index of the largest of the best k islands."""
-    return water.fewer.spans[water.fewer.masses.argmax()].tolist()
+    return sets.fewer.spans[sets.fewer.masses.argmax()].tolist()

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.lessons.controls import SEED, Control
 from dipkit.lessons.lesson import Argument, View, argues, count, listed, narrates
 from dipkit.lessons.modes import evidence
@@ -65,7 +65,7 @@ class LocateModesLesson(ModesLesson, method=locate_modes):
         if trial.k == self.subject.params["max_modes"]:
             onward = "there are more, but max_modes stops the count"
         outcomes = onward, f"the count stops at {trial.k}"
-        return evidence.verdict(self.ruler(record), trial, decision, outcomes)
+        return evidence.verdict(self.chart(record), trial, decision, outcomes)
 
     @narrates(line=3)
     def _placed(self, record: ModesPlaced, overrulings: Overrulings) -> str:
@@ -144,25 +144,25 @@ class LocateModesLesson(ModesLesson, method=locate_modes):
 
     def _lowest_bars(self, record: AntimodePlaced) -> float:
         """Where the histogram is lowest between the two modes, which is all that the eye has."""
-        ruler = self.ruler(record)
+        chart = self.chart(record)
         edges, (left, right) = (
-            ruler.edges(View()),
-            on_axis(ruler, record.modes[record.number :][:2]),
+            chart.edges(View()),
+            on_axis(chart, record.modes[record.number :][:2]),
         )
-        middles, counts = (edges[1:] + edges[:-1]) / 2, np.diff(ruler.x.searchsorted(edges))
+        middles, counts = (edges[1:] + edges[:-1]) / 2, np.diff(chart.x.searchsorted(edges))
         between = (left < middles) & (middles < right)
         if not between.any():
             return np.inf
         return float(middles[between & (counts == counts[between].min())].mean())
 
     def rows(self, record: ModesRecord, view: View) -> list[Row]:
-        ruler = self.ruler(record)
+        chart = self.chart(record)
         if not isinstance(record, CountRecord):
-            return arranged(over_histogram(ruler, view, "The data"))
+            return arranged(over_histogram(chart, view, "The data"))
         if isinstance(record, PlacesRecord):
             tests = [self._pvalues(record, view)] if record.trials else []
             return arranged(self._places(record, view), *tests, width=2.4)
-        source = evidence.source_panel(ruler, view, record.trials[-1])
+        source = evidence.source_panel(chart, view, record.trials[-1])
         return arranged(self._null(record, view), source, self._pvalues(record, view))
 
     def more(self, record: ModesRecord, view: View) -> dict[str, list[Row]]:
@@ -172,25 +172,25 @@ class LocateModesLesson(ModesLesson, method=locate_modes):
 
     def _null(self, record: CountRecord, view: View) -> Panel:
         trial, alpha = record.trials[-1], self.subject.params["alpha"] if view.reveal else None
-        null = evidence.null_panel(self.ruler(record), trial, len(trial.null), alpha)
+        null = evidence.null_panel(self.chart(record), trial, len(trial.null), alpha)
         return null.but(title=f"Null distribution, k = {trial.k}")
 
     def _places(self, record: PlacesRecord, view: View) -> Panel:
-        ruler, density = self.ruler(record), record.density
+        chart, density = self.chart(record), record.density
         known = len(record.antimodes) if isinstance(record, Labelled) else 0
         if isinstance(record, AntimodePlaced):
             known = record.number + view.reveal
-        at = on_axis(ruler, record.antimodes[:known])
+        at = on_axis(chart, record.antimodes[:known])
         cuts: list[Mark] = [Span(at, at, dashed=True, label="antimode")]
         title = f"Bandwidth {self.length(record, density.bandwidth)}: {modes(len(record.modes))}"
         if not view.reveal:
-            peaks = on_axis(ruler, record.modes)
+            peaks = on_axis(chart, record.modes)
             cuts.append(Span(peaks, peaks, color="muted", label="mode"))
-            return over_histogram(ruler, view, title, cuts)
+            return over_histogram(chart, view, title, cuts)
         groups = []
         if isinstance(record, Labelled):
             groups = [(*ends, label, "") for label, ends in enumerate(pairwise(self._cuts(record)))]
-        panel = density_panel(ruler, view, title, density, cuts, groups)
+        panel = density_panel(chart, view, title, density, cuts, groups)
         return panel.but(marks=[*panel.marks, self._cut_offs(record, panel, known)])
 
     def _cut_offs(self, record: PlacesRecord, panel: Panel, known: int) -> Text:
@@ -198,7 +198,7 @@ class LocateModesLesson(ModesLesson, method=locate_modes):
         (low, high), top = panel.x.limits, panel.y.limits[1]
         ends, placed = [-np.inf] * 4, []
         for antimode in record.antimodes[:known]:
-            x = float(on_axis(self.ruler(record), antimode))
+            x = float(on_axis(self.chart(record), antimode))
             free = [row for row, end in enumerate(ends) if x - end > _LABEL * (high - low)]
             if free and low < x < high:
                 ends[free[0]] = x

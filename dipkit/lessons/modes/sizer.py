@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.lessons.controls import ALPHA, TIES
-from dipkit.lessons.drawing.ruler import padded
+from dipkit.lessons.drawing.chart import padded
 from dipkit.lessons.lesson import Argument, View, argues, count, is_close, narrates, told_apart
 from dipkit.lessons.modes.base import ModesLesson, Overrulings
 from dipkit.lessons.modes.pictures import (
@@ -125,10 +125,10 @@ class SizerLesson(ModesLesson, method=sizer):
         yield from super().questions(step, run)
         if not isinstance(record := step.record, SlopeJudged) or len(record.rows) < 2:
             return
-        before, now = (_peaks(row) for row in record.rows[-2:])
-        if len(before) == 0 or len(now) != len(before) + 1:
+        before, state = (_peaks(row) for row in record.rows[-2:])
+        if len(before) == 0 or len(state) != len(before) + 1:
             return
-        at = record.places[now[np.abs(now[:, None] - before).min(axis=1).argmax()]]
+        at = record.places[state[np.abs(state[:, None] - before).min(axis=1).argmax()]]
         if solution := self.click_on(record, DENSITY, at):
             yield Question(
                 _NEW_MODE,
@@ -138,12 +138,12 @@ class SizerLesson(ModesLesson, method=sizer):
                 self.half_of(record, at),
                 solution,
                 f"The bump at {self.place(record, at)} now has a significant slope on both sides.",
-                about=(len(now),),
+                about=(len(state),),
             )
 
     def rows(self, record: ModesRecord, view: View) -> list[Row]:
         if not isinstance(record, MapRecord):
-            return arranged(over_histogram(self.ruler(record), view, "The data"))
+            return arranged(over_histogram(self.chart(record), view, "The data"))
         row = _richest(record) if isinstance(record, MapFinished) else record.rows[-1]
         column = None
         if isinstance(record, SlopeJudged) and not view.about(_NEW_MODE):
@@ -157,9 +157,9 @@ class SizerLesson(ModesLesson, method=sizer):
         return arranged(whole, density, slopes)
 
     def _density(self, record: MapRecord, row: SizerRow, column: int | None, view: View) -> Panel:
-        ruler = self.ruler(record)
-        x = on_axis(ruler, record.places)
-        heights = per_axis_unit(ruler, row.sizes / (ruler.n * np.sqrt(2 * np.pi)), row.bandwidth)
+        chart = self.chart(record)
+        x = on_axis(chart, record.places)
+        heights = per_axis_unit(chart, row.sizes / (chart.n * np.sqrt(2 * np.pi)), row.bandwidth)
         marks: list[Mark] = [Line(x, heights, 1.5)]
         if view.reveal or view.about(_NEW_MODE):
             borders = _edges(x, 0)
@@ -174,12 +174,12 @@ class SizerLesson(ModesLesson, method=sizer):
         if column is not None:
             marks.append(Span(x[column], x[column], dashed=True, color="mark"))
         title = f"Bandwidth {self.length(record, row.bandwidth)}"
-        return over_histogram(ruler, view, title, marks, heights.max())
+        return over_histogram(chart, view, title, marks, heights.max())
 
     def _map(self, record: MapRecord, current: SizerRow, view: View) -> Panel:
-        ruler = self.ruler(record)
-        x = _edges(on_axis(ruler, record.places), float(np.ptp(ruler.home)) / 200)
-        y = _edges(log_bandwidth(ruler, record.bandwidths), 0.1)[::-1]
+        chart = self.chart(record)
+        x = _edges(on_axis(chart, record.places), float(np.ptp(chart.home)) / 200)
+        y = _edges(log_bandwidth(chart, record.bandwidths), 0.1)[::-1]
         blocks: dict[int, list[tuple[float, ...]]] = {kind: [] for kind in _COLORS}
         for i, row in enumerate(record.rows[: len(record.rows) - (not view.reveal)]):
             kinds = np.where(row.is_sparse, _TOO_SPARSE, row.signs)
@@ -190,25 +190,25 @@ class SizerLesson(ModesLesson, method=sizer):
             Bars(*np.reshape(blocks[kind], (-1, 4)).T, color=color, label=label)
             for kind, (color, label) in _COLORS.items()
         ]
-        marks.append(Line(x[[0, -1]], log_bandwidth(ruler, current.bandwidth), 1.2, dashed=True))
+        marks.append(Line(x[[0, -1]], log_bandwidth(chart, current.bandwidth), 1.2, dashed=True))
         if isinstance(record, SlopeJudged) and not view.about(_NEW_MODE):
             marks.append(Points(*self._pixels([record]), 9, color="mark"))
         yours = self._pixels([step.record for step in view.overrulings])
         marks.append(Points(*yours, 14, hollow=True, label="overruled"))
         limits = padded(y[-1], y[0], 0)
-        return Panel("The map", ruler.axis(view), log_axis("bandwidth", *limits), marks)
+        return Panel("The map", chart.axis(view), log_axis("bandwidth", *limits), marks)
 
     def _pixels(self, judged: Sequence[SlopeJudged]) -> tuple[list[float], list[float]]:
         """Where on the map these steps' slopes lie."""
         return (
-            [on_axis(self.ruler(r), r.places[r.column]) for r in judged],
-            [log_bandwidth(self.ruler(r), r.rows[-1].bandwidth) for r in judged],
+            [on_axis(self.chart(r), r.places[r.column]) for r in judged],
+            [log_bandwidth(self.chart(r), r.rows[-1].bandwidth) for r in judged],
         )
 
     def _slopes(self, record: MapRecord, row: SizerRow, column: int | None, view: View) -> Panel:
         """The slope as a share of the steepest, since only its ratio to the error matters."""
-        ruler = self.ruler(record)
-        x, unit = on_axis(ruler, record.places), max(np.abs(row.slopes).max(), 1e-100)
+        chart = self.chart(record)
+        x, unit = on_axis(chart, record.places), max(np.abs(row.slopes).max(), 1e-100)
         slopes, errors = row.slopes / unit, row.errors / unit
         marks: list[Mark] = [Line(x[[0, -1]], 0, 1, color="muted"), Line(x, slopes, 2)]
         reach = row.quantile * errors
@@ -223,14 +223,14 @@ class SizerLesson(ModesLesson, method=sizer):
             rungs = (
                 np.sign(slopes[column]) * errors[column] * np.arange(1, np.ceil(row.quantile) + 2)
             )
-            at, half = x[column], np.ptp(ruler.limits(view)) / 40
+            at, half = x[column], np.ptp(chart.limits(view)) / 40
             marks.append(
                 Segments(at - half, rungs, at + half, rungs, color="mark", label="1, 2, … errors")
             )
         if column is not None:
             marks.append(Points(x[column], slopes[column], 8, color="mark"))
         top = _tallest(row) / unit
-        return Panel("Its slope", ruler.axis(view), Axis("relative slope", (-top, top)), marks)
+        return Panel("Its slope", chart.axis(view), Axis("relative slope", (-top, top)), marks)
 
 
 def _tallest(row: SizerRow) -> float:

@@ -6,13 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.lessons.controls import SEED, Control
-from dipkit.lessons.drawing.ruler import Ruler
+from dipkit.lessons.drawing.chart import SampleChart
 from dipkit.lessons.lesson import Argument, View, argues, count, narrates
 from dipkit.lessons.modes import evidence
 from dipkit.lessons.modes.base import MODES, RESAMPLED_ALPHA, ModesLesson, Overrulings, modes
 from dipkit.lessons.modes.evidence import pvalue_text, statistic_name, written
+from dipkit.lessons.modes.level_sets import best_of, islands_panel, tilted_panel
 from dipkit.lessons.modes.pictures import (
     DENSITY,
     arranged,
@@ -22,21 +23,20 @@ from dipkit.lessons.modes.pictures import (
     without_legend,
 )
 from dipkit.lessons.modes.tree import births_between
-from dipkit.lessons.modes.water import best_of, islands_panel, tilted_panel
 from dipkit.lessons.questions import Question, position, yes_or_no
 from dipkit.methods.modes.density import density_at
-from dipkit.methods.modes.excess import water_at
+from dipkit.methods.modes.excess import level_sets_at
 from dipkit.methods.modes.islands import largest_gain
 from dipkit.methods.modes.records import (
     Calibrated,
     Compared,
+    LevelSets,
     Measured,
     ModesRecord,
     ResampledMany,
     ResampledOnce,
     TestFinished,
     TrialRecord,
-    Water,
 )
 from dipkit.methods.modes.test import ModeTestResult, mode_test
 from dipkit.methods.modes.trial import METHODS, thinned
@@ -106,7 +106,7 @@ class ModeTestLesson(ModesLesson, method=mode_test):
         how = "Draw again."
         if record.number == 0:
             how = (
-                f"Draw {count(self.ruler(record).n, 'point')} from that density: pick one of the "
+                f"Draw {count(self.chart(record).n, 'point')} from that density: pick one of the "
                 "data at random, move it by a random amount from its bell, and repeat."
             )
             how += " Round and spread them like the data." * (len(trial.resampler.cells) > 0)
@@ -132,7 +132,7 @@ class ModeTestLesson(ModesLesson, method=mode_test):
     def _compared(self, record: Compared, decision: Decision) -> Argument:
         claim = f"“at most {modes(record.trial.k)}”"
         outcomes = f"{claim} is rejected", f"{claim} stands"
-        return evidence.verdict(self.ruler(record), record.trial, decision, outcomes)
+        return evidence.verdict(self.chart(record), record.trial, decision, outcomes)
 
     @narrates(line=7)
     def _finished(self, record: TestFinished, overrulings: Overrulings) -> str:
@@ -154,7 +154,7 @@ class ModeTestLesson(ModesLesson, method=mode_test):
         )
 
     def _written(self, record: TrialRecord, statistic: float) -> str:
-        return written(self.ruler(record), record.trial, statistic)
+        return written(self.chart(record), record.trial, statistic)
 
     def outcome(self, result: ModeTestResult) -> str:
         return f"{'more than' if result.rejected else 'at most'} {modes(result.k)}"
@@ -163,7 +163,7 @@ class ModeTestLesson(ModesLesson, method=mode_test):
         self, step: Step[ModesRecord], run: Sequence[Step[ModesRecord]]
     ) -> Iterator[Question]:
         yield from super().questions(step, run)
-        record, ruler = step.record, self.ruler(step.record)
+        record, chart = step.record, self.chart(step.record)
         # A mode that the test puts down to chance does not stand out from other such bumps.
         if isinstance(record, Measured) and record.trial.pvalue < self.subject.params["alpha"]:
             yield from self._about_the_weakest(record, run[step.index - 1])
@@ -180,9 +180,9 @@ class ModeTestLesson(ModesLesson, method=mode_test):
         if isinstance(record, ResampledMany) and record.drawn == _ENOUGH:
             trial, alpha = record.trial, self.subject.params["alpha"]
             limit = float(np.quantile(trial.null, 1 - alpha))
-            at, width = evidence.drawn_at(ruler, trial, limit), evidence.null_limit(ruler, trial)
+            at, width = evidence.drawn_at(chart, trial, limit), evidence.null_limit(chart, trial)
             solution = position(evidence.NULL, float(at), 0.07 * width)
-            so_far = evidence.drawn_at(ruler, trial, np.quantile(trial.null[:_ENOUGH], 1 - alpha))
+            so_far = evidence.drawn_at(chart, trial, np.quantile(trial.null[:_ENOUGH], 1 - alpha))
             if not solution.accepts([float(so_far)]):  # these resamples would mislead
                 return
             yield Question(
@@ -219,46 +219,46 @@ class ModeTestLesson(ModesLesson, method=mode_test):
             )
 
     def rows(self, record: ModesRecord, view: View) -> list[Row]:
-        ruler = self.ruler(record)
+        chart = self.chart(record)
         if not isinstance(record, TrialRecord):
-            return arranged(over_histogram(ruler, view, "The data"))
+            return arranged(over_histogram(chart, view, "The data"))
         trial, alpha = record.trial, self.subject.params["alpha"]
         if isinstance(record, Measured) and trial.statistic > 0:
             return arranged(
-                self._measuring(record, view, ruler, record.state.points, trial.statistic)
+                self._measuring(record, view, chart, record.state.points, trial.statistic)
             )
-        source = evidence.source_panel(ruler, view, trial)
+        source = evidence.source_panel(chart, view, trial)
         if trial.statistic == 0 or isinstance(record, Calibrated):
             return arranged(source)
         if isinstance(record, ResampledOnce):
             drawn = record.number + view.reveal
-            null = evidence.null_panel(ruler, trial, drawn, latest="ink" * view.reveal)
+            null = evidence.null_panel(chart, trial, drawn, latest="ink" * view.reveal)
             return arranged(self._resample(record, view, record.number), source, null)
         if isinstance(record, ResampledMany):
             latest = without_legend(self._resample(record, view, record.drawn - 1))
-            null = evidence.null_panel(ruler, trial, record.drawn, latest="ink")
+            null = evidence.null_panel(chart, trial, record.drawn, latest="ink")
             return arranged(null, source, latest)
-        null = evidence.null_panel(ruler, trial, len(trial.null), alpha if view.reveal else None)
+        null = evidence.null_panel(chart, trial, len(trial.null), alpha if view.reveal else None)
         return arranged(null, source)
 
     def more(self, record: ModesRecord, view: View) -> dict[str, list[Row]]:
         if not isinstance(record, TrialRecord) or record.trial.statistic == 0:
             return {}
-        ruler, points, trial = self.ruler(record), record.state.points, record.trial
+        chart, points, trial = self.chart(record), record.state.points, record.trial
         if isinstance(record, Compared | TestFinished):
-            measured = self._measuring(record, view, ruler, points, trial.statistic)
+            measured = self._measuring(record, view, chart, points, trial.statistic)
             return {"The statistic": arranged(measured.but(key="", is_data=False))}
         if isinstance(record, Measured) and trial.method == "excess_mass":
             return {
-                "As climbs": arranged(tilted_panel(ruler, view, _decisive_water(points, trial.k)))
+                "As climbs": arranged(tilted_panel(chart, view, _decisive_water(points, trial.k)))
             }
         return {}
 
     def _resample(self, record: TrialRecord, view: View, number: int) -> Panel:
-        ruler, points = self.ruler(record), record.trial.resampler.resample(number)
-        # The data's ruler, so that both histograms have the same axis and bins.
-        other = copy.copy(ruler)
-        other.x = on_axis(ruler, points)
+        chart, points = self.chart(record), record.trial.resampler.resample(number)
+        # The data's chart, so that both histograms have the same axis and bins.
+        other = copy.copy(chart)
+        other.x = on_axis(chart, points)
         if not view.reveal and isinstance(record, ResampledOnce):
             panel = over_histogram(other, view, "")
             title = f"Resample {number + 1}"
@@ -275,7 +275,7 @@ class ModeTestLesson(ModesLesson, method=mode_test):
         self,
         record: TrialRecord,
         view: View,
-        ruler: Ruler,
+        chart: SampleChart,
         points: Array,
         statistic: float,
     ) -> Panel:
@@ -283,14 +283,14 @@ class ModeTestLesson(ModesLesson, method=mode_test):
         trial = record.trial
         title = f"The data: {statistic_name(trial)} {self._written(record, statistic)}"
         if trial.method == "excess_mass":
-            return islands_panel(ruler, view, title, _decisive_water(points, trial.k), trial.k)
-        ends = on_axis(ruler, trial.inside)
+            return islands_panel(chart, view, title, _decisive_water(points, trial.k), trial.k)
+        ends = on_axis(chart, trial.inside)
         counted = [Span(ends, ends, True, color="muted", label="counted")] * trial.is_hall_york
-        return density_panel(ruler, view, title, density_at(points, statistic), counted)
+        return density_panel(chart, view, title, density_at(points, statistic), counted)
 
 
-def _decisive_water(points: Array, k: int) -> Water:
-    return water_at(points, largest_gain(thinned(points, 2), k).level, k)
+def _decisive_water(points: Array, k: int) -> LevelSets:
+    return level_sets_at(points, largest_gain(thinned(points, 2), k).level, k)
 
 
 def _differs_plainly(record: ResampledOnce) -> bool:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dipkit.core.jit import Array
-from dipkit.lessons.drawing.ruler import Ruler
+from dipkit.core.arrays import Array
+from dipkit.lessons.drawing.chart import SampleChart
 from dipkit.lessons.lesson import View
 from dipkit.lessons.modes.pictures import count_axis, log_axis, log_bandwidth, on_axis
 from dipkit.methods.modes.density import Density, critical, density_at
@@ -76,41 +76,41 @@ class ModeTree:
         return self._grown[ends]
 
     def panels(
-        self, ruler: Ruler, view: View, tried: Sequence[Density], bandwidth: float, k: int
+        self, chart: SampleChart, view: View, tried: Sequence[Density], bandwidth: float, k: int
     ) -> tuple[Panel, Panel]:
         """The tree so far and the number of its branches, with a line at this `bandwidth`."""
         grown = [self.growth(*pair) for pair in pairwise(tried)]
         twigs = np.vstack([np.zeros((0, 4)), *(growth.twigs for growth in grown)])
         births = np.reshape([birth for growth in grown for birth in growth.births], (-1, 3))
-        x0, x1 = on_axis(ruler, twigs[:, ::2].T)
-        y0, y1 = log_bandwidth(ruler, twigs[:, 1::2].T)
-        born_at, (child, parent) = log_bandwidth(ruler, births[:, 0]), on_axis(ruler, births.T[1:])
-        first, last, now = log_bandwidth(
-            ruler, [tried[0].bandwidth, tried[-1].bandwidth, bandwidth]
+        x0, x1 = on_axis(chart, twigs[:, ::2].T)
+        y0, y1 = log_bandwidth(chart, twigs[:, 1::2].T)
+        born_at, (child, parent) = log_bandwidth(chart, births[:, 0]), on_axis(chart, births.T[1:])
+        first, last, state = log_bandwidth(
+            chart, [tried[0].bandwidth, tried[-1].bandwidth, bandwidth]
         )
         # A far outlier's tall trunk is left out once the bandwidth has come down to the rest.
-        top = min(first, max(now + 1, log_bandwidth(ruler, np.ptp(ruler.home) * ruler.unit)))
-        y = log_axis("bandwidth", min(last, now, top - 1) - 0.1, top + 0.05)
+        top = min(first, max(state + 1, log_bandwidth(chart, np.ptp(chart.home) * chart.unit)))
+        y = log_axis("bandwidth", min(last, state, top - 1) - 0.1, top + 0.05)
         y = replace(y, link="bandwidth")
-        axis, tips = ruler.axis(view), on_axis(ruler, tried[-1].modes[:_MOST_BRANCHES])
+        axis, tips = chart.axis(view), on_axis(chart, tried[-1].modes[:_MOST_BRANCHES])
         marks: list[Mark] = [
-            Line(axis.limits, now, 1.2, color="gcm", label="now"),
+            Line(axis.limits, state, 1.2, color="gcm", label="now"),
             Segments(parent, born_at, child, born_at, 1, dashed=True, color="muted"),
             Segments(x0, y0, x1, y1, 2),
             Points(tips, last, 4),
             Points(child, born_at, 7, color="mark", label="a mode is born"),
         ]
-        return Panel("The mode tree", axis, y, marks), _counts(born_at, (first, last, now), y, k)
+        return Panel("The mode tree", axis, y, marks), _counts(born_at, (first, last, state), y, k)
 
 
 def _counts(born_at: Array, bandwidths: tuple[float, float, float], y: Axis, k: int) -> Panel:
-    first, last, now = bandwidths
+    first, last, state = bandwidths
     counts = np.repeat(np.arange(len(born_at) + 1) + 1, 2)
     most = max(k + 1, min(len(born_at) + 1, 2 * k + 2))
     x = count_axis("number of modes", most)
     marks: list[Mark] = [
         Line([k + 0.5] * 2, y.limits, 1.2, dashed=True, color="muted", label=f"more than {k}"),
-        Line(x.limits, now, 1.2, color="gcm", label="this bandwidth"),
+        Line(x.limits, state, 1.2, color="gcm", label="this bandwidth"),
         Line(counts, np.r_[first, np.repeat(born_at, 2), last], 2),
         Points(counts[-1], last, 5),
     ]

@@ -25,7 +25,7 @@ from dipkit.methods.nr.autonr_records import (
     Started,
     Tried,
 )
-from dipkit.methods.nr.doubts import HOPELESS, price
+from dipkit.methods.nr.doubts import MAX_DOUBTFUL_SPACES, price
 from dipkit.methods.nr.problem import Model, bits_of, code_length
 from dipkit.scene.scene import Panel, Row, Stack
 from dipkit.steps.step import Decision, Step
@@ -129,7 +129,7 @@ class AutoNRLesson(SubspaceLesson[AutoRecord], method=AutoNR):
             cause = choices or " No proposal wins more bits over noise than it costs."
             return f"The run ends with no clustering.{cause}"
         saved = round(code_length(state.root)) - round(code_length(state.model))
-        is_stopped = len(record.doubtful) >= HOPELESS
+        is_stopped = len(record.doubtful) >= MAX_DOUBTFUL_SPACES
         end = "The search is stopped" if is_stopped else "No further proposal is accepted"
         text = (
             f"{end}. The result has {_in_short(state.model)}, and takes "
@@ -208,8 +208,10 @@ class AutoNRLesson(SubspaceLesson[AutoRecord], method=AutoNR):
         if isinstance(record, Tried | Proposed | FullyRun):
             tabs = {"Proposal": grid(self._side_by_side(record))} | tabs
         elif pairs := [*combinations(filter(_fits_a_table, standing), 2)][:_MOST_IN_TAB]:
-            album = self.subspaces(state.data.points).album
-            tabs["Cross-tables"] = grid([cross_table(a, b, album).but(key="") for a, b in pairs])
+            thumbnails = self.subspaces(state.data.points).thumbnails
+            tabs["Cross-tables"] = grid(
+                [cross_table(a, b, thumbnails).but(key="") for a, b in pairs]
+            )
         overruled = [s.record.new for s in view.overrulings]
         lineage = bookkeeping.lineage(state, overruled)
         return tabs | {"History": [Row([lineage], 280), Row([bookkeeping.best_cost(state)], 150)]}
@@ -220,7 +222,7 @@ class AutoNRLesson(SubspaceLesson[AutoRecord], method=AutoNR):
         pair, whole = (old, new) if record.operation is Operation.MERGE else (new, old)
         if not isinstance(record, Tried) and len(pair) == 2 and all(map(_fits_a_table, pair)):
             large = subspaces.panel(whole[0], "New " if whole is new else "Now ", is_large=True)
-            return large, cross_table(pair[0], pair[1], subspaces.album, whole[0])
+            return large, cross_table(pair[0], pair[1], subspaces.thumbnails, whole[0])
         large = subspaces.panel(new[0], "New ", is_large=True)
         if isinstance(record, Tried):
             return large, bookkeeping.trials(record)

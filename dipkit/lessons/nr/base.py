@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.lessons.agreement import grouped_differently
 from dipkit.lessons.lesson import Lesson, R, count, listed
 from dipkit.lessons.nr.subspaces import SubspaceView

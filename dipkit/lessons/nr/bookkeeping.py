@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
+from dipkit.lessons.drawing.chart import padded
 from dipkit.lessons.drawing.cloud import count_axis, curve
-from dipkit.lessons.drawing.ruler import padded
 from dipkit.lessons.nr.names import Names
 from dipkit.lessons.nr.subspaces import describe
 from dipkit.methods.nr.autonr_records import (

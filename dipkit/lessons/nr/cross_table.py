@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from dipkit.lessons.drawing.album import Album, badges
 from dipkit.lessons.drawing.cloud import dots
+from dipkit.lessons.drawing.thumbnails import Thumbnails, badges
 from dipkit.lessons.nr.subspaces import Shown
 from dipkit.scene.marks import Bars, Mark, Matrix, Text
 from dipkit.scene.scene import Axis, Panel
@@ -13,7 +13,7 @@ _MOST_BADGED = 4  # rows; more leave room only for dots
 
 
 def cross_table(
-    rows: Shown, columns: Shown, album: Album | None, whole: Shown | None = None
+    rows: Shown, columns: Shown, thumbnails: Thumbnails | None, whole: Shown | None = None
 ) -> Panel:
     """If `whole` is a third clustering, each cell takes the colour of its usual cluster there."""
     rows, columns = sorted((rows, columns), key=lambda shown: shown.space.k)  # panels are wide
@@ -54,7 +54,7 @@ def cross_table(
         if a.k > _MOST_BADGED:
             marks += [dots(places[[c]], 8, color=color) for c, color in enumerate(shown.colors)]
             continue
-        images = album.means(shown.space.labels, k) if album else None
+        images = thumbnails.means(shown.space.labels, k) if thumbnails else None
         size = min(22, 90 / (a.k + 1) - 4)
         marks += badges(places, images, range(k), shown.colors, size, captioned=False)
     colors = f" (cells have {whole.name}'s colours)" if whole else ""

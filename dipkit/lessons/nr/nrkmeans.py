@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.lessons.controls import SEED, Control
 from dipkit.lessons.drawing.cloud import count_axis, curve, dots, principal_axes
 from dipkit.lessons.lesson import Argument, View, argues, count, is_close, listed, narrates

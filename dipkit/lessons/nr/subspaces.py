@@ -7,15 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.distance import pdist
 
-from dipkit.core.jit import Array
-from dipkit.lessons.drawing.album import (
-    CALLOUT_ROOM,
-    MOST_CALLOUTS,
-    Album,
-    badges,
-    callout_spots,
-    leaders,
-)
+from dipkit.core.arrays import Array
 from dipkit.lessons.drawing.cloud import (
     dots,
     limits_of,
@@ -23,6 +15,14 @@ from dipkit.lessons.drawing.cloud import (
     principal_axes,
     scatter,
     some_rows,
+)
+from dipkit.lessons.drawing.thumbnails import (
+    CALLOUT_ROOM,
+    MOST_CALLOUTS,
+    Thumbnails,
+    badges,
+    callout_spots,
+    leaders,
 )
 from dipkit.lessons.lesson import count, listed
 from dipkit.methods.nr.problem import Model, Space
@@ -84,7 +84,7 @@ class SubspaceView:
     def __init__(self, points: Array, subject: Subject) -> None:
         self.rows = some_rows(len(points), 600)
         self.points = points[self.rows]
-        self.album = None if subject.pictures is None else Album(subject.pictures)
+        self.thumbnails = None if subject.pictures is None else Thumbnails(subject.pictures)
         self._jitter = np.random.default_rng(0).uniform(-1, 1, len(self.rows))
         # Most subspaces stand for many steps, and in several tabs of each.
         self._looks = functools.lru_cache(64)(self._look)
@@ -188,8 +188,8 @@ class SubspaceView:
         space, numbers, images = shown.space, range(shown.space.k), None
         if not 1 < space.k <= MOST_CALLOUTS:
             return [], 1
-        if self.album and len(space.labels) and (is_large or space.k <= 6):
-            images = self.album.means(space.labels, space.k)
+        if self.thumbnails and len(space.labels) and (is_large or space.k <= 6):
+            images = self.thumbnails.means(space.labels, space.k)
         size, room = 22 if is_large else 16, 1.0
         if space.m == 1:
             if space.k > 8:

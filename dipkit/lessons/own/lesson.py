@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.lessons.controls import Control
 from dipkit.lessons.lesson import Argument, Code, Lesson, TestedRange, View, argues, count, narrates
 from dipkit.lessons.own import pictures
@@ -160,11 +160,11 @@ class OwnLesson(Lesson[OwnRecord]):
     def _as_a_part(self, record: Tested, view: View) -> Panel | None:
         """One feature's histogram, with the tested values dark, if they are some of its own."""
         assert self._pictures
-        ruler, values = self._pictures.ruler(), record.subject.X
-        if ruler is None or not np.isin(values, ruler.sample.values).all():
+        chart, values = self._pictures.chart(), record.subject.X
+        if chart is None or not np.isin(values, chart.sample.values).all():
             return None
-        tested = [(np.isin(ruler.sample.values, values), "muted", "tested")]
-        return ruler.histogram("The data", view, masks=tested, rest="").but(key="shown")
+        tested = [(np.isin(chart.sample.values, values), "muted", "tested")]
+        return chart.histogram("The data", view, masks=tested, rest="").but(key="shown")
 
 
 def _clusters(labels: Array) -> str:

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.intake.sample import prepare
-from dipkit.lessons.drawing.ruler import DATA_LINK, Ruler, thinned
+from dipkit.lessons.drawing.chart import DATA_LINK, SampleChart, thinned
 from dipkit.lessons.lesson import View, count
 from dipkit.scene.marks import Line, Mark, Points, Segments, Span
 from dipkit.scene.palette import CLUSTERS
@@ -23,21 +23,21 @@ class Histogram:
 
     def __init__(self, values: Array, name: str, link: str = DATA_LINK) -> None:
         self.order = np.argsort(values, kind="stable")
-        self.ruler = Ruler(prepare(values[self.order], "keep", is_sorted=True), name, link)
+        self.chart = SampleChart(prepare(values[self.order], "keep", is_sorted=True), name, link)
 
     def panel(self, title: str, shown: Shown, view: View, under: Sequence[Mark] = ()) -> Panel:
         """In the labels' colours, and with a dot under each highlighted point."""
-        ruler, masks = self.ruler, []
+        chart, masks = self.chart, []
         if shown.labels is not None:
             labels = shown.labels[self.order]
             colors = colors_of(labels)
             masks = [(colors == c, c, name) for c, name in legend_of(labels).items() if c >= 0]
         rest = "" if shown.labels is None else "no cluster"
-        panel = ruler.histogram(title, view, masks=masks, rest=rest, under=under)
+        panel = chart.histogram(title, view, masks=masks, rest=rest, under=under)
         if shown.highlight is None:
             return panel
         ranks = np.argsort(self.order)[shown.highlight[:MOST_DRAWN]]
-        rings = Points(ruler.x[ranks], 0.03 * panel.y.limits[1], 9, True, label="highlighted")
+        rings = Points(chart.x[ranks], 0.03 * panel.y.limits[1], 9, True, label="highlighted")
         return panel.but(marks=[*panel.marks, rings])
 
     def bounds(self, cuts: Array | None, intervals: Array | None) -> list[Mark]:
@@ -53,7 +53,7 @@ class Histogram:
 
     def placed(self, values: Array) -> Array:
         """Where rows of values lie on the axis. An infinite one is beyond its end."""
-        (low, high), places = self.ruler.home, self.ruler.place(without_nan(values))
+        (low, high), places = self.chart.home, self.chart.place(without_nan(values))
         return np.clip(places, low - 1e3 * (high - low), high + 1e3 * (high - low))
 
 
@@ -63,8 +63,8 @@ def on_the_line(histogram: Histogram, title: str, shown: Shown, view: View) -> P
     panel = histogram.panel(title, shown, view, histogram.bounds(None, shown.intervals))
     marks, top = [*panel.marks, *histogram.bounds(cuts, None)], panel.y.limits[1]
     if are_densities(shown):
-        edges = histogram.ruler.edges(view)
-        width = (edges[1] - edges[0]) * histogram.ruler.unit / histogram.ruler.sample.scale
+        edges = histogram.chart.edges(view)
+        width = (edges[1] - edges[0]) * histogram.chart.unit / histogram.chart.sample.scale
         for number, (name, (x, y)) in enumerate(shown.curve.items()):
             at, heights = thinned(np.arange(len(x))), y * width * len(shown.data)
             color = "ink" if len(shown.curve) == 1 or _area(x, y) > 0.97 else number
@@ -73,7 +73,7 @@ def on_the_line(histogram: Histogram, title: str, shown: Shown, view: View) -> P
             top = max(top, min(1.05 * heights.max(), 2 * panel.y.limits[1]))
     if shown.edges is not None:
         starts, stops = histogram.placed(shown.edges[:200, :, 0]).T
-        middles, reach = (starts + stops) / 2, np.ptp(histogram.ruler.home)
+        middles, reach = (starts + stops) / 2, np.ptp(histogram.chart.home)
         peaks = top * np.minimum(0.15 + np.abs(stops - starts) / reach, 0.9)
         x0, x1 = np.r_[starts, stops], np.tile(middles, 2)
         marks.append(Segments(x0, 0, x1, np.tile(peaks, 2), 1, color="muted", label="edges"))

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from dipkit.core.jit import Array
-from dipkit.lessons.drawing.ruler import DATA_LINK, Ruler, padded, thinned
+from dipkit.core.arrays import Array
+from dipkit.lessons.drawing.chart import DATA_LINK, SampleChart, padded, thinned
 from dipkit.lessons.lesson import View, count, listed
 from dipkit.lessons.own.line import Histogram, are_densities, on_the_line, without_nan
 from dipkit.lessons.own.space import Space, usable_direction
@@ -45,9 +45,9 @@ class Pictures:
             panel = panel.but(x=panel.x.unlinked(), y=panel.y.unlinked())
         return panel.but(is_data=panel.is_data and is_given, key="shown")
 
-    def ruler(self) -> Ruler | None:
+    def chart(self) -> SampleChart | None:
         """That of the given data, if they have one feature."""
-        return None if isinstance(self._view_of_given, Space) else self._view_of_given.ruler
+        return None if isinstance(self._view_of_given, Space) else self._view_of_given.chart
 
     def supports(self, shown: Shown, view: View) -> list[Panel]:
         """The histogram along a direction or a feature, the curves and the numbers."""
@@ -63,8 +63,8 @@ class Pictures:
             return Space(points, self._subject if same_features else self._subject.unnamed(points))
         if is_given or self._lies_among_given(points):
             histogram = Histogram(points[:, 0], self._name, DATA_LINK)
-            if not is_given and (whole := self.ruler()) and whole.unit == histogram.ruler.unit == 1:
-                histogram.ruler.home = whole.home
+            if not is_given and (whole := self.chart()) and whole.unit == histogram.chart.unit == 1:
+                histogram.chart.home = whole.home
             return histogram
         return Histogram(points[:, 0], "value", f"{PASSING}shown")
 

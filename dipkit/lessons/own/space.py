@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from dipkit.core.jit import Array
-from dipkit.intake.frame import Frame
+from dipkit.core.arrays import Array
+from dipkit.intake.scaling import Scaling
 from dipkit.lessons.drawing.cloud import dot_size, dots
 from dipkit.lessons.drawing.plane import Plane
 from dipkit.lessons.own.line import (
@@ -28,11 +28,11 @@ class Space:
     """The plane of some `points`, onto which all else is projected."""
 
     def __init__(self, points: Array, subject: Subject) -> None:
-        self.points, self._frame = points, Frame.of(points)
-        self.plane = Plane(self._frame, self._frame.inward(points), subject)
+        self.points, self._scaling = points, Scaling.of(points)
+        self.plane = Plane(self._scaling, self._scaling.inward(points), subject)
 
     def __call__(self, places: Array) -> Array:
-        return self.plane(np.clip(self._frame.inward(places), -_FAR, _FAR))
+        return self.plane(np.clip(self._scaling.inward(places), -_FAR, _FAR))
 
     def panel(self, title: str, shown: Shown) -> Panel:
         """The points, with all the marks that lie among them."""
@@ -85,8 +85,8 @@ class Space:
         normal = np.eye(2)[feature] if feature >= 0 else usable_direction(shown)
         if normal is None:
             return None
-        length, middle = np.hypot(*normal), self._frame.outward(np.zeros(2))
-        unit, reach = normal / length, 50 * self._frame.unit
+        length, middle = np.hypot(*normal), self._scaling.outward(np.zeros(2))
+        unit, reach = normal / length, 50 * self._scaling.unit
         with np.errstate(over="ignore"):
             foot = middle + unit * np.clip(at / length - middle @ unit, -reach, reach)
         return foot + np.outer([-reach, reach], [-unit[1], unit[0]])
@@ -112,7 +112,7 @@ class Space:
     def _circles(self, shown: Shown) -> list[Mark]:
         if shown.radius is None or np.isnan(shown.radius) or (around := circled(shown)) is None:
             return []
-        radius = np.clip(shown.radius / self._frame.unit, 0, _FAR) * self.plane.unit
+        radius = np.clip(shown.radius / self._scaling.unit, 0, _FAR) * self.plane.unit
         rings = (self(around[:60]) @ [1, 1j])[:, None] + radius * _CIRCLE
         starts, stops = rings[:, :-1].ravel(), rings[:, 1:].ravel()
         return [Segments(starts.real, starts.imag, stops.real, stops.imag, 1, label="radius")]

@@ -4,7 +4,7 @@ import functools
 
 from dipkit.intake.notices import silence
 from dipkit.lessons import lesson_for
-from dipkit.lessons.drawing.ruler import DATA
+from dipkit.lessons.drawing.chart import DATA
 from dipkit.lessons.drawing.univariate import UnivariateLesson
 from dipkit.lessons.lesson import Argument, View, count
 from dipkit.scene.scene import PASSING, Panel, Scene
@@ -28,8 +28,8 @@ class CalledTest:
 
     def argument(self, place: str, decision: Decision) -> Argument:
         """`place` names the user's line."""
-        ruler, name = self._lesson.ruler(self._step.record), self._subject.name
-        values = f"{count(ruler.n, 'value')} {ruler.between(0, ruler.n)}"
+        chart, name = self._lesson.chart(self._step.record), self._subject.name
+        values = f"{count(chart.n, 'value')} {chart.between(0, chart.n)}"
         setup = f"{place} calls {name} on {values}, at α = {decision.threshold:g}."
         field, rejecting = (
             ("rejected", True) if "k" in self._subject.params else ("unimodal", False)
@@ -57,10 +57,10 @@ class CalledTest:
         record = step.record if step else Trace(self._subject, self._lesson)[0].record
         shares = Scene(self._lesson.rows(record, View(view.zoom, reveal=view.reveal))).shares()
         large, *others = (panel for panel, _ in sorted(shares, key=lambda entry: -entry[1]))
-        ruler = self._lesson.ruler(record)
+        chart = self._lesson.chart(record)
         histogram = next((panel for panel in others if panel.key == DATA), None)
         others = [panel for panel in others if panel is not histogram]
-        return large, histogram or ruler.histogram("The values tested", view, rest=""), others
+        return large, histogram or chart.histogram("The values tested", view, rest=""), others
 
 
 class CalledTests:

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.lessons.controls import Control, Slider, hundredths
+from dipkit.lessons.drawing.chart import LARGE, axis_of_counts
 from dipkit.lessons.drawing.cloud import count_axis, curve, limits_of
 from dipkit.lessons.drawing.plane import the_data
 from dipkit.lessons.drawing.projection import beside
-from dipkit.lessons.drawing.ruler import LARGE, axis_of_counts
 from dipkit.lessons.lesson import (
     Argument,
     View,
@@ -185,10 +185,10 @@ class DipExtLesson(DirectionsLesson[ExtractionRecord], method=DipExt):
         state, plane = record.state, self.plane(record.state)
         if isinstance(record, ClimbRecord):
             here, first = record.path[record.at].direction, record.path[0].direction
-            now = shadow(
+            present = shadow(
                 "The shadow", state.points @ here, view, ("at first", state.points @ first)
             )
-            return beside(AxisView(plane, state.points, here).panel(), now, _climb(record))
+            return beside(AxisView(plane, state.points, here).panel(), present, _climb(record))
         if isinstance(record, AxisRecord):
             return self._comparison(record, view)
         if isinstance(record, Finished):

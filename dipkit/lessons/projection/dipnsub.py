@@ -8,13 +8,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.lessons.controls import ALPHA, Control, Slider, hundredths
+from dipkit.lessons.drawing.chart import axis_of_counts, padded
 from dipkit.lessons.drawing.cloud import count_axis, curve, scatter
 from dipkit.lessons.drawing.nesting import Nested
 from dipkit.lessons.drawing.plane import PlaneLesson, the_data
 from dipkit.lessons.drawing.projection import SHADOW, Projection, beside
-from dipkit.lessons.drawing.ruler import axis_of_counts, padded
 from dipkit.lessons.lesson import Argument, View, argues, count, is_close, listed, narrates
 from dipkit.lessons.projection.judgement import (
     Test,
@@ -270,13 +270,13 @@ def _outlines(values: Array, labels: Array, view: View) -> Panel:
     """Each cluster's own histogram as a line, which shows its shape better than a stack."""
     projection = Projection(values, link=SHADOW)
     bins = int(np.clip(2 * math.sqrt(len(values)), 12, 48))
-    edges, places = np.linspace(*projection.ruler.limits(view), bins + 1), projection.place(values)
+    edges, places = np.linspace(*projection.chart.limits(view), bins + 1), projection.place(values)
     counts = [
         np.histogram(places[labels == c], edges)[0]
         for c in range(min(labels.max() + 1, _MOST_OUTLINES))
     ]
     marks = [Line((edges[1:] + edges[:-1]) / 2, own, color=c) for c, own in enumerate(counts)]
-    x, y = projection.ruler.axis(view), axis_of_counts(max(1, np.max(counts)))
+    x, y = projection.chart.axis(view), axis_of_counts(max(1, np.max(counts)))
     return Panel("The clusters on the axis", x, y, marks, key="shadow")
 
 

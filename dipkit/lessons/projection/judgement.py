@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.lessons.drawing.projection import SHADOW, Projection, with_tube
 from dipkit.lessons.drawing.tube import allowed_dip, dip_argument
 from dipkit.lessons.lesson import View

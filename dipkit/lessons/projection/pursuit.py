@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.lessons.controls import SEED, Control
 from dipkit.lessons.drawing.cloud import principal_axes
-from dipkit.lessons.drawing.plane import Framed, Plane, the_data
+from dipkit.lessons.drawing.plane import Plane, Scaled, the_data
 from dipkit.lessons.drawing.projection import beside
 from dipkit.lessons.lesson import Argument, View, argues, is_close, listed, narrates, told_apart
 from dipkit.lessons.projection.directions import DirectionsLesson
@@ -220,7 +220,7 @@ class DipPursuitLesson(DirectionsLesson[PursuitRecord], method=DipPursuit):
         slid = replace(grey_dots(among.xy, "ink", "after sliding"), are_data=False)
         return panel.but(marks=[grey_dots(plane.xy, "noise", "as given"), slid, *panel.marks[1:]])
 
-    def plane(self, state: Framed) -> Plane:
+    def plane(self, state: Scaled) -> Plane:
         """The view of the points as they were before any slid, whichever step is shown first."""
         if self._plane is None and isinstance(state, Pursuit):
             state = state._replace(points=state.given)

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.lessons.controls import ALPHA, TIES
+from dipkit.lessons.drawing.chart import SampleChart
 from dipkit.lessons.drawing.cloud import limits_of, scatter, singled_out
 from dipkit.lessons.drawing.nesting import Nested
 from dipkit.lessons.drawing.plane import JITTER, PLANE, drawn_rows, jitter
 from dipkit.lessons.drawing.projection import SHADOW
-from dipkit.lessons.drawing.ruler import Ruler
 from dipkit.lessons.drawing.tube import ECDF
 from dipkit.lessons.lesson import Argument, Lesson, View, count, listed, narrates
 from dipkit.lessons.questions import Question, interval
@@ -32,7 +32,7 @@ from dipkit.scene.marks import Bars
 from dipkit.scene.scene import Axis, Panel, Row
 from dipkit.steps.step import Step
 
-_MOST_FRAMES = 60
+_MOST_BORDERS = 60
 _ENOUGH = 100  # points; the core of fewer is mostly chance
 _CONTRAST = 4  # a core shows if it is so many times as dense as the rest
 
@@ -113,10 +113,10 @@ class SkinnyDipLesson(Lesson[BoxesRecord], method=SkinnyDip):
         end, narrowed = next((pair for pair in ends if pair[0] > index), (index, None))
         if narrowed is None or len(narrowed.parts) != 1 or len(record.box.rows) < _ENOUGH:
             return
-        (part,), ruler = narrowed.parts, Ruler(record.inner.state.sample)
+        (part,), chart = narrowed.parts, SampleChart(record.inner.state.sample)
         core = part.intervals[-1]
-        low, high = ruler.place(np.array(core))
-        kept, width = len(part.rows) / len(record.box.rows), (high - low) / np.ptp(ruler.home)
+        low, high = chart.place(np.array(core))
+        kept, width = len(part.rows) / len(record.box.rows), (high - low) / np.ptp(chart.home)
         if kept * (1 - width) >= _CONTRAST * (1 - kept) * width and width < 0.5:
             yield Question(
                 "the core",
@@ -124,8 +124,8 @@ class SkinnyDipLesson(Lesson[BoxesRecord], method=SkinnyDip):
                 "will be trimmed to that mode's core, where its points are densest.",
                 "Drag across the ECDF to mark the core.",
                 f"It is the steep climb, which holds {kept:.0%} of these points.",
-                interval(ECDF, low, high, ruler.home),
-                f"The core runs from {ruler.number(core[0])} to {ruler.number(core[1])}. The "
+                interval(ECDF, low, high, chart.home),
+                f"The core runs from {chart.number(core[0])} to {chart.number(core[1])}. The "
                 "points on either side will be noise.",
                 settles=end - index,
             )
@@ -169,7 +169,7 @@ class SkinnyDipLesson(Lesson[BoxesRecord], method=SkinnyDip):
                 labels[box.rows] = box.key if box.intervals else -1
             marks = scatter(xy, labels[rows], legend="", noise="")
 
-        def frames(some: Sequence[Box], **style: Any) -> Bars:
+        def borders(some: Sequence[Box], **style: Any) -> Bars:
             ends = np.tile([axis.limits for axis in axes], (len(some), 1, 1)).astype(float)
             for own, box in zip(ends, some, strict=True):
                 for i, feature in enumerate(f for f in features if f < len(box.intervals)):
@@ -177,10 +177,10 @@ class SkinnyDipLesson(Lesson[BoxesRecord], method=SkinnyDip):
             return Bars(*ends.reshape(-1, 4).T, **style)
 
         marks.append(
-            frames([b for b in boxes[:_MOST_FRAMES] if b.intervals], hollow=True, color="muted")
+            borders([b for b in boxes[:_MOST_BORDERS] if b.intervals], hollow=True, color="muted")
         )
         if isinstance(record, ScanRecord):
-            marks.append(frames([record.box], opacity=0.08, color="muted", label="this box"))
+            marks.append(borders([record.box], opacity=0.08, color="muted", label="this box"))
         is_data = X.shape[1] <= 2 and len(rows) == len(X) and set(units) == {1}
         return Panel("The boxes", axes[0], axes[1], marks, key=PLANE, is_data=is_data)
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.lessons.drawing.cloud import (
     dot_size,
     dots,
@@ -118,8 +118,8 @@ def shadow(title: str, values: Array, view: View, rival: tuple[str, Array] | Non
 
 def triangle(title: str, values: Array, view: View) -> Panel:
     """A projection's ECDF, with the triangle."""
-    ruler = Projection(values, link=SHADOW).ruler
-    return ruler.ecdf(title, view, over=triangle_marks(ruler, measure(ruler.sample.points)))
+    chart = Projection(values, link=SHADOW).chart
+    return chart.ecdf(title, view, over=triangle_marks(chart, measure(chart.sample.points)))
 
 
 def angle_in_plane(vector: Array) -> float:

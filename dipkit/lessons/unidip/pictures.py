@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from dipkit.core.jit import Array
-from dipkit.lessons.drawing.ruler import (
+from dipkit.core.arrays import Array
+from dipkit.lessons.drawing.chart import (
     DATA,
     FEW,
     Group,
-    Ruler,
+    SampleChart,
     axis_of_counts,
     padded,
     stacked_heights,
@@ -46,18 +46,18 @@ _HERS = "your choice"
 _COLORS = {_STATUS[True]: "fails", _STATUS[False]: "passes", _STATUS[None]: "muted", _HERS: "ink"}
 
 
-def named(ruler: Ruler, span: Range) -> str:
+def named(chart: SampleChart, span: Range) -> str:
     """Write "from 46 to 59": the values that the range would own as a cluster of the result.
 
     A range may end among equal values that were spread. The result gives all of them to one side.
     """
-    (whole,) = whole_runs(Progress(ruler.sample, (Cluster(*span, 0),)))
-    return ruler.between(*whole.span)
+    (whole,) = whole_runs(Progress(chart.sample, (Cluster(*span, 0),)))
+    return chart.between(*whole.span)
 
 
-def points_of(ruler: Ruler, span: Range) -> str:
+def points_of(chart: SampleChart, span: Range) -> str:
     """Write "52 points from 46 to 59"."""
-    return f"{count(span[1] - span[0], 'point')} {named(ruler, span)}"
+    return f"{count(span[1] - span[0], 'point')} {named(chart, span)}"
 
 
 def innermost(record: UniDipRecord) -> UniDipRecord:
@@ -87,64 +87,64 @@ def groups_of(record: UniDipRecord) -> list[Group]:
     return clusters + [(tail.start, tail.stop, "muted", "possible tail") for tail in tails]
 
 
-def overview(title: str, ruler: Ruler, record: UniDipRecord, view: View) -> Panel:
+def overview(title: str, chart: SampleChart, record: UniDipRecord, view: View) -> Panel:
     """The histogram, with the clusters so far and the range in question."""
     final, focus = isinstance(record, Finished), focus_of(record)
     is_hidden = isinstance(record, NoiseCut) and not view.reveal
-    cuts = np.array(record.state.cuts[: -1 if is_hidden else None]) / ruler.unit
-    return ruler.histogram(
+    cuts = np.array(record.state.cuts[: -1 if is_hidden else None]) / chart.unit
+    return chart.histogram(
         title,
         view,
         groups_of(record),
         rest="noise" if final else "",
-        under=[ruler.span(*focus, "this range")] if focus else [],
+        under=[chart.span(*focus, "this range")] if focus else [],
         over=[Span(cuts, cuts, dashed=True, label="boundary" * final)],
         focus=focus,
     ).but(key=DATA)
 
 
-def tree(ruler: Ruler, record: UniDipRecord, view: View) -> Panel:
+def tree(chart: SampleChart, record: UniDipRecord, view: View) -> Panel:
     """The searched ranges and their verdicts."""
     own = innermost(record)
     nodes = [*own.state.tree, *([own.node] if isinstance(own, RangeTested | FlankTested) else [])]
     branches = [Branch(node.span, node.parent, _status(node)) for node in nodes]
     title = "Ranges" + (" in the gap" if own is not record else "")
-    return range_tree(title, ruler, view, branches, _COLORS, lambda span: points_of(ruler, span))
+    return range_tree(title, chart, view, branches, _COLORS, lambda span: points_of(chart, span))
 
 
 def _status(node: Node) -> str:
     return _HERS if node.overruled else _STATUS[node.multimodal]
 
 
-def all_ecdf(ruler: Ruler, record: UniDipRecord, view: View) -> Panel:
+def all_ecdf(chart: SampleChart, record: UniDipRecord, view: View) -> Panel:
     """The whole ECDF over the clusters."""
-    bands = [ruler.span(*group[:2], color=group[2]) for group in groups_of(record)[:100]]
+    bands = [chart.span(*group[:2], color=group[2]) for group in groups_of(record)[:100]]
     focus = focus_of(record)
-    marks = bracket(ruler, focus, "this range") if focus else []
-    return ruler.ecdf("ECDF: steep where dense", view, under=bands, over=marks, focus=focus)
+    marks = bracket(chart, focus, "this range") if focus else []
+    return chart.ecdf("ECDF: steep where dense", view, under=bands, over=marks, focus=focus)
 
 
-def part_of(ruler: Ruler, span: Range) -> Ruler:
-    """The ruler of a range."""
-    return ruler if span == (0, ruler.n) else ruler.of(ruler.x[slice(*span)])
+def part_of(chart: SampleChart, span: Range) -> SampleChart:
+    """The chart of a range."""
+    return chart if span == (0, chart.n) else chart.of(chart.x[slice(*span)])
 
 
-def close_up(part: Ruler, record: UniDipRecord, span: Range, view: View) -> Panel:
-    """The histogram of a range, whose own ruler is `part`."""
+def close_up(part: SampleChart, record: UniDipRecord, span: Range, view: View) -> Panel:
+    """The histogram of a range, whose own chart is `part`."""
     groups = [(a - span[0], b - span[0], color, "") for a, b, color, _ in groups_of(record)]
     return part.histogram("This range, close up", view, groups, rest="")
 
 
-def bracket(ruler: Ruler, span: Range, name: str) -> list[Mark]:
+def bracket(chart: SampleChart, span: Range, name: str) -> list[Mark]:
     """A range, marked under the ECDF."""
-    low, high = ruler.x[[span[0], span[1] - 1]]
+    low, high = chart.x[[span[0], span[1] - 1]]
     ends = [low, low, high], [0, 0, 0], [high, low, high], [0, 0.04, 0.04]
     # The name stands on the side with more room, or over a bracket that leaves little.
-    left, right = (low - ruler.home[0], ruler.home[1] - high)
+    left, right = (low - chart.home[0], chart.home[1] - high)
     text = [f"\u00a0{name}\u00a0"]
     label = Text(high, 0.03, text, "start", 11, halo=True)
-    if right < 0.25 * (ruler.home[1] - ruler.home[0]):
-        at, height = (low, 0.03) if left > right + high - low else (min(high, ruler.home[1]), 0.07)
+    if right < 0.25 * (chart.home[1] - chart.home[0]):
+        at, height = (low, 0.03) if left > right + high - low else (min(high, chart.home[1]), 0.07)
         label = Text(at, height, text, "end", 11, halo=True)
     return [Segments(*ends, 2.5), label]
 
@@ -154,20 +154,20 @@ def has_plain_peak(tube: Tube) -> bool:
 
     Both are measured against the slope of the triangle's base.
     """
-    x, dip = tube.ruler.x, tube.dip
+    x, dip = tube.chart.x, tube.dip
     first, _, last = dip.triangle or (0, 0, 0)
     if x[first] == x[last]:
         return False
     expected = (last - first) * (x[dip.high] - x[dip.low]) / (x[last] - x[first])
-    climb, rival = (dip.high - dip.low + 1 - expected) / tube.ruler.n, 2 * dip.statistic
+    climb, rival = (dip.high - dip.low + 1 - expected) / tube.chart.n, 2 * dip.statistic
     return bool(climb - rival >= max(LEGIBLE, 0.2 * rival))
 
 
-def with_mirror_image(ruler: Ruler, mirror: Mirror, view: View) -> Ruler:
+def with_mirror_image(chart: SampleChart, mirror: Mirror, view: View) -> SampleChart:
     """A range and its reflection. It shows as much of each as the zoom leaves of the range."""
-    x = ruler.x[slice(*mirror.span)]
-    middle, part = x[0 if mirror.on_left else -1], ruler.of(x)
-    both = ruler.of(middle + mirrored(x, mirror.on_left))
+    x = chart.x[slice(*mirror.span)]
+    middle, part = x[0 if mirror.on_left else -1], chart.of(x)
+    both = chart.of(middle + mirrored(x, mirror.on_left))
     zoom = {link: ends for link, ends in view.zoom.items() if link != part.link}
     low, high = part.limits(View(zoom))
     reach = high - middle if mirror.on_left else middle - low
@@ -177,13 +177,15 @@ def with_mirror_image(ruler: Ruler, mirror: Mirror, view: View) -> Ruler:
     return both
 
 
-def mirror_line(both: Ruler) -> Span:
+def mirror_line(both: SampleChart) -> Span:
     """Where the mirror stands."""
     middle = both.x[both.n // 2]
     return Span(middle, middle, dashed=True, label="mirror")
 
 
-def mirror_histogram(both: Ruler, on_left: bool, view: View, under: Sequence[Mark] = ()) -> Panel:
+def mirror_histogram(
+    both: SampleChart, on_left: bool, view: View, under: Sequence[Mark] = ()
+) -> Panel:
     """One set of bins or of dots, drawn on both sides, so that the halves are exactly alike."""
     middle, (low, high), side = both.x[both.n // 2], both.limits(view), 2 * on_left - 1
     distances = np.abs(both.x[both.n // 2 :] - middle)
@@ -212,9 +214,9 @@ def mirror_histogram(both: Ruler, on_left: bool, view: View, under: Sequence[Mar
     return Panel("This range, mirrored", both.axis(view), axis_of_counts(tallest), marks)
 
 
-def core_panels(ruler: Ruler, record: CoreMirrored, view: View) -> tuple[Panel, Panel]:
+def core_panels(chart: SampleChart, record: CoreMirrored, view: View) -> tuple[Panel, Panel]:
     """The mirrored histogram and ECDF, with the modal interval before and after mirroring."""
-    mirror, both = record.test, with_mirror_image(ruler, record.test, view)
+    mirror, both = record.test, with_mirror_image(chart, record.test, view)
     (start, stop), plain = mirror.span, record.plain.modal
     shift = (stop - start - 1) * mirror.on_left - start
     low, high = mirror.modal or plain
@@ -226,16 +228,16 @@ def core_panels(ruler: Ruler, record: CoreMirrored, view: View) -> tuple[Panel, 
     )
 
 
-def across(ruler: Ruler, record: NoiseCut) -> Array:
+def across(chart: SampleChart, record: NoiseCut) -> Array:
     """A gap's points, and the nearest point of the cluster on either side."""
     left, right = record.pair
-    return ruler.x[left.stop - 1 : right.start + 1]
+    return chart.x[left.stop - 1 : right.start + 1]
 
 
-def boundary(ruler: Ruler, record: NoiseCut, view: View) -> Panel:
+def boundary(chart: SampleChart, record: NoiseCut, view: View) -> Panel:
     """The ECDF across a gap, and the straight line that it crosses."""
-    part = ruler.of(across(ruler, record))
-    x, y, cut = part.x[[0, -1]], [1 / part.n, 1], record.cut / ruler.unit / part.unit
+    part = chart.of(across(chart, record))
+    x, y, cut = part.x[[0, -1]], [1 / part.n, 1], record.cut / chart.unit / part.unit
     marks: list[Mark] = [Points(x, y, 7)]
     if view.reveal:
         marks.append(Line(x, y, color="muted", label="straight line"))

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
-from dipkit.lessons.drawing.ruler import Ruler
+from dipkit.lessons.drawing.chart import SampleChart
 from dipkit.lessons.lesson import View
 from dipkit.scene.marks import Bars, Mark, Segments
 from dipkit.scene.palette import Color
@@ -23,7 +23,7 @@ class Branch(NamedTuple):
 
 def range_tree(
     title: str,
-    ruler: Ruler,
+    chart: SampleChart,
     view: View,
     branches: Sequence[Branch],
     colors: Mapping[str, Color],
@@ -34,8 +34,8 @@ def range_tree(
     for branch in branches:
         depths.append(depths[branch.parent] + 1 if branch.parent >= 0 else 0)
     shown = range(max(0, len(branches) - _MOST_NODES), len(branches))
-    low, high = ruler.limits(view)
-    ends = {i: (ruler.x[branches[i].span[0]], ruler.x[branches[i].span[1] - 1]) for i in shown}
+    low, high = chart.limits(view)
+    ends = {i: (chart.x[branches[i].span[0]], chart.x[branches[i].span[1] - 1]) for i in shown}
     children = [i for i in shown if branches[i].parent >= 0]
     middles = [(max(ends[i][0], low) + min(ends[i][1], high)) / 2 for i in children]
     tops, bottoms = ([depths[i] - offset for i in children] for offset in (0.7, 0.3))
@@ -55,4 +55,4 @@ def range_tree(
         )
     levels = max(_LEVELS, max(depths, default=0) + 1)
     ticks = {float(level): str(level) for level in range(0, levels, -(-levels // 6))}
-    return Panel(title, ruler.axis(view), Axis("depth", (levels - 0.4, -0.6), ticks), marks)
+    return Panel(title, chart.axis(view), Axis("depth", (levels - 0.4, -0.6), ticks), marks)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.lessons.controls import ALPHA, TIES, Control
 from dipkit.lessons.drawing.tube import ECDF, LEGIBLE
 from dipkit.lessons.drawing.univariate import follows_overruling
@@ -78,14 +78,14 @@ class TailoredDipLesson(UniDipLesson, method=TailoredDip):
         hers = "You chose to join them. " * follows_overruling(index, overrulings)
         return (
             f"{hers}The cluster gains {count(gained, 'point')} and now runs "
-            f"{pictures.named(self.ruler(record), grown.span)}. Any gap that is left gets another "
+            f"{pictures.named(self.chart(record), grown.span)}. Any gap that is left gets another "
             "look."
         )
 
     @narrates(line=11)
     def _cut(self, record: NoiseCut) -> str:
-        ruler = self.ruler(record)
-        cut = ruler.number(record.cut / ruler.sample.scale)
+        chart = self.chart(record)
+        cut = chart.number(record.cut / chart.sample.scale)
         if record.crossed:
             return (
                 f"Draw a straight line across the gap. The ECDF crosses it at {cut}, which is "
@@ -101,10 +101,10 @@ class TailoredDipLesson(UniDipLesson, method=TailoredDip):
         self, step: Step[UniDipRecord], run: Sequence[Step[UniDipRecord]]
     ) -> Iterator[Question]:
         yield from super().questions(step, run)
-        record, ruler = step.record, self.ruler(step.record)
+        record, chart = step.record, self.chart(step.record)
         if not (isinstance(record, NoiseCut) and record.crossed):
             return
-        x, cut = pictures.across(ruler, record), record.cut / ruler.unit
+        x, cut = pictures.across(chart, record), record.cut / chart.unit
         slack = 0.1 * (x[-1] - x[0])
         if _crosses_plainly(x, cut, slack):
             yield Question(
@@ -119,7 +119,7 @@ class TailoredDipLesson(UniDipLesson, method=TailoredDip):
 
     def outcome_panel(self, record: UniDipRecord, view: View) -> Panel:
         if isinstance(record, NoiseCut):
-            return pictures.boundary(self.ruler(record), record, view)
+            return pictures.boundary(self.chart(record), record, view)
         return super().outcome_panel(record, view)
 
 

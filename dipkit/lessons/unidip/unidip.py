@@ -97,15 +97,15 @@ class UniDipLesson(UnivariateLesson[UniDipRecord], method=UniDip):
 
     @narrates(line=3)
     def _mirrored(self, record: CoreMirrored) -> str:
-        mirror, ruler = record.test, self.ruler(record)
+        mirror, chart = record.test, self.chart(record)
         why = "The modal interval of a single mode is only its very top. To find a wider core,"
         if record.state.tree[-1].overruled:
             why = "You counted this range as one mode. To find its core,"
         why += f" mirror the range at its {'left' if mirror.on_left else 'right'} end."
         if mirror.modal is None:
-            plain = pictures.named(ruler, record.plain.modal)
+            plain = pictures.named(chart, record.plain.modal)
             return f"{why} The new interval straddles the mirror, so the old one stays, {plain}."
-        core = pictures.named(ruler, mirror.modal)
+        core = pictures.named(chart, mirror.modal)
         return f"{why} The modal interval of both halves together is the core, {core}."
 
     @narrates(line=3)
@@ -133,7 +133,7 @@ class UniDipLesson(UnivariateLesson[UniDipRecord], method=UniDip):
 
     @argues(line=7)
     def _pair(self, record: PairTested, decision: Decision) -> Argument:
-        left, right = (pictures.named(self.ruler(record), cluster.span) for cluster in record.pair)
+        left, right = (pictures.named(self.chart(record), cluster.span) for cluster in record.pair)
         factor = self.subject.params.get("size_factor", SIZE_FACTOR)
         times = {1: "", 2: "twice "}.get(factor, f"{factor:g} times ")
         setup = f"Dip-test the neighbours {left} and {right} together. " + (
@@ -159,7 +159,7 @@ class UniDipLesson(UnivariateLesson[UniDipRecord], method=UniDip):
 
     def points(self, record: UniDipRecord, span: Range) -> str:
         """Write a range as "52 points from 46 to 59"."""
-        return pictures.points_of(self.ruler(record), span)
+        return pictures.points_of(self.chart(record), span)
 
     def by_dip(
         self, topic: str, setup: str, test: Test | Mirror, outcomes: tuple[str, str]
@@ -179,7 +179,7 @@ class UniDipLesson(UnivariateLesson[UniDipRecord], method=UniDip):
             return
         test, tube = record.test, self._tube(record, record.test, View())
         if not tube.fits and pictures.has_plain_peak(tube):
-            part, (start, stop) = tube.ruler, test.modal
+            part, (start, stop) = tube.chart, test.modal
             low, high = part.x[[start - test.span[0], stop - 1 - test.span[0]]]
             yield Question(
                 _MODAL,
@@ -196,35 +196,35 @@ class UniDipLesson(UnivariateLesson[UniDipRecord], method=UniDip):
             )
 
     def rows(self, record: UniDipRecord, view: View) -> list[Row]:
-        ruler, own = self.ruler(record), pictures.innermost(record)
-        data = pictures.overview(self.data_name, ruler, record, view)
+        chart, own = self.chart(record), pictures.innermost(record)
+        data = pictures.overview(self.data_name, chart, record, view)
         if isinstance(record, Started | Finished):
-            ecdf = pictures.all_ecdf(ruler, record, view).but(key=ECDF)
+            ecdf = pictures.all_ecdf(chart, record, view).but(key=ECDF)
             return [Row([data], 260), Row([ecdf], 170)]
         if isinstance(own, CoreMirrored):
-            support, ecdf = pictures.core_panels(ruler, own, view)
+            support, ecdf = pictures.core_panels(chart, own, view)
         elif isinstance(own, DipTested):
             support, ecdf = self._test_panels(record, own.test, view)
         else:
-            support, ecdf = pictures.tree(ruler, record, view), self.outcome_panel(record, view)
+            support, ecdf = pictures.tree(chart, record, view), self.outcome_panel(record, view)
         return beside([data, support], ecdf)
 
     def outcome_panel(self, record: UniDipRecord, view: View) -> Panel:
         """The large picture of a step that tests nothing."""
-        return pictures.all_ecdf(self.ruler(record), record, view)
+        return pictures.all_ecdf(self.chart(record), record, view)
 
     def more(self, record: UniDipRecord, view: View) -> Mapping[str, Sequence[Row]]:
         if isinstance(record, Started):
             return {}
-        ruler, own = self.ruler(record), pictures.innermost(record)
-        data = pictures.overview(self.data_name, ruler, record, view).but(is_data=False)
-        above, below = data.but(x=data.x.unlabelled()), pictures.tree(ruler, record, view)
+        chart, own = self.chart(record), pictures.innermost(record)
+        data = pictures.overview(self.data_name, chart, record, view).but(is_data=False)
+        above, below = data.but(x=data.x.unlabelled()), pictures.tree(chart, record, view)
         tabs = {"Search so far": [Row([above], 190), Row([below], 240)]}
         span = pictures.focus_of(record)
         if isinstance(own, GapTested):
             tabs["Flat tube"] = [Row([self._tube(record, own.test, view).flattened()])]
-        elif span and span != (0, ruler.n):
-            close = pictures.close_up(pictures.part_of(ruler, span), record, span, view)
+        elif span and span != (0, chart.n):
+            close = pictures.close_up(pictures.part_of(chart, span), record, span, view)
             tabs["Close up"] = [Row([close])]
         return tabs
 
@@ -234,24 +234,24 @@ class UniDipLesson(UnivariateLesson[UniDipRecord], method=UniDip):
         """What supports a test, and the ECDF in its tube."""
         tube = self._tube(record, test, view)
         if isinstance(test, Mirror):
-            ecdf = tube.around_ecdf([pictures.mirror_line(tube.ruler)]).but(title="ECDF, mirrored")
-            return pictures.mirror_histogram(tube.ruler, test.on_left, view), ecdf
+            ecdf = tube.around_ecdf([pictures.mirror_line(tube.chart)]).but(title="ECDF, mirrored")
+            return pictures.mirror_histogram(tube.chart, test.on_left, view), ecdf
         is_searched = isinstance(pictures.innermost(record), RangeTested) and not tube.fits
         modal = tube.dip.low, tube.dip.high + 1
-        marks = pictures.bracket(tube.ruler, modal, "modal interval")
+        marks = pictures.bracket(tube.chart, modal, "modal interval")
         ecdf = tube.around_ecdf(marks if is_searched and view.reveal else [])
-        if tube.ruler is self.ruler(record):
+        if tube.chart is self.chart(record):
             return tube.flattened(), ecdf
         ecdf = ecdf.but(title="ECDF of this range")
         if view.reveal:
             return tube.flattened(), ecdf
-        return pictures.close_up(tube.ruler, record, test.span, view), ecdf
+        return pictures.close_up(tube.chart, record, test.span, view), ecdf
 
     def _tube(self, record: UniDipRecord, test: Test | Mirror, view: View) -> Tube:
-        ruler = self.ruler(record)
+        chart = self.chart(record)
         if isinstance(test, Mirror):
-            return Tube(pictures.with_mirror_image(ruler, test, view), self._allowed(test), view)
-        return Tube(pictures.part_of(ruler, test.span), self._allowed(test), view)
+            return Tube(pictures.with_mirror_image(chart, test, view), self._allowed(test), view)
+        return Tube(pictures.part_of(chart, test.span), self._allowed(test), view)
 
     def _allowed(self, test: Test | Mirror) -> float:
         params = self.subject.params

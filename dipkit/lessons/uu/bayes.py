@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.intake.sample import prepare
 from dipkit.lessons.controls import ALPHA, TIES
+from dipkit.lessons.drawing.chart import DATA_LINK, SampleChart
 from dipkit.lessons.drawing.nesting import Nested
-from dipkit.lessons.drawing.ruler import DATA_LINK, Ruler
 from dipkit.lessons.lesson import Argument, Lesson, View, count, listed, narrates
 from dipkit.lessons.questions import Option, Question, one_of
 from dipkit.lessons.uu.choices import Overrulings
@@ -54,7 +54,7 @@ class NaiveBayesLesson(Lesson[BayesRecord], method=UDMMNaiveBayes):
 
     def __init__(self, subject: Subject) -> None:
         super().__init__(subject)
-        self._last_ruler: tuple[int, Ruler] | None = None  # with its feature
+        self._last_ruler: tuple[int, SampleChart] | None = None  # with its feature
 
     def line(self, step: Step[BayesRecord]) -> int:
         return 4 if isinstance(step.record, Splitting) else super().line(step)
@@ -130,7 +130,7 @@ class NaiveBayesLesson(Lesson[BayesRecord], method=UDMMNaiveBayes):
         )
         if not is_complete or not 1 < len(classes) <= _MOST_OPTIONS:
             return
-        edges = self._ruler(record).edges(View())
+        edges = self._chart(record).edges(View())
         shares = np.array([*self._counted(record, edges).values()])
         fitted = np.array([*self._shares(record, edges).values()])
         runner_up, winners = np.sort(shares, axis=0)[-2], shares.argmax(axis=0)
@@ -164,8 +164,8 @@ class NaiveBayesLesson(Lesson[BayesRecord], method=UDMMNaiveBayes):
             return self._nested(record).rows(view)
         if isinstance(record, Finished):
             record = replace(record, feature=_most_divided(record))
-        ruler = self._ruler(record)
-        home, edges = ruler.edges(View()), ruler.edges(view)
+        chart = self._chart(record)
+        home, edges = chart.edges(View()), chart.edges(view)
         middles = [(home[at] + home[at + 1]) / 2 for at in view.about(_VALUE)]
         value = Span(middles, middles, dashed=True, label="the new value")
         title, shares = "The densities", self._shares(record, edges)
@@ -176,7 +176,7 @@ class NaiveBayesLesson(Lesson[BayesRecord], method=UDMMNaiveBayes):
         ]
         labels = self._sorted_labels(record)
         masks = [(labels == c, c, name) for c, name in enumerate(names)]
-        data = ruler.histogram("All the data", view, masks=masks, rest="")
+        data = chart.histogram("All the data", view, masks=masks, rest="")
         if not shares:
             return [Row([data])]
         lines: list[Mark] = [
@@ -186,7 +186,7 @@ class NaiveBayesLesson(Lesson[BayesRecord], method=UDMMNaiveBayes):
         headroom = 1.35 if view.about(_VALUE) else 1.1  # for the options
         y = Axis("share of the class", (0, headroom * max(0.01, *map(np.max, shares.values()))))
         top = Panel(
-            title, ruler.axis(view).unlabelled(), y, [*lines, value], height=1.6, key=_SHARES
+            title, chart.axis(view).unlabelled(), y, [*lines, value], height=1.6, key=_SHARES
         )
         return [Row([Stack([top, data])])]
 
@@ -207,12 +207,12 @@ class NaiveBayesLesson(Lesson[BayesRecord], method=UDMMNaiveBayes):
             self._unisplit, record.inner, name, f"Class {record.state.classes[record.label]}"
         )
 
-    def _ruler(self, record: BayesRecord) -> Ruler:
+    def _chart(self, record: BayesRecord) -> SampleChart:
         if self._last_ruler is None or self._last_ruler[0] != record.feature:
             X, name = record.state.X, self.subject.feature_name(record.feature)
             link = DATA_LINK if X.shape[1] == 1 else f"along {name}"
             sample = prepare(np.ascontiguousarray(X[:, record.feature]))
-            self._last_ruler = record.feature, Ruler(sample, name, link)
+            self._last_ruler = record.feature, SampleChart(sample, name, link)
         return self._last_ruler[1]
 
     def _sorted_labels(self, record: BayesRecord) -> Array:
@@ -221,7 +221,7 @@ class NaiveBayesLesson(Lesson[BayesRecord], method=UDMMNaiveBayes):
 
     def _counted(self, record: BayesRecord, edges: Array) -> dict[int, Array]:
         """The share of each class's own values in each bin."""
-        x, labels = self._ruler(record).x, self._sorted_labels(record)
+        x, labels = self._chart(record).x, self._sorted_labels(record)
         own = (x[labels == c] for c in range(len(record.state.classes)))
         return {
             c: np.diff(values.searchsorted(edges)) / len(values) for c, values in enumerate(own)
@@ -229,9 +229,9 @@ class NaiveBayesLesson(Lesson[BayesRecord], method=UDMMNaiveBayes):
 
     def _shares(self, record: BayesRecord, edges: Array) -> dict[int, Array]:
         """How much of each fitted class the densities put in each bin."""
-        ruler = self._ruler(record)
+        chart = self._chart(record)
         with np.errstate(over="ignore"):
-            places = edges * ruler.unit / ruler.sample.scale
+            places = edges * chart.unit / chart.sample.scale
         own = (density for density in record.state.densities if density.feature == record.feature)
         return {density.label: np.diff(density.mixture.cdf(places)) for density in own}
 

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from dipkit.core.arrays import Array
 from dipkit.core.hull import LOWER, UPPER, hull_of
-from dipkit.core.jit import Array
-from dipkit.lessons.drawing.ruler import Ruler, padded, thinned
+from dipkit.lessons.drawing.chart import SampleChart, padded, thinned
 from dipkit.lessons.lesson import View
 from dipkit.lessons.uu.pieces import Piece, by_style, passes, verdict_color
 from dipkit.methods.uu.mixture import cumulative_counts
@@ -25,20 +25,20 @@ def arranged(main: Panel, *others: Panel) -> list[Row]:
     return [Row([main.but(width=_LARGE), Stack(others)])]
 
 
-def on_ecdf(ruler: Ruler, indices: Sequence[int], most: int = 300) -> tuple[Array, Array]:
+def on_ecdf(chart: SampleChart, indices: Sequence[int], most: int = 300) -> tuple[Array, Array]:
     """Where these points lie on the ECDF."""
     at = thinned(np.array(indices, int), most)
-    return ruler.x[at], at + 0.5
+    return chart.x[at], at + 0.5
 
 
-def whole_scope(ruler: Ruler, span: tuple[int, int]) -> Scope:
+def whole_scope(chart: SampleChart, span: tuple[int, int]) -> Scope:
     """A range with both its hulls."""
     first, last = span[0], span[1] - 1
-    gcm, lcm = (tuple(hull_of(ruler.sample.points, first, last, s)) for s in (LOWER, UPPER))
+    gcm, lcm = (tuple(hull_of(chart.sample.points, first, last, s)) for s in (LOWER, UPPER))
     return Scope(first, last, gcm=gcm, lcm=lcm)
 
 
-def hulls(ruler: Ruler, scope: Scope) -> list[Mark]:
+def hulls(chart: SampleChart, scope: Scope) -> list[Mark]:
     """Both hulls, and their points. Once a subset is chosen, only its own have dots."""
     marks: list[Mark] = []
     for side, vertices, used in (
@@ -47,45 +47,49 @@ def hulls(ruler: Ruler, scope: Scope) -> list[Mark]:
     ):
         is_upper, dotted = side == "lcm", used if scope.convex else vertices
         marks += [
-            Line(*on_ecdf(ruler, vertices), width=1, color="noise"),
-            Points(*on_ecdf(ruler, dotted), 5.5, is_upper, color="muted", label=side),
+            Line(*on_ecdf(chart, vertices), width=1, color="noise"),
+            Points(*on_ecdf(chart, dotted), 5.5, is_upper, color="muted", label=side),
         ]
     return marks
 
 
 def chords(
-    ruler: Ruler, stretches: Sequence[Stretch], color: Color, label: str = "", dashed: bool = False
+    chart: SampleChart,
+    stretches: Sequence[Stretch],
+    color: Color,
+    label: str = "",
+    dashed: bool = False,
 ) -> Segments:
     """Each stretch's straight line."""
     first, last = (np.array([stretch[end] for stretch in stretches], int) for end in range(2))
-    ends = ruler.x[first], first, ruler.x[last], last + 1
+    ends = chart.x[first], first, chart.x[last], last + 1
     return Segments(*ends, width=2.2, dashed=dashed, color=color, label=label)
 
 
-def chain(ruler: Ruler, pieces: Sequence[Piece]) -> list[Mark]:
+def chain(chart: SampleChart, pieces: Sequence[Piece]) -> list[Mark]:
     """The pieces' straight lines, and how far the failed ones stray."""
     failed = [stretch for stretch, _ in pieces if not passes(stretch)]
     return [
-        *(chords(ruler, stretches, *style) for style, stretches in by_style(pieces).items()),
-        *(deviation(ruler, stretch) for stretch in failed[:5]),
+        *(chords(chart, stretches, *style) for style, stretches in by_style(pieces).items()),
+        *(deviation(chart, stretch) for stretch in failed[:5]),
     ]
 
 
-def deviation(ruler: Ruler, stretch: Stretch) -> Segments:
+def deviation(chart: SampleChart, stretch: Stretch) -> Segments:
     """The largest distance between a stretch's ECDF and its straight line."""
-    x, y = ruler.x[stretch.at], stretch.at + stretch.above
+    x, y = chart.x[stretch.at], stretch.at + stretch.above
     foot = y - stretch.degree * (1 if stretch.above else -1)
     tip = f"strays {stretch.degree:.1f} points"
     return Segments(x, foot, x, y, 3, color=verdict_color(stretch), tips=[tip])
 
 
-def density(ruler: Ruler, view: View, knots: Sequence[int]) -> Line:
+def density(chart: SampleChart, view: View, knots: Sequence[int]) -> Line:
     """A uniform mixture as the histogram that it expects, on the histogram's scale.
 
     Pieces narrower than half a bin are pooled, or a few close points would shoot off the plot.
     Averaging over neighbours keeps the density unimodal.
     """
-    edges, counts, places = ruler.edges(view), cumulative_counts(knots), ruler.x[np.array(knots)]
+    edges, counts, places = chart.edges(view), cumulative_counts(knots), chart.x[np.array(knots)]
     width, kept = edges[1] - edges[0], [0]
     while (at := int(places.searchsorted(places[kept[-1]] + width / 2, "right"))) < len(places):
         kept.append(at)
@@ -99,32 +103,36 @@ def density(ruler: Ruler, view: View, knots: Sequence[int]) -> Line:
 
 
 def range_axis(
-    ruler: Ruler, span: tuple[int, int], view: View, name: str = "range", is_whole: bool = False
+    chart: SampleChart,
+    span: tuple[int, int],
+    view: View,
+    name: str = "range",
+    is_whole: bool = False,
 ) -> Axis:
     """An axis around one range, which follows the zoom of all the data until it has its own.
 
     Unless it `is_whole`, far outliers stay out of view, as they do on the main axis.
     """
-    low, high = ruler.x[span[0]], ruler.x[span[1] - 1]
+    low, high = chart.x[span[0]], chart.x[span[1] - 1]
     whole = padded(low, high)
-    if not is_whole and low < ruler.home[1] and high > ruler.home[0]:
-        low, high = max(low, ruler.home[0]), min(high, ruler.home[1])
+    if not is_whole and low < chart.home[1] and high > chart.home[0]:
+        low, high = max(low, chart.home[0]), min(high, chart.home[1])
     own = padded(low, high)
-    start, stop = view.zoom.get(ruler.link, own)
+    start, stop = view.zoom.get(chart.link, own)
     followed = (max(own[0], start), min(own[1], stop)) if start < high and stop > low else own
     link = PASSING + name
     extent = None if whole == own else whole
-    return Axis(ruler.name, view.zoom.get(link, followed), link=link, extent=extent)
+    return Axis(chart.name, view.zoom.get(link, followed), link=link, extent=extent)
 
 
-def counting_ecdf(ruler: Ruler, x: Axis, marks: Sequence[Mark]) -> Panel:
+def counting_ecdf(chart: SampleChart, x: Axis, marks: Sequence[Mark]) -> Panel:
     """The ECDF over an axis, in points and not in shares, so that all distances have one scale."""
-    stairs = ruler.staircase(*x.limits)
-    counts = stairs.y * ruler.n
+    stairs = chart.staircase(*x.limits)
+    counts = stairs.y * chart.n
     margin = (x.limits[1] - x.limits[0]) / 28  # a steep neighbour there must not squash the rest
-    low, high = ruler.x.searchsorted([x.limits[0] + margin, x.limits[1] - margin])
+    low, high = chart.x.searchsorted([x.limits[0] + margin, x.limits[1] - margin])
     bottom, top = padded(low, max(high, low + 1), 0.1)
     # Beyond no points and all of them, the margin is too thin for a tick.
-    least, most = padded(0, ruler.n, 0.04)
+    least, most = padded(0, chart.n, 0.04)
     y = Axis("points ≤ x", (max(bottom, least), min(top, most)))
     return Panel("ECDF", x, y, [*marks, Line(stairs.x, counts, 1.1)], key=ECDF)

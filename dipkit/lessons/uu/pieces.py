@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dipkit.core.jit import Array
-from dipkit.lessons.drawing.ruler import Ruler, padded, thinned
+from dipkit.core.arrays import Array
+from dipkit.lessons.drawing.chart import SampleChart, padded, thinned
 from dipkit.methods.uu.records import Verdict
 from dipkit.methods.uu.uniformity import Stretch, measure_stretch
 from dipkit.scene.marks import Bars, Line, Mark, Segments, Text
@@ -72,10 +72,10 @@ def is_plain(stretch: Stretch) -> bool:
     return longer > _PLAIN * shorter and longer - shorter > _LEGIBLE * stretch.size
 
 
-def pieces_between(ruler: Ruler, knots: Sequence[int], alpha: float) -> list[Piece]:
+def pieces_between(chart: SampleChart, knots: Sequence[int], alpha: float) -> list[Piece]:
     """The pieces of a chain that holds."""
     ends = sorted(pairwise(knots), key=lambda pair: pair[0] - pair[1])[:_MOST_PIECES]
-    return [Piece(measure_stretch(ruler.sample.points, a, b, alpha), True) for a, b in ends]
+    return [Piece(measure_stretch(chart.sample.points, a, b, alpha), True) for a, b in ends]
 
 
 def pieces_of(verdict: Verdict) -> list[Piece]:
@@ -104,36 +104,36 @@ def _apart(pieces: Iterable[Piece]) -> list[Piece]:
     return kept[:_MOST_PIECES]
 
 
-def strays(ruler: Ruler, stretch: Stretch, most: int) -> tuple[Array, Array]:
+def strays(chart: SampleChart, stretch: Stretch, most: int) -> tuple[Array, Array]:
     """The ECDF less the straight line, before and after each of its steps."""
-    x = ruler.x[stretch.first : stretch.last + 1]
+    x = chart.x[stretch.first : stretch.last + 1]
     at = np.union1d(thinned(np.arange(len(x)), most), [stretch.at - stretch.first])
     width = x[-1] - x[0]
     line = (x[at] - x[0]) / width * len(x) if width > 0 else at + 0.5
     return np.repeat(x[at], 2), (np.c_[at, at + 1] - line[:, None]).ravel()
 
 
-def pieces_panel(ruler: Ruler, pieces: Sequence[Piece], x: Axis) -> Panel:
+def pieces_panel(chart: SampleChart, pieces: Sequence[Piece], x: Axis) -> Panel:
     """Each piece's distance from its straight line, in the band that chance allows it."""
     total = sum(piece.stretch.size for piece in pieces)
     marks: list[Mark] = []
     stretches = [piece.stretch for piece in pieces]
     reach = np.array([*map(allowed, stretches)])
-    first, last = (ruler.x[np.array([s[end] for s in stretches], int)] for end in range(2))
+    first, last = (chart.x[np.array([s[end] for s in stretches], int)] for end in range(2))
     tips = [
-        f"{ruler.points_in(*s.span)}: strays {s.degree:.1f}, chance allows {allowed(s):.1f}"
+        f"{chart.points_in(*s.span)}: strays {s.degree:.1f}, chance allows {allowed(s):.1f}"
         for s in stretches
     ]
     band = Bars(first, last, -reach, reach, color="passes", opacity=0.2, label="KS band", tips=tips)
     for style, own in by_style(pieces).items():
-        curves = [strays(ruler, s, 2 + _VERTICES * s.size // total) for s in own]
+        curves = [strays(chart, s, 2 + _VERTICES * s.size // total) for s in own]
         x0, y0, x1, y1 = np.hstack([[at[:-1], y[:-1], at[1:], y[1:]] for at, y in curves])
         label = style.label if (style.color == "passes") == style.is_dashed else ""
         marks.append(Segments(x0, y0, x1, y1, 1.5, color=style.color, label=label))
     failed = [stretch for stretch in stretches if not passes(stretch)]
     top = 1.3 * max([1, *reach, *(s.degree for s in stretches)])
     tops = [(s.degree + 0.12 * top) * (1 if s.above else -1) for s in failed]
-    crosses = Text(ruler.x[[s.at for s in failed]], tops, ["✗"] * len(failed), color="fails")
+    crosses = Text(chart.x[[s.at for s in failed]], tops, ["✗"] * len(failed), color="fails")
     y = Axis("ECDF − line", (-top, top))
     if not all(piece.is_uniform for piece in pieces):  # a chain ends at its first failure
         starts, ends = np.r_[np.sort(first), x.limits[1]], np.r_[x.limits[0], np.sort(last)]
@@ -146,25 +146,25 @@ def pieces_panel(ruler: Ruler, pieces: Sequence[Piece], x: Axis) -> Panel:
     return Panel("Each piece", x, y, [band, *marks, crosses])
 
 
-def band_panel(ruler: Ruler, stretch: Stretch, title: str, x: Axis) -> Panel:
+def band_panel(chart: SampleChart, stretch: Stretch, title: str, x: Axis) -> Panel:
     """One stretch with its line taken away, so that even a small panel shows the band."""
-    (left, right), reach = ruler.x[[stretch.first, stretch.last]], allowed(stretch)
-    at, farthest = ruler.x[stretch.at], stretch.degree * (1 if stretch.above else -1)
+    (left, right), reach = chart.x[[stretch.first, stretch.last]], allowed(stretch)
+    at, farthest = chart.x[stretch.at], stretch.degree * (1 if stretch.above else -1)
     label, top = f"strays {stretch.degree:.1f}", 1.15 * max(reach, stretch.degree)
     marks = [
         Bars(left, right, -reach, reach, color="passes", opacity=0.2, label="band"),
-        Line(*strays(ruler, stretch, 300), 1.2),
+        Line(*strays(chart, stretch, 300), 1.2),
         Segments(at, 0, at, farthest, 3, color=verdict_color(stretch), label=label),
     ]
     return Panel(title, x, Axis("ECDF − line", (-top, top)), marks, key=STRETCH)
 
 
-def stretch_panel(ruler: Ruler, stretch: Stretch, title: str, x: Axis, reveal: bool) -> Panel:
+def stretch_panel(chart: SampleChart, stretch: Stretch, title: str, x: Axis, reveal: bool) -> Panel:
     """One stretch's ECDF and its line: in their band, or until revealed, beside a yardstick."""
-    left, right = ruler.x[[stretch.first, stretch.last]]
+    left, right = chart.x[[stretch.first, stretch.last]]
     size, reach, (low, high) = stretch.size, allowed(stretch), x.limits
-    stairs = ruler.staircase(max(low, left), min(high, right))
-    counts = np.clip(stairs.y * ruler.n - stretch.first, 0, size)
+    stairs = chart.staircase(max(low, left), min(high, right))
+    counts = np.clip(stairs.y * chart.n - stretch.first, 0, size)
     marks: list[Mark] = [
         Line([left, right], [0, size], 1, dashed=True, color="muted"),
         Line(stairs.x, counts, 1.3),
@@ -174,7 +174,7 @@ def stretch_panel(ruler: Ruler, stretch: Stretch, title: str, x: Axis, reveal: b
         tip = f"chance allows {reach:.1f} points"
         marks.insert(0, Line(*corners, filled=True, color="passes", opacity=0.2, tips=[tip]))
         top = stretch.at - stretch.first + stretch.above
-        at, foot = ruler.x[stretch.at], top - stretch.degree * (1 if stretch.above else -1)
+        at, foot = chart.x[stretch.at], top - stretch.degree * (1 if stretch.above else -1)
         label = f"strays {stretch.degree:.1f}"
         marks.append(Segments(at, foot, at, top, 3, color=verdict_color(stretch), label=label))
         limits = counts[0] - reach, counts[-1] + reach

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from dipkit.lessons.drawing.ruler import Ruler
+from dipkit.lessons.drawing.chart import SampleChart
 from dipkit.lessons.drawing.univariate import cluster_groups
 from dipkit.lessons.lesson import View
 from dipkit.lessons.uu import pictures
@@ -44,56 +44,56 @@ def span_of(record: UURecord) -> tuple[int, int]:
     )
 
 
-def overview(ruler: Ruler, record: UURecord, view: View, color: Color | None) -> Panel:
+def overview(chart: SampleChart, record: UURecord, view: View, color: Color | None) -> Panel:
     """The histogram, with the cuts, and the finished parts under their densities."""
     parts, final = record.state.parts, isinstance(record, SplitFinished)
     done = [part for part in parts if part.knots]
-    cuts = np.array([part.valley for part in parts[1:]]) / ruler.unit
+    cuts = np.array([part.valley for part in parts[1:]]) / chart.unit
     over: list[Mark] = [
-        pictures.density(ruler, view, p.knots) for p in done[:MOST_PARTS] if p.knots
+        pictures.density(chart, view, p.knots) for p in done[:MOST_PARTS] if p.knots
     ]
     span = None if final or isinstance(record, Started) else span_of(record)
     groups = cluster_groups([(part.start, part.stop, part.key) for part in done], final)
     if not final or len(done) > _NAMED:  # the legend has one line
         groups = [(start, stop, key, "") for start, stop, key, _ in groups]
     over = [replace(mark, label="") for mark in over]
-    return ruler.histogram(
+    return chart.histogram(
         "All the data",
         view,
         groups if color is None else [(start, stop, color, "") for start, stop, *_ in groups],
         rest="",
-        under=[ruler.span(*span, "this range")] if span else [],
+        under=[chart.span(*span, "this range")] if span else [],
         over=[*over, Span(cuts, cuts, dashed=True, label="cut")],
         focus=span,
     )
 
 
-def around_cut(ruler: Ruler, record: Split, view: View, cut: Mark) -> list[Panel]:
+def around_cut(chart: SampleChart, record: Split, view: View, cut: Mark) -> list[Panel]:
     """The points next to a new cut, unless those are all the data."""
     (start, stop), at = record.span, record.pair[1].start
     near = max(start, at - _BESIDE_CUT), min(stop, at + _BESIDE_CUT)
-    return _close_up(ruler, near, view, "Around the cut", [cut])
+    return _close_up(chart, near, view, "Around the cut", [cut])
 
 
 def _close_up(
-    ruler: Ruler, span: tuple[int, int], view: View, title: str, over: Sequence[Mark]
+    chart: SampleChart, span: tuple[int, int], view: View, title: str, over: Sequence[Mark]
 ) -> list[Panel]:
-    if span == (0, ruler.n):
+    if span == (0, chart.n):
         return []
     # All of it is on view, since the sparse end of such a range is its valley, and no outlier.
-    own, x = ruler.of(ruler.x[slice(*span)]), pictures.range_axis(ruler, span, view, "part", True)
+    own, x = chart.of(chart.x[slice(*span)]), pictures.range_axis(chart, span, view, "part", True)
     return [own.histogram(title, View({own.link: x.limits}), rest="", over=over)]
 
 
-def candidates(ruler: Ruler, verdict: Verdict, x: Axis) -> tuple[Panel, Panel]:
+def candidates(chart: SampleChart, verdict: Verdict, x: Axis) -> tuple[Panel, Panel]:
     """The numbered candidates on the ECDF, and their ranking."""
     ranked = verdict.candidates[:_RANKED]
     degrees, ranks = np.array([s.degree for s in ranked]), np.arange(len(ranked))
     names = [str(rank + 1) for rank in range(len(ranked))]
     ecdf = pictures.counting_ecdf(
-        ruler, x, pictures.chain(ruler, [Piece(s, False) for s in ranked])
+        chart, x, pictures.chain(chart, [Piece(s, False) for s in ranked])
     )
-    places, heights = pictures.on_ecdf(ruler, [stretch.at for stretch in ranked])
+    places, heights = pictures.on_ecdf(chart, [stretch.at for stretch in ranked])
     lift = 0.05 * np.ptp(ecdf.y.limits) * np.array([1 if s.above else -1 for s in ranked])
     numbered = ecdf.but(
         marks=[*ecdf.marks, Text(places, heights + lift, names, size=10, boxed=True)]
@@ -114,20 +114,20 @@ def candidates(ruler: Ruler, verdict: Verdict, x: Axis) -> tuple[Panel, Panel]:
     return numbered, ranking
 
 
-def valley(ruler: Ruler, record: DeviationFound, view: View, x: Axis) -> list[Panel]:
+def valley(chart: SampleChart, record: DeviationFound, view: View, x: Axis) -> list[Panel]:
     """The candidate's ECDF and its points, with MD and then the valley point."""
     best = record.best
-    marks: list[Mark] = [pictures.chords(ruler, [best], "muted", "straight line", dashed=True)]
+    marks: list[Mark] = [pictures.chords(chart, [best], "muted", "straight line", dashed=True)]
     rules: list[Mark] = []
     if view.reveal:
-        at = ruler.x[best.at], best.at + best.above
-        marks.append(pictures.deviation(ruler, best))
+        at = chart.x[best.at], best.at + best.above
+        marks.append(pictures.deviation(chart, best))
         marks.append(Points(*at, 10, color=verdict_color(best), label="MD"))
     if isinstance(record, ValleyPlaced):
-        cut, md = record.valley / ruler.unit, ruler.x[best.at]
-        end, level = ruler.x[best.last if best.above else best.first], best.first + 0.5 * best.size
+        cut, md = record.valley / chart.unit, chart.x[best.at]
+        end, level = chart.x[best.last if best.above else best.first], best.first + 0.5 * best.size
         rules = [Span(cut, cut, dashed=True)]
         marks.append(Segments(cut, level, [md, end], level, arrow=True))
         marks.append(Span(cut, cut, dashed=True, label="valley point"))
-    close = _close_up(ruler, best.span, view, "The candidate", rules)
-    return [pictures.counting_ecdf(ruler, x, marks), *close]
+    close = _close_up(chart, best.span, view, "The candidate", rules)
+    return [pictures.counting_ecdf(chart, x, marks), *close]

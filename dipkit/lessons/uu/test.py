@@ -5,10 +5,10 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.intake.sample import Sample
 from dipkit.lessons.controls import ALPHA, TIES
-from dipkit.lessons.drawing.ruler import DATA, Ruler
+from dipkit.lessons.drawing.chart import DATA, SampleChart
 from dipkit.lessons.drawing.univariate import UnivariateLesson
 from dipkit.lessons.lesson import Argument, View, argues, count, is_close, narrates
 from dipkit.lessons.questions import Question, position
@@ -107,7 +107,7 @@ class UUTestLesson(UnivariateLesson[UURecord], method=uu_test):
     def _subset(self, record: SubsetChosen) -> str:
         return (
             "Suppose that the peak lies in the stretch "
-            f"{self.ruler(record).between(*_peak(record))}. Keep the gcm points before it and the "
+            f"{self.chart(record).between(*_peak(record))}. Keep the gcm points before it and the "
             "lcm points after it: the data between each two of them must be uniform."
         )
 
@@ -132,7 +132,7 @@ class UUTestLesson(UnivariateLesson[UURecord], method=uu_test):
     @narrates(line=8)
     def _failed(self, record: SubsetFailed, overrulings: Overrulings) -> str:
         test = record.test
-        stretch = f"stretch {self.ruler(record).between(*test.span)}"
+        stretch = f"stretch {self.chart(record).between(*test.span)}"
         if passes(test):
             return f"You rejected the {stretch}, and no longer one was taken. This subset fails."
         if has_rejected_longer(record, overrulings):
@@ -148,7 +148,7 @@ class UUTestLesson(UnivariateLesson[UURecord], method=uu_test):
     @narrates(line=10)
     def _finished(self, record: TestFinished, overrulings: Overrulings) -> str:
         worst, knots = record.verdict.worst, record.verdict.knots
-        where = self.ruler(record).between(*worst.span)
+        where = self.chart(record).between(*worst.span)
         if not knots and any(step.decision and not step.decision.answer for step in overrulings):
             return (
                 "Every subset failed, so this run calls the data multimodal. But you rejected a "
@@ -191,43 +191,43 @@ class UUTestLesson(UnivariateLesson[UURecord], method=uu_test):
         record = step.record
         if not step.decision or not isinstance(record, StretchRecord):
             return
-        test, ruler = record.test, self.ruler(record)
+        test, chart = record.test, self.chart(record)
         if test.size >= _WORTH_ASKING and self.is_fair(step):
             yield self.decision_question(step)
-        if test.distance > 1.5 * test.critical and (slack := slack_around_md(ruler, test)):
+        if test.distance > 1.5 * test.critical and (slack := slack_around_md(chart, test)):
             yield Question(
                 "the largest distance",
-                f"The KS test of the {ruler.points_in(*test.span)} looks at one place "
+                f"The KS test of the {chart.points_in(*test.span)} looks at one place "
                 "only: where the ECDF is farthest from the straight line, straight up or down.",
                 "Click that place in the stretch's close-up.",
                 f"There the ECDF is {test.degree:.0f} points {'above' if test.above else 'below'} "
                 "the line.",
-                position(STRETCH, ruler.x[test.at], slack),
+                position(STRETCH, chart.x[test.at], slack),
             )
 
     def rows(self, record: UURecord, view: View) -> list[Row]:
-        ruler = self.ruler(record)
+        chart = self.chart(record)
         if isinstance(record, TestFinished):
-            return self.verdict_rows(record, record.verdict, (0, ruler.n), view)
+            return self.verdict_rows(record, record.verdict, (0, chart.n), view)
         overview, x = self.overview(record, view), self.ecdf_axis(record, view)
         if not isinstance(record, SearchRecord):
-            return pictures.arranged(overview, pictures.counting_ecdf(ruler, x, []))
-        scope, marks = record.scope, pictures.hulls(ruler, record.scope)
+            return pictures.arranged(overview, pictures.counting_ecdf(chart, x, []))
+        scope, marks = record.scope, pictures.hulls(chart, record.scope)
         if isinstance(record, StretchRecord):
             test, title = record.test, "This stretch"
-            marks.insert(0, ruler.span(*test.span))
+            marks.insert(0, chart.span(*test.span))
         else:  # the failed test that has led to the hulls
-            test = measure_stretch(ruler.sample.points, scope.first, scope.last, self.alpha)
+            test = measure_stretch(chart.sample.points, scope.first, scope.last, self.alpha)
             title = "This range"
         if isinstance(record, SubsetChosen):
-            marks.insert(0, ruler.span(*_peak(record), "the peak"))
-        marks += pictures.chain(ruler, self.pieces(record, view))
+            marks.insert(0, chart.span(*_peak(record), "the peak"))
+        marks += pictures.chain(chart, self.pieces(record, view))
         return self._with_close_up(record, view, marks, test, title)
 
     def more(self, record: UURecord, view: View) -> dict[str, list[Row]]:
         if not (pieces := self.pieces(record, view)):
             return {}
-        panel = pieces_panel(self.ruler(record), pieces, self.ecdf_axis(record, view))
+        panel = pieces_panel(self.chart(record), pieces, self.ecdf_axis(record, view))
         return {panel.title: [Row([panel])]}
 
     def pieces(self, record: UURecord, view: View) -> list[Piece]:
@@ -247,41 +247,41 @@ class UUTestLesson(UnivariateLesson[UURecord], method=uu_test):
         self, record: UURecord, verdict: Verdict, span: tuple[int, int], view: View
     ) -> list[Row]:
         """A whole UU-test: the hulls, every piece of the chain, and the one that decided."""
-        ruler = self.ruler(record)
-        marks: list[Mark] = [ruler.span(*verdict.worst.span, "worst piece")]
-        marks += pictures.hulls(ruler, pictures.whole_scope(ruler, span))
+        chart = self.chart(record)
+        marks: list[Mark] = [chart.span(*verdict.worst.span, "worst piece")]
+        marks += pictures.hulls(chart, pictures.whole_scope(chart, span))
         if view.reveal:
-            marks += pictures.chain(ruler, pieces_of(verdict))
+            marks += pictures.chain(chart, pieces_of(verdict))
         return self._with_close_up(record, view, marks, verdict.worst, "The worst piece")
 
     def _with_close_up(
         self, record: UURecord, view: View, marks: Sequence[Mark], stretch: Stretch, title: str
     ) -> list[Row]:
         """The ECDF carries the step, unless a question is to be answered from the close-up."""
-        ruler, overview = self.ruler(record), self.overview(record, view)
-        ecdf = pictures.counting_ecdf(ruler, self.ecdf_axis(record, view), marks)
-        x = pictures.range_axis(ruler, stretch.span, view, STRETCH, is_whole=True)
+        chart, overview = self.chart(record), self.overview(record, view)
+        ecdf = pictures.counting_ecdf(chart, self.ecdf_axis(record, view), marks)
+        x = pictures.range_axis(chart, stretch.span, view, STRETCH, is_whole=True)
         if view.question:
-            close = stretch_panel(ruler, stretch, title, x, view.reveal)
+            close = stretch_panel(chart, stretch, title, x, view.reveal)
             return pictures.arranged(close, overview, ecdf)
-        return pictures.arranged(ecdf, overview, band_panel(ruler, stretch, title, x))
+        return pictures.arranged(ecdf, overview, band_panel(chart, stretch, title, x))
 
     def overview(self, record: UURecord, view: View) -> Panel:
         """The histogram of all the data."""
-        ruler, span = (
-            self.ruler(record),
+        chart, span = (
+            self.chart(record),
             record.test.span if isinstance(record, StretchRecord) else None,
         )
         over: list[Mark] = []
         if isinstance(record, TestFinished) and record.verdict.knots:
-            over = [pictures.density(ruler, view, record.verdict.knots)]
-        band = [ruler.span(*span, "this stretch")] if span else []
-        panel = ruler.histogram(self.data_name, view, rest="", under=band, over=over, focus=span)
+            over = [pictures.density(chart, view, record.verdict.knots)]
+        band = [chart.span(*span, "this stretch")] if span else []
+        panel = chart.histogram(self.data_name, view, rest="", under=band, over=over, focus=span)
         return panel.but(key=DATA)
 
     def ecdf_axis(self, record: UURecord, view: View) -> Axis:
         """The axis of the ECDF and of the pieces."""
-        return self.ruler(record).axis(view)
+        return self.chart(record).axis(view)
 
     def _settled(self, record: SearchRecord) -> list[Piece]:
         """The pieces that have passed on the way to this step."""
@@ -289,8 +289,8 @@ class UUTestLesson(UnivariateLesson[UURecord], method=uu_test):
         has_rising_chain = scope.gcm and scope.left[-1:] >= (scope.first,)
         left = scope.left if has_rising_chain else (*scope.left, scope.first)
         chains = left, tuple(kept), (scope.last, *scope.right)
-        ruler = self.ruler(record)
-        return [piece for knots in chains for piece in pieces_between(ruler, knots, self.alpha)]
+        chart = self.chart(record)
+        return [piece for knots in chains for piece in pieces_between(chart, knots, self.alpha)]
 
     def _by_ks(
         self,
@@ -303,7 +303,7 @@ class UUTestLesson(UnivariateLesson[UURecord], method=uu_test):
         test = record.test
         return Argument(
             topic,
-            f"{lead}, with {self.ruler(record).points_in(*test.span)}. If they are uniform, their "
+            f"{lead}, with {self.chart(record).points_in(*test.span)}. If they are uniform, their "
             "ECDF stays near a straight line.",
             f"It strays {test.degree:.1f} points, where chance allows {allowed(test):.1f}.",
             f"It {'stays inside' if decision.own_answer else 'leaves'} the KS band",
@@ -314,11 +314,11 @@ class UUTestLesson(UnivariateLesson[UURecord], method=uu_test):
         )
 
 
-def slack_around_md(ruler: Ruler, stretch: Stretch) -> float:
+def slack_around_md(chart: SampleChart, stretch: Stretch) -> float:
     """By how much a click may miss the place that strays most, or 0 if it does not stand out."""
-    slack = CLICK * float(ruler.x[stretch.last] - ruler.x[stretch.first])
-    x, distances = strays(ruler, stretch, 200)
-    rival = np.abs(distances[np.abs(x - ruler.x[stretch.at]) > slack]).max(initial=0)
+    slack = CLICK * float(chart.x[stretch.last] - chart.x[stretch.first])
+    x, distances = strays(chart, stretch, 200)
+    rival = np.abs(distances[np.abs(x - chart.x[stretch.at]) > slack]).max(initial=0)
     return slack if stretch.degree - rival > 0.012 * stretch.size else 0.0  # 3 pixels
 
 

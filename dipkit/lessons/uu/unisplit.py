@@ -5,8 +5,8 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
-from dipkit.core.jit import Array
-from dipkit.lessons.drawing.ruler import DATA
+from dipkit.core.arrays import Array
+from dipkit.lessons.drawing.chart import DATA
 from dipkit.lessons.lesson import Argument, View, argues, count, is_close, narrates
 from dipkit.lessons.questions import Question, position
 from dipkit.lessons.uu import pictures, split_pictures
@@ -94,7 +94,7 @@ class UniSplitLesson(UUTestLesson, method=UniSplit):
             f"The test left {count(len(candidates), 'candidate')}: stretches at which a chain "
             f"failed{f', {yours} of them because you rejected it' * bool(yours)}. A candidate's "
             "multimodality degree is how far its ECDF strays from its straight line. The top one, "
-            f"{self.ruler(record).between(*top.span)}, strays {top.degree:.1f} points."
+            f"{self.chart(record).between(*top.span)}, strays {top.degree:.1f} points."
         )
 
     @argues(line=5)
@@ -114,7 +114,7 @@ class UniSplitLesson(UUTestLesson, method=UniSplit):
         side, meaning = ("above", "a peak ends") if best.above else ("below", "a peak begins")
         found = (
             f"The ECDF is farthest {side} the straight line "
-            f"{self.ruler(record).between(best.at, best.at + 1)}, by {best.degree:.1f} points."
+            f"{self.chart(record).between(best.at, best.at + 1)}, by {best.degree:.1f} points."
         )
         if doubt:
             return f"{doubt} {found} That is the point of maximum deviation (MD)."
@@ -122,8 +122,8 @@ class UniSplitLesson(UUTestLesson, method=UniSplit):
 
     @narrates(line=7)
     def _valley(self, record: ValleyPlaced, overrulings: Overrulings) -> str:
-        ruler, is_right = self.ruler(record), record.best.above
-        point = ruler.number(record.valley / ruler.sample.scale)
+        chart, is_right = self.chart(record), record.best.above
+        point = chart.number(record.valley / chart.sample.scale)
         if doubt_about_valley(record, overrulings):
             return (
                 f"The valley point is half way from MD to the {'right' if is_right else 'left'} "
@@ -137,12 +137,12 @@ class UniSplitLesson(UUTestLesson, method=UniSplit):
 
     @narrates(line=8)
     def _split(self, record: Split) -> str:
-        left, right = (self.ruler(record).points_in(*part.span) for part in record.pair)
+        left, right = (self.chart(record).points_in(*part.span) for part in record.pair)
         return f"Cut at the valley point, into {left} and {right}. Each side is tested in turn."
 
     @argues(line=9)
     def _pair(self, record: PairTested, decision: Decision) -> Argument:
-        left, right = (self.ruler(record).between(*part.span) for part in record.pair)
+        left, right = (self.chart(record).between(*part.span) for part in record.pair)
         setup = f"A cut may have been needless. UU-test the parts {left} and {right} together."
         outcomes = "the cut between them is removed", "the cut stays"
         return self._by_uu_test("merging", setup, record, outcomes)
@@ -154,7 +154,7 @@ class UniSplitLesson(UUTestLesson, method=UniSplit):
 
     @narrates(line=10)
     def _split_finished(self, record: SplitFinished, overrulings: Overrulings) -> str:
-        parts, ruler = record.state.parts, self.ruler(record)
+        parts, chart = record.state.parts, self.chart(record)
         spans = [part.span for part in parts]
         found = f"Found {self.listing(record, spans)}."
         ties = "" if record.state.sample.starts is None else " Equal values share a label."
@@ -162,19 +162,19 @@ class UniSplitLesson(UUTestLesson, method=UniSplit):
             if is_forced(part, overrulings) or has_kept_piece(part, overrulings):
                 what = "it" if is_forced(part, overrulings) else "a piece of it"
                 return (
-                    f"{found} The part {ruler.between(*part.span)} is whole because you kept "
+                    f"{found} The part {chart.between(*part.span)} is whole because you kept "
                     f"{what} against the test. It may hold more than one mode."
                 )
         for left, right in pairwise(parts if overrulings else ()):
             if overruled_test(overrulings, PairTested, (left.start, right.stop)):
-                cut = ruler.number(right.valley / ruler.sample.scale)
+                cut = chart.number(right.valley / chart.sample.scale)
                 return (
                     f"{found} You kept the cut at {cut}, although the parts on its two sides are "
                     "unimodal together."
                 )
         if record.overlooked:
             return (
-                f"{found} But the part {ruler.between(*record.overlooked[0].span)} still has "
+                f"{found} But the part {chart.between(*record.overlooked[0].span)} still has "
                 "several deep valleys. This is the method's blind spot: many evenly spaced modes "
                 "keep the ECDF so near a straight line that they pass as uniform."
             )
@@ -202,26 +202,26 @@ class UniSplitLesson(UUTestLesson, method=UniSplit):
         return replace(question, setup=f"{question.setup} {rule}")
 
     def questions(self, step: Step[UURecord], run: Sequence[Step[UURecord]]) -> Iterator[Question]:
-        record, ruler = step.record, self.ruler(step.record)
+        record, chart = step.record, self.chart(step.record)
         if self.is_fair(step):
             yield self.decision_question(step)
         if not isinstance(record, DeviationFound) or doubt_about_valley(record, step.overrulings):
             return
         best = record.best
         if isinstance(record, ValleyPlaced):
-            slack = CLICK * (ruler.x[best.last] - ruler.x[best.first])
-            end = ruler.sample.values[best.last if best.above else best.first]
+            slack = CLICK * (chart.x[best.last] - chart.x[best.first])
+            end = chart.sample.values[best.last if best.above else best.first]
             yield Question(
                 "the valley point",
                 "The valley lies on one side of MD, and reaches to the candidate's end on that "
                 "side. The cut falls in its middle.",
                 "Click on the ECDF where the cut will fall.",
-                f"MD is {ruler.between(best.at, best.at + 1)}, and that end at "
-                f"{ruler.number(end)}.",
-                position(pictures.ECDF, record.valley / ruler.unit, slack),
+                f"MD is {chart.between(best.at, best.at + 1)}, and that end at "
+                f"{chart.number(end)}.",
+                position(pictures.ECDF, record.valley / chart.unit, slack),
                 pictured=run[step.index - 1],
             )
-        elif slack := slack_around_md(ruler, best):
+        elif slack := slack_around_md(chart, best):
             yield Question(
                 "finding MD",
                 "This candidate holds one peak and one valley. They meet at the point of maximum "
@@ -229,7 +229,7 @@ class UniSplitLesson(UUTestLesson, method=UniSplit):
                 "Click on the ECDF where MD is.",
                 f"There the ECDF is {best.degree:.0f} points {'above' if best.above else 'below'} "
                 "the line.",
-                position(pictures.ECDF, ruler.x[best.at], slack),
+                position(pictures.ECDF, chart.x[best.at], slack),
             )
 
     def rows(self, record: UURecord, view: View) -> list[Row]:
@@ -237,24 +237,24 @@ class UniSplitLesson(UUTestLesson, method=UniSplit):
             return super().rows(record, view)
         if isinstance(record, VerdictRecord) and not isinstance(record, CandidatesRanked):
             return self.verdict_rows(record, record.verdict, record.span, view)
-        ruler, overview = self.ruler(record), self.overview(record, view)
+        chart, overview = self.chart(record), self.overview(record, view)
         x = self.ecdf_axis(record, view)
         if isinstance(record, CandidatesRanked):
-            ecdf, ranking = split_pictures.candidates(ruler, record.verdict, x)
+            ecdf, ranking = split_pictures.candidates(chart, record.verdict, x)
             return pictures.arranged(ecdf, overview, ranking)
         if isinstance(record, DeviationFound):
-            ecdf, *close = split_pictures.valley(ruler, record, view, x)
+            ecdf, *close = split_pictures.valley(chart, record, view, x)
             return pictures.arranged(ecdf, overview, *close)
         if isinstance(record, Split):
-            at = record.pair[1].valley / ruler.unit
+            at = record.pair[1].valley / chart.unit
             cut = Span(at, at, dashed=True, label="cut")
-            close = split_pictures.around_cut(ruler, record, view, cut)
-            return pictures.arranged(pictures.counting_ecdf(ruler, x, [cut]), overview, *close)
+            close = split_pictures.around_cut(chart, record, view, cut)
+            return pictures.arranged(pictures.counting_ecdf(chart, x, [cut]), overview, *close)
         pieces = self.pieces(record, view)
-        ecdf = pictures.counting_ecdf(ruler, x, pictures.chain(ruler, pieces))
+        ecdf = pictures.counting_ecdf(chart, x, pictures.chain(chart, pieces))
         if isinstance(record, SplitFinished):
-            return pictures.arranged(overview, ecdf, pieces_panel(ruler, pieces, x))
-        return pictures.arranged(ecdf, overview, pieces_panel(ruler, pieces, x))
+            return pictures.arranged(overview, ecdf, pieces_panel(chart, pieces, x))
+        return pictures.arranged(ecdf, overview, pieces_panel(chart, pieces, x))
 
     def more(self, record: UURecord, view: View) -> dict[str, list[Row]]:
         return {} if isinstance(record, PartKept | SplitFinished) else super().more(record, view)
@@ -265,24 +265,24 @@ class UniSplitLesson(UUTestLesson, method=UniSplit):
         if not isinstance(record, PartKept | SplitFinished):
             return super().pieces(record, view)
         parts = [record.part] if isinstance(record, PartKept) else record.state.parts[:MOST_PARTS]
-        ruler = self.ruler(record)
-        pieces = [p for part in parts for p in pieces_between(ruler, part.knots or (), self.alpha)]
+        chart = self.chart(record)
+        pieces = [p for part in parts for p in pieces_between(chart, part.knots or (), self.alpha)]
         return sorted(pieces, key=lambda piece: -piece.stretch.size)[:_MOST_PIECES]
 
     def overview(self, record: UURecord, view: View) -> Panel:
-        return split_pictures.overview(self.ruler(record), record, view, self.color).but(
+        return split_pictures.overview(self.chart(record), record, view, self.color).but(
             title=self.data_name, key=DATA
         )
 
     def ecdf_axis(self, record: UURecord, view: View) -> Axis:
-        ruler = self.ruler(record)
+        chart = self.chart(record)
         if isinstance(record, Started | SplitFinished):
-            return ruler.axis(view)
+            return chart.axis(view)
         is_candidate = isinstance(record, CandidateTested | DeviationFound)
-        return pictures.range_axis(ruler, span_of(record), view, is_whole=is_candidate)
+        return pictures.range_axis(chart, span_of(record), view, is_whole=is_candidate)
 
     def _points(self, record: UURecord) -> str:
-        return self.ruler(record).points_in(*span_of(record))
+        return self.chart(record).points_in(*span_of(record))
 
     def _by_uu_test(
         self, topic: str, setup: str, record: VerdictRecord, outcomes: tuple[str, str]

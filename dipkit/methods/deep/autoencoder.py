@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dipkit.core import network as core
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 
 MAX_WEIGHTS = 100_000_000  # training holds five copies
 _LEAK = 0.01

@@ -6,11 +6,11 @@ import numpy as np
 from sklearn.base import ClassNamePrefixFeaturesOutMixin, ClusterMixin, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.intake.checks import as_matrix, as_seed, check_between, check_count, require_labels
 from dipkit.methods.deep.autoencoder import Autoencoder
 from dipkit.methods.deep.records import Started
-from dipkit.methods.deep.scaling import FeatureFrames, frame_for
+from dipkit.methods.deep.scaling import FeatureScalings, scaling_for
 from dipkit.methods.deep.training import Pretrained, Training
 from dipkit.steps.estimator import MatrixEstimator
 from dipkit.steps.step import Run, Step
@@ -44,11 +44,11 @@ class DeepClusterer(
                 f"X has {embedding.shape[1]} columns but the embedding has {size}. Pass the "
                 "output of transform."
             )
-        return self._frame.outward(self._network.decode(embedding))
+        return self._scaling.outward(self._network.decode(embedding))
 
     def _embed(self, X: Array) -> Array:
         # In float64, so that a point's embedding does not depend on the rows that come with it.
-        return self._network.encode(self._frame.inward(X))
+        return self._network.encode(self._scaling.inward(X))
 
     def _given_start(self, n: int, most: int) -> Array | None:
         """Check `initial_labels`, and number their clusters from 0. Noise stays -1."""
@@ -91,18 +91,21 @@ class DeepClusterer(
         first, second = map(np.random.default_rng, as_seed(self.random_state).spawn(2))
 
         given = self._checked_autoencoder(X)
-        own_frame = frame_for(X, standardize)
-        frame = given.frame if given else own_frame
+        own_scaling = scaling_for(X, standardize)
+        scaling = given.scaling if given else own_scaling
         training = Training(
-            X, frame, _copy(given.network) if given else Autoencoder.random(sizes, first), first
+            X, scaling, _copy(given.network) if given else Autoencoder.random(sizes, first), first
         )
-        yield Step(Started(training.now, bool(given), isinstance(frame, FeatureFrames)))
+        yield Step(Started(training.state, bool(given), isinstance(scaling, FeatureScalings)))
         if given is None:
             initial_error = training.error()
             yield from training.pretrain(epochs, rate)
-            given = Pretrained(_copy(training.network), frame, initial_error)
-        training.rng, training.now = second, training.now._replace(anchor=training.now.embedding)
-        self.pretrained_, self._network, self._frame = given, training.network, frame
+            given = Pretrained(_copy(training.network), scaling, initial_error)
+        training.rng, training.state = (
+            second,
+            training.state._replace(anchor=training.state.embedding),
+        )
+        self.pretrained_, self._network, self._scaling = given, training.network, scaling
         self._n_features_out = training.network.sizes[-1]
         return training
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.intake.checks import check_between, check_choice, check_count
 from dipkit.intake.notices import warn
 from dipkit.methods.deep.autoencoder import Trainer
@@ -22,7 +22,7 @@ from dipkit.methods.deep.dipencoder import reconstruction_weight
 from dipkit.methods.deep.microclusters import Micro, cluster_loss, describe, merged
 from dipkit.methods.deep.pairs import POINTS_PER_CLUSTER, centre_line_loss
 from dipkit.methods.deep.records import Batch
-from dipkit.methods.deep.scaling import FeatureFrames, have_unlike_scales
+from dipkit.methods.deep.scaling import FeatureScalings, have_unlike_scales
 from dipkit.methods.deep.training import Training
 from dipkit.methods.partition import nearest
 from dipkit.methods.separation import lacks_valleys
@@ -135,24 +135,24 @@ class DipDECK(DeepClusterer):
         given = self._given_start(len(X), MAX_CLUSTERS)
         training = yield from self._pretrain(X, self.standardize)
         start = training.k_means(min(k, len(X))) if given is None else training.completed(given)
-        micro = describe(training.now.embedding, start, np.arange(MAX_CLUSTERS), factor)
+        micro = describe(training.state.embedding, start, np.arange(MAX_CLUSTERS), factor)
         n_micro = micro.k
-        yield Step(Overclustered(training.now, micro))
+        yield Step(Overclustered(training.state, micro))
 
         trainer, quiet = Trainer(training.network, self.learning_rate), 0
         while quiet < self.epochs and micro.k > 1:
             micro = yield from self._train(training, trainer, micro, relabel=quiet > 0)
-            now, kind = training.now, PairTested
+            state, kind = training.state, PairTested
             quiet += 1
             while micro.k > 1:
-                a, b = pair = micro.closest_pair(now.embedding)
+                a, b = pair = micro.closest_pair(state.embedding)
                 pvalue, threshold = math.exp(micro.log_pvalues[pair]), self.merge_threshold
                 decision = Decision("Merge this pair?", pvalue, threshold, pvalue >= threshold)
-                if not (yield Step(kind(now, micro, pair, quiet), decision)):
+                if not (yield Step(kind(state, micro, pair, quiet), decision)):
                     break
                 keys = int(micro.keys[a]), int(micro.keys[b])
-                before, micro = micro, merged(now.embedding, micro, pair)
-                yield Step(Merged(now, micro, keys, before, pair))
+                before, micro = micro, merged(state.embedding, micro, pair)
+                yield Step(Merged(state, micro, keys, before, pair))
                 kind, quiet = NextPairTested, 0
 
         embedding, rows = self._embed(X), micro.centres
@@ -161,12 +161,12 @@ class DipDECK(DeepClusterer):
         self._centres = embedding[rows[used]]
         # With no epochs nothing could merge, and the user has asked for the micro-clusters.
         doubtful = self.epochs > 0 and self._warn_of_doubts(training, n_micro)
-        yield Step(Finished(training.now, micro, quiet, doubtful))
+        yield Step(Finished(training.state, micro, quiet, doubtful))
 
     def _warn_of_doubts(self, training: Training, n_micro: int) -> bool:
         """Warn if the data do not bear the clusters out, and say whether that is so."""
         k, points = self.n_clusters_, training.points.astype(float)
-        is_common = not isinstance(training.frame, FeatureFrames)
+        is_common = not isinstance(training.scaling, FeatureScalings)
         if k > max(n_micro / 2, 1) and is_common and have_unlike_scales(points):
             warn(
                 f"DipDECK has kept {k} of its {n_micro} micro-clusters, and the features' scales "
@@ -197,7 +197,7 @@ class DipDECK(DeepClusterer):
         self, training: Training, trainer: Trainer, micro: Micro, relabel: bool
     ) -> Run[Micro]:
         """One epoch. Right after a merge the labels are held, so the new cluster can shrink."""
-        epoch, losses = len(training.now.losses) + 1, []
+        epoch, losses = len(training.state.losses) + 1, []
         weights = np.exp(micro.log_pvalues)
         weights /= weights.sum(axis=1, keepdims=True)
         least_batch = POINTS_PER_CLUSTER * micro.k if self.loss == "dip" else 1
@@ -220,8 +220,8 @@ class DipDECK(DeepClusterer):
             z, error = training.learn(trainer, with_centres, len(rows), 1.0, pull)
             losses.append((found[0], error))
             batch = Batch(epoch, len(losses), rows, z[: len(rows)])
-            yield Step(BatchTrained(training.now, micro, batch, found[0]), depth=1)
+            yield Step(BatchTrained(training.state, micro, batch, found[0]), depth=1)
         parts = (*np.mean(losses, axis=0).tolist(), micro.k)
-        training.refresh(losses=training.now.losses.plus(parts))
-        z = training.now.embedding
+        training.refresh(losses=training.state.losses.plus(parts))
+        z = training.state.embedding
         return describe(z, nearest(z, z[micro.centres]), micro.keys, micro.size_factor)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.intake.checks import check_choice, check_count, check_flag
 from dipkit.methods.deep.autoencoder import Adam, Trainer
 from dipkit.methods.deep.base import DeepClusterer
@@ -49,7 +49,7 @@ class _Learner:
     ) -> None:
         self._training, self._k, self._weight = training, k, weight
         self._lowers_pvalues = loss == "pvalue"
-        self._axes = initial_axes(training.now.embedding, labels, k)
+        self._axes = initial_axes(training.state.embedding, labels, k)
         self._trainer, self._axis_adam = (
             Trainer(training.network, rate),
             Adam(self._axes.ravel(), rate),
@@ -64,11 +64,11 @@ class _Learner:
             record = self._learn(epoch, len(losses) + 1, rows)
             losses.append(record.loss)
             yield Step(record, depth=1)
-        training.refresh(losses=training.now.losses.plus(tuple(np.mean(losses, axis=0).tolist())))
+        training.refresh(losses=training.state.losses.plus(tuple(np.mean(losses, axis=0).tolist())))
         self.votes = self._find_cores()
 
     def _find_cores(self) -> Votes:
-        return find_cores(self._training.now.embedding, self.labels, self._axes, self._k)
+        return find_cores(self._training.state.embedding, self.labels, self._axes, self._k)
 
     def _learn(self, epoch: int, number: int, rows: Array) -> BatchTrained:
         training, axes, dips = self._training, self._axes.copy(), np.empty((0, 3))
@@ -88,7 +88,7 @@ class _Learner:
             between = np.nansum(pvalues) / max(len(axes), 1)
         loss = (first + second) / 2, between, self._weight * error
         batch = Batch(epoch, number, rows, z)
-        return BatchTrained(training.now, self.labels, self.votes, batch, axes, dips, loss)
+        return BatchTrained(training.state, self.labels, self.votes, batch, axes, dips, loss)
 
 
 class DipEncoder(DeepClusterer):
@@ -210,22 +210,22 @@ class DipEncoder(DeepClusterer):
         weight = reconstruction_weight(self.pretrained_)
         start = training.k_means(k) if given is None else training.completed(given)
         learner = _Learner(training, start, k, self.learning_rate, weight, loss)
-        yield Step(AxesPlaced(training.now, learner.labels, learner.votes))
+        yield Step(AxesPlaced(training.state, learner.labels, learner.votes))
         for epoch in range(self.epochs + 1):
             if epoch > 0:
                 yield from learner.train(epoch, batch_size)
-            now, labels, votes = training.now, learner.labels, learner.votes
-            voted = votes.labels(now.embedding).astype(np.int8)
+            state, labels, votes = training.state, learner.labels, learner.votes
+            voted = votes.labels(state.embedding).astype(np.int8)
             changed = int(np.sum(voted != labels))
             if supervised:
-                yield Step(Checked(now, labels, votes, epoch, voted, changed))
+                yield Step(Checked(state, labels, votes, epoch, voted, changed))
                 continue
             decision = Decision("Relabel these points?", changed, 0, changed > 0)
-            if (yield Step(Voted(now, labels, votes, epoch, voted, changed), decision)):
+            if (yield Step(Voted(state, labels, votes, epoch, voted, changed), decision)):
                 learner.labels = voted
 
         self._present(X, learner.votes)
-        yield Step(Finished(training.now, learner.labels, learner.votes, self.n_clusters_))
+        yield Step(Finished(training.state, learner.labels, learner.votes, self.n_clusters_))
 
     def _present(self, X: Array, votes: Votes) -> None:
         labels = votes.labels(self._embed(X))

@@ -1,6 +1,6 @@
 """What each step of the DipEncoder carries, once clustering has begun."""
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.methods.deep.pairs import Votes
 from dipkit.methods.deep.records import Batch, DeepRecord
 from dipkit.steps.step import DONE

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.distance import cdist
 
+from dipkit.core.arrays import Array
 from dipkit.core.dip import borrowed_workspace, dip_sorted
-from dipkit.core.jit import Array
 from dipkit.methods.deep.autoencoder import product
 from dipkit.methods.dip import table
 from dipkit.methods.partition import nearest

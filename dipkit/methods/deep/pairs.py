@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dipkit.core.arrays import Array
 from dipkit.core.dip import workspace
 from dipkit.core.dip_loss import SIZE_RATIO, dip_losses
-from dipkit.core.jit import Array
 from dipkit.methods.deep.autoencoder import product
 from dipkit.methods.dip.sigmoid import log_pvalue_and_slope
 from dipkit.methods.unidip.ranges import RangeTester

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.steps.step import Journal, Record
 
 

@@ -4,35 +4,35 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dipkit.core.jit import Array
-from dipkit.intake.frame import Frame
+from dipkit.core.arrays import Array
+from dipkit.intake.scaling import Scaling
 
 _UNLIKE = 10  # times as wide
 
 
-class FeatureFrames(NamedTuple):
-    """A `Frame` for each feature, which standardises it."""
+class FeatureScalings(NamedTuple):
+    """A `Scaling` for each feature, which standardises it."""
 
-    frames: tuple[Frame, ...]
+    scalings: tuple[Scaling, ...]
 
     def inward(self, X: Array) -> Array:
         """From the data's units."""
-        return np.hstack([f.inward(x[:, None]) for f, x in zip(self.frames, X.T, strict=True)])
+        return np.hstack([f.inward(x[:, None]) for f, x in zip(self.scalings, X.T, strict=True)])
 
     def outward(self, points: Array) -> Array:
         """Back to the data's units."""
-        columns = zip(self.frames, points.T, strict=True)
+        columns = zip(self.scalings, points.T, strict=True)
         return np.hstack([f.outward(x[:, None]) for f, x in columns])
 
 
-def frame_for(X: Array, standardize: Any) -> Frame | FeatureFrames:
-    """The frame that the parameter `standardize` asks for."""
+def scaling_for(X: Array, standardize: Any) -> Scaling | FeatureScalings:
+    """The scaling that the parameter `standardize` asks for."""
     is_auto = isinstance(standardize, str) and standardize == "auto"
     if not is_auto and not isinstance(standardize, bool | np.bool_):
         raise ValueError(f"standardize must be 'auto', True or False; got {standardize!r}.")
     if have_unlike_scales(X) if is_auto else standardize:
-        return FeatureFrames(tuple(Frame.of(x[:, None]) for x in X.T))
-    return Frame.of(X)
+        return FeatureScalings(tuple(Scaling.of(x[:, None]) for x in X.T))
+    return Scaling.of(X)
 
 
 def have_unlike_scales(X: Array) -> bool:
@@ -44,3 +44,6 @@ def have_unlike_scales(X: Array) -> bool:
     ranges = X.max(axis=0) / 2 - X.min(axis=0) / 2
     varying = np.sort(ranges[ranges > 0])
     return len(varying) > 1 and varying[-1] / _UNLIKE > varying[(len(varying) - 1) // 2]
+
+
+FeatureFrames = FeatureScalings  # its name in the second release's pickles

@@ -9,11 +9,11 @@ import numpy as np
 from sklearn.cluster import KMeans
 from sklearn.exceptions import ConvergenceWarning
 
-from dipkit.core.jit import Array
-from dipkit.intake.frame import Frame
+from dipkit.core.arrays import Array
+from dipkit.intake.scaling import Scaling
 from dipkit.methods.deep.autoencoder import Autoencoder, Trainer
 from dipkit.methods.deep.records import Batch, BatchRebuilt, EpochRebuilt, Snapshot
-from dipkit.methods.deep.scaling import FeatureFrames
+from dipkit.methods.deep.scaling import FeatureScalings
 from dipkit.methods.partition import cluster_means, nearest
 from dipkit.steps.step import Journal, Run, Step
 
@@ -26,23 +26,31 @@ class Pretrained:
     """An autoencoder after pretraining, to pass to another run as `autoencoder`."""
 
     network: Autoencoder
-    frame: Frame | FeatureFrames
+    scaling: Scaling | FeatureScalings
     initial_error: float
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """The first two releases pickled `scaling` as `frame`."""
+        vars(self).update({"scaling" if k == "frame" else k: v for k, v in state.items()})
 
     def __repr__(self) -> str:
         return f"<Pretrained autoencoder {'-'.join(map(str, self.network.sizes))}>"
 
 
 class Training:
-    """Trains `network` on the points of X in `frame`."""
+    """Trains `network` on the points of X in `scaling`."""
 
     def __init__(
-        self, X: Array, frame: Frame | FeatureFrames, network: Autoencoder, rng: np.random.Generator
+        self,
+        X: Array,
+        scaling: Scaling | FeatureScalings,
+        network: Autoencoder,
+        rng: np.random.Generator,
     ) -> None:
-        self.frame, self.network, self.rng = frame, network, rng
-        self.points = frame.inward(X).astype(np.float32)
+        self.scaling, self.network, self.rng = scaling, network, rng
+        self.points = scaling.inward(X).astype(np.float32)
         examples = np.linspace(0, len(X) - 1, min(N_EXAMPLES, len(X))).astype(int)
-        self.now = Snapshot(
+        self.state = Snapshot(
             network.sizes,
             self.points,
             self.points,
@@ -59,11 +67,11 @@ class Training:
         with np.errstate(over="ignore", invalid="ignore"):
             if embedding is None:
                 embedding = self.network.encode(self.points)
-            decoded = self.network.decode(embedding[self.now.examples])
-            rebuilt = self.frame.outward(decoded.astype(float))
+            decoded = self.network.decode(embedding[self.state.examples])
+            rebuilt = self.scaling.outward(decoded.astype(float))
         if not np.isfinite(embedding).all() or not np.isfinite(decoded).all():
             raise _diverged()
-        self.now = self.now._replace(
+        self.state = self.state._replace(
             embedding=embedding, decoded=decoded, rebuilt=rebuilt, **changes
         )
 
@@ -99,20 +107,20 @@ class Training:
         trainer = Trainer(self.network, rate)
         for epoch in range(1, epochs + 1):
             # The batches' own embeddings are a moment out of date, but cost nothing to collect.
-            embedding, errors = np.empty_like(self.now.embedding), []
+            embedding, errors = np.empty_like(self.state.embedding), []
             for rows in self.batches(_PRETRAINING_BATCH):
                 z, error = self.learn(trainer, rows, len(rows), 1.0)
                 embedding[rows] = z
                 errors.append(error)
                 batch = Batch(epoch, len(errors), rows, z)
-                yield Step(BatchRebuilt(self.now, batch, error), depth=1)
-            history = self.now.errors.plus(float(np.mean(errors)))
+                yield Step(BatchRebuilt(self.state, batch, error), depth=1)
+            history = self.state.errors.plus(float(np.mean(errors)))
             self.refresh(embedding if epoch < epochs else None, errors=history)
-            yield Step(EpochRebuilt(self.now, epoch, epochs))
+            yield Step(EpochRebuilt(self.state, epoch, epochs))
 
     def completed(self, labels: Array) -> Array:
         """These labels, with each -1 replaced by that of the nearest mean in the embedding."""
-        z = self.now.embedding.astype(float)
+        z = self.state.embedding.astype(float)
         return np.where(labels < 0, nearest(z, cluster_means(z, labels, labels.max() + 1)), labels)
 
     def k_means(self, k: int) -> Array:
@@ -120,7 +128,7 @@ class Training:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", ConvergenceWarning)
             model = KMeans(k, n_init=10, random_state=int(self.rng.integers(2**31)))
-            return model.fit_predict(self.now.embedding.astype(float))
+            return model.fit_predict(self.state.embedding.astype(float))
 
 
 def _diverged() -> ValueError:

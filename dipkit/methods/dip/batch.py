@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dipkit.core import dip as core
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.core.sort import sort_rows
 from dipkit.intake.sample import HUGE
 

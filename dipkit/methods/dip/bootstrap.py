@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from dipkit.core.arrays import Array
 from dipkit.core.dip import workspace
 from dipkit.core.dip_null import uniform_dips
-from dipkit.core.jit import Array
 from dipkit.steps.parallel import run_all
 
 MAX_RESAMPLES, MAX_DRAWS = 10**8, 10**11

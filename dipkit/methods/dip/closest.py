@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from dipkit.core.arrays import Array
 from dipkit.core.hull import LOWER, UPPER, hull_of
-from dipkit.core.jit import Array
 from dipkit.methods.dip.statistic import Dip
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.core.sort import sort
 from dipkit.intake.checks import as_matrix, as_vector, require_finite
 from dipkit.intake.sample import safe_scale

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.intake.checks import as_numbers, as_seed, check_choice, check_count, check_jobs
 from dipkit.methods.dip import sigmoid, table
 

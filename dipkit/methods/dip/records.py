@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.intake.sample import Sample
 from dipkit.methods.dip.pvalue import Null
 from dipkit.methods.dip.statistic import Dip

@@ -22,36 +22,36 @@ def initial_state(sample: Sample) -> DipState:
     return DipState(sample, Dip(0.5 / n, 0, n - 1, None), none, none, none, none)
 
 
-def rounds(now: DipState) -> Run[DipState]:
+def rounds(state: DipState) -> Run[DipState]:
     """Shrink the modal interval until the hulls are as close as the dip allows."""
-    x = now.sample.points
+    x = state.sample.points
     n = len(x)
-    rows, state = core.workspace(n)
-    height = core.begin(n, state)
+    rows, search = core.workspace(n)
+    height = core.begin(n, search)
     while True:
-        core.update_hulls(x, rows, state)
-        gcm = rows[core.GCM, : state[core.N_GCM]].copy()
-        lcm = rows[core.LCM, : state[core.N_LCM]].copy()
-        now = now._replace(gcm=gcm, lcm=lcm)
-        yield Step(HullsFitted(now))
+        core.update_hulls(x, rows, search)
+        gcm = rows[core.GCM, : search[core.N_GCM]].copy()
+        lcm = rows[core.LCM, : search[core.N_LCM]].copy()
+        state = state._replace(gcm=gcm, lcm=lcm)
+        yield Step(HullsFitted(state))
 
-        gap = core.widest_gap(x, rows, state)
+        gap = core.widest_gap(x, rows, search)
         if gap == 0:
-            yield Step(HullsStraight(now))
-            return now
+            yield Step(HullsStraight(state))
+            return state
         decision = Decision("Narrow the interval further?", gap / n, height / n, gap >= height)
-        if not (yield Step(GapMeasured(now, int(state[core.GAP_AT])), decision)):
-            return now
+        if not (yield Step(GapMeasured(state, int(search[core.GAP_AT])), decision)):
+            return state
 
-        before, height = now.dip, core.shrink(x, rows, state, height)
-        after = read_state(height / (2 * n), state)
-        now = now._replace(
+        before, height = state.dip, core.shrink(x, rows, search, height)
+        after = read_state(height / (2 * n), search)
+        state = state._replace(
             dip=before._replace(low=after.low, high=after.high),
             gcm=gcm[:0],
             lcm=lcm[:0],
-            left=np.union1d(now.left, gcm[gcm <= after.low]),
-            right=np.union1d(now.right, lcm[lcm >= after.high]),
+            left=np.union1d(state.left, gcm[gcm <= after.low]),
+            right=np.union1d(state.right, lcm[lcm >= after.high]),
         )
-        yield Step(Narrowed(now))
-        now = now._replace(dip=after)
-        yield Step(TriangleMeasured(now, before.statistic))
+        yield Step(Narrowed(state))
+        state = state._replace(dip=after)
+        yield Step(TriangleMeasured(state, before.statistic))

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dipkit.core import dip as core
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.core.sort import sort
 from dipkit.intake.checks import (
     as_numbers,

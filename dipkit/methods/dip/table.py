@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 
 RESOLUTION = 1e-4  # the smallest simulated p-value
 _FAR = -1e12  # the log p of a last knot, beyond any dip

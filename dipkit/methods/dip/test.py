@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from dipkit.core.arrays import Array
 from dipkit.core.dip import CORNER, HIGH, LOW
-from dipkit.core.jit import Array
 from dipkit.core.runs import count_runs
 from dipkit.intake.checks import check_alpha, check_choice, check_flag
 from dipkit.intake.containers import column_names
@@ -213,20 +213,20 @@ def _walk_through(x: Any, counts: Any = None, **params: Any) -> Run[DipTestResul
     if sample is None:
         raise ValueError("x contains NaN, so there is nothing to step through. Drop the NaN.")
     warn_of_doubts([sample.ties])
-    now = initial_state(sample)
-    yield Step(Started(now))
-    now = yield from rounds(now)
-    yield Step(DipFound(now))
+    state = initial_state(sample)
+    yield Step(Started(state))
+    state = yield from rounds(state)
+    yield Step(DipFound(state))
 
-    pvalue = test.pvalue(now.dip, sample)
+    pvalue = test.pvalue(state.dip, sample)
     decision = _rejection(pvalue, test.alpha, pvalue < test.alpha)
-    rejected = yield Step(Compared(now, test.null, pvalue), decision)
+    rejected = yield Step(Compared(state, test.null, pvalue), decision)
     yield Step(
         Finished(
-            now, test.null, pvalue, rejected, test.pvalue_if_spread(sample, pvalue, resolution)
+            state, test.null, pvalue, rejected, test.pvalue_if_spread(sample, pvalue, resolution)
         )
     )
-    return test.result(sample, now.dip, pvalue, not rejected)
+    return test.result(sample, state.dip, pvalue, not rejected)
 
 
 @steppable(_walk_through)

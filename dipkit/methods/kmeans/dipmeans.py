@@ -9,8 +9,8 @@ import numpy as np
 from scipy.spatial.distance import cdist
 from sklearn.base import ClusterMixin
 
+from dipkit.core.arrays import Array
 from dipkit.core.dip import dip_sorted, workspace
-from dipkit.core.jit import Array
 from dipkit.core.sort import sort
 from dipkit.intake.checks import (
     as_seed,
@@ -20,8 +20,8 @@ from dipkit.intake.checks import (
     check_count,
     check_jobs,
 )
-from dipkit.intake.frame import Frame
 from dipkit.intake.notices import warn
+from dipkit.intake.scaling import Scaling
 from dipkit.methods.dip.pvalue import CURVES
 from dipkit.methods.kmeans.dipmeans_records import (
     Finished,
@@ -86,7 +86,7 @@ class _SplittingKMeans(ClusterMixin, TiesMixin, MatrixEstimator):
     def predict(self, X: Any) -> Array:
         """Each point's nearest centre."""
         X = self._matrix(X, fitting=False)
-        return nearest(self._frame.inward(X), self._centres)
+        return nearest(self._scaling.inward(X), self._centres)
 
     def _test(self, points: Array, rng: np.random.Generator) -> Score:
         raise NotImplementedError
@@ -110,14 +110,14 @@ class _SplittingKMeans(ClusterMixin, TiesMixin, MatrixEstimator):
         if other := OtherTest.of(self.test, self.alpha, rng):
             threshold, test = self._share_allowed(), partial(self._test_with, other)
         (test_rng,) = rng.spawn(1)  # so that the splits do not depend on what the tests draw
-        frame = Frame.of(X)
-        points = frame.inward(self._unrounded(X, rng))
-        now = Growing(frame, points, points.mean(axis=0)[None], np.zeros(len(X), np.int32))
-        yield Step(Started(now, self.ties_))
+        scaling = Scaling.of(X)
+        points = scaling.inward(self._unrounded(X, rng))
+        state = Growing(scaling, points, points.mean(axis=0)[None], np.zeros(len(X), np.int32))
+        yield Step(Started(state, self.ties_))
 
         known: dict[bytes, Score] = {}  # most clusters come through a split unchanged
         while True:
-            members = [np.flatnonzero(now.labels == label) for label in range(len(now.centres))]
+            members = [np.flatnonzero(state.labels == label) for label in range(len(state.centres))]
             tested, known = known, {}
             for rows in members:
                 key = rows.tobytes()
@@ -129,23 +129,25 @@ class _SplittingKMeans(ClusterMixin, TiesMixin, MatrixEstimator):
             decision = Decision(
                 "Split this cluster?", scores[worst].evidence, threshold, scores[worst].multimodal
             )
-            if not (yield Step(Tested(now, scores, worst), decision)):
+            if not (yield Step(Tested(state, scores, worst), decision)):
                 break
             halves = _two_means(points[members[worst]], rng)
-            centres = np.r_[now.centres, halves[1:]]
+            centres = np.r_[state.centres, halves[1:]]
             centres[worst] = halves[0]
-            yield Step(Split(now, scores, worst, halves))
+            yield Step(Split(state, scores, worst, halves))
             run = k_means(points, centres)
             if not run.counts.all():  # nothing can be gained from points that are all equal
                 break
-            now = now._replace(centres=run.centres, labels=run.labels.astype(np.int32))
-            yield Step(Refined(now, centres))
+            state = state._replace(centres=run.centres, labels=run.labels.astype(np.int32))
+            yield Step(Refined(state, centres))
 
-        used, self.labels_ = np.unique(nearest(frame.inward(X), now.centres), return_inverse=True)
-        self._frame, self._centres = frame, now.centres[used]
-        self.n_clusters_, self.cluster_centers_ = len(used), frame.outward(self._centres)
-        self._warn_of_doubts(now)
-        yield Step(Finished(now, scores, worst))
+        used, self.labels_ = np.unique(
+            nearest(scaling.inward(X), state.centres), return_inverse=True
+        )
+        self._scaling, self._centres = scaling, state.centres[used]
+        self.n_clusters_, self.cluster_centers_ = len(used), scaling.outward(self._centres)
+        self._warn_of_doubts(state)
+        yield Step(Finished(state, scores, worst))
 
     def _warn_of_doubts(self, result: Growing) -> None:
         """Say so if the data do not bear the clusters out."""

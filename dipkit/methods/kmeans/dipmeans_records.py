@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from dipkit.core.jit import Array
-from dipkit.intake.frame import Frame
+from dipkit.core.arrays import Array
+from dipkit.intake.scaling import Scaling
 from dipkit.intake.ties import Ties
 from dipkit.steps.step import DONE, Record
 
@@ -30,7 +30,7 @@ class Score(NamedTuple):
 class Growing(NamedTuple):
     """The state in every step."""
 
-    frame: Frame
+    scaling: Scaling
     points: Array
     centres: Array
     labels: Array

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 from scipy.special import bdtr
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.methods.kmeans.uniforce_records import Border, Forest, Pair, Peaks
 
 #: How much of the smaller tree a ball holds. Small balls fit narrow valleys; large ones count more.

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.core.kmeans import carry_over, lloyd, workspace
-from dipkit.steps.parallel import Team
+from dipkit.steps.parallel import WorkerPool
 
-_TOLERANCE = 1e-4  # of the mean variance, which is 1 in a Frame; as in scikit-learn
+_TOLERANCE = 1e-4  # of the mean variance, which is 1 after Scaling; as in scikit-learn
 _MAX_ITER = 300
 
 
@@ -62,7 +62,7 @@ def with_centre(points: Array, run: KMeansRun, point: int) -> KMeansRun:
 
 
 def add_best_centre(
-    points: Array, run: KMeansRun, n_candidates: int, rng: np.random.Generator, team: Team
+    points: Array, run: KMeansRun, n_candidates: int, rng: np.random.Generator, workers: WorkerPool
 ) -> KMeansRun | None:
     """A round of global k-means++, or None if every point already lies on a centre."""
     offsets = run.centres.take(run.labels, axis=0)
@@ -73,5 +73,5 @@ def add_best_centre(
         return None
     count = min(n_candidates, int(np.count_nonzero(weights)))
     candidates = rng.choice(len(points), count, replace=False, p=weights / weights.sum())
-    runs = team.results_of(partial(with_centre, points, run, point) for point in candidates)
+    runs = workers.results_of(partial(with_centre, points, run, point) for point in candidates)
     return max(runs, key=attrgetter("explained"))

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.steps.own.calls import listener
 
 _LEAST_SIZE = 4  # as for the dip test, fewer values are no evidence

@@ -8,8 +8,8 @@ from typing import TypeAlias
 import numpy as np
 from scipy.spatial.distance import cdist
 
+from dipkit.core.arrays import Array
 from dipkit.core.dip import dip_sorted, workspace
-from dipkit.core.jit import Array
 from dipkit.intake.notices import silence
 from dipkit.methods.dip import table
 from dipkit.methods.kmeans.guards import Guards
@@ -35,11 +35,11 @@ _KEEP_APART = "Keep the trees apart?"
 _Test: TypeAlias = tuple[Step, float]  # with its p-value
 
 
-def along_pair(now: Forest, a: Array, b: Array, pair: Pair) -> Array:
+def along_pair(state: Forest, a: Array, b: Array, pair: Pair) -> Array:
     """The signed distances of the rows `a` and then `b` from the plane between the centres."""
-    first, second = now.centres[[*pair]]
+    first, second = state.centres[[*pair]]
     axis = (second - first) / (np.linalg.norm(second - first) or 1)
-    return now.points.take(np.concatenate([a, b]), axis=0) @ axis - (first + second) @ axis / 2
+    return state.points.take(np.concatenate([a, b]), axis=0) @ axis - (first + second) @ axis / 2
 
 
 def vote(
@@ -83,7 +83,7 @@ def nearest_first(centres: Array) -> list[Pair]:
 
 
 def span(
-    now: Forest,
+    state: Forest,
     pairs: list[Pair],
     guards: Guards | None,
     alpha: float,
@@ -92,38 +92,38 @@ def span(
     other: OtherTest | None,
 ) -> Run[Forest]:
     """Kruskal's algorithm, in which an edge must also win its vote and pass the guards."""
-    k, ranks = len(now.centres), cdist(now.centres, now.centres).argsort().argsort()
-    members = [np.flatnonzero(now.labels == subcluster) for subcluster in range(k)]
+    k, ranks = len(state.centres), cdist(state.centres, state.centres).argsort().argsort()
+    members = [np.flatnonzero(state.labels == subcluster) for subcluster in range(k)]
     refusals: dict[Pair, float] = {}
     for pair in pairs:
         a, b = pair
-        if now.trees[a] == now.trees[b]:
+        if state.trees[a] == state.trees[b]:
             continue
-        values = along_pair(now, members[a], members[b], pair)
+        values = along_pair(state, members[a], members[b], pair)
         ballot = vote(values, len(members[a]), n_votes, rng, other)
         ayes, needed = _ayes(ballot, alpha), math.ceil(n_votes / 2)
         question = "Does this pair win its vote?" if guards else "Join these two subclusters?"
         decision = Decision(question, ayes, needed, ayes >= needed)
         far = int(min(ranks[a, b], ranks[b, a]) > _NEIGHBOURS)
-        test = Step(EdgeTested(now, pair, ballot), decision, far), _median(ballot)
-        counts = _counts(now, pair, guards, alpha, far) if guards else ()
+        test = Step(EdgeTested(state, pair, ballot), decision, far), _median(ballot)
+        counts = _counts(state, pair, guards, alpha, far) if guards else ()
         if (pvalue := (yield from _first_refusal(chain([test], counts)))) is not None:
             refusals[pair] = pvalue
             continue
-        now = _with_edge(now, pair)
+        state = _with_edge(state, pair)
         if far:
-            yield Step(FarPairJoined(now, pair, ballot))
-    return (yield from _check(now, refusals, alpha, n_votes, rng, other)) if guards else now
+            yield Step(FarPairJoined(state, pair, ballot))
+    return (yield from _check(state, refusals, alpha, n_votes, rng, other)) if guards else state
 
 
-def _with_edge(now: Forest, pair: Pair) -> Forest:
+def _with_edge(state: Forest, pair: Pair) -> Forest:
     """The smaller tree takes the larger's name."""
-    kept, lost = sorted(now.trees[[*pair]], key=lambda tree: (-np.sum(now.trees == tree), tree))
-    trees = np.where(now.trees == lost, kept, now.trees)
-    return now._replace(trees=trees, edges=now.edges.plus(pair))
+    kept, lost = sorted(state.trees[[*pair]], key=lambda tree: (-np.sum(state.trees == tree), tree))
+    trees = np.where(state.trees == lost, kept, state.trees)
+    return state._replace(trees=trees, edges=state.edges.plus(pair))
 
 
-def _counts(now: Forest, pair: Pair, guards: Guards, alpha: float, far: int) -> Iterator[_Test]:
+def _counts(state: Forest, pair: Pair, guards: Guards, alpha: float, far: int) -> Iterator[_Test]:
     """The guards' tests. One that comes nowhere near a valley is left to the detail."""
 
     def test(record: Record, question: str, found: Border | Peaks) -> _Test:
@@ -131,10 +131,10 @@ def _counts(now: Forest, pair: Pair, guards: Guards, alpha: float, far: int) -> 
         decision = Decision(question, count, needed, count >= needed)
         return Step(record, decision, max(far, int(count >= 2 * needed))), found.pvalue
 
-    border = guards.border(now.trees, pair, alpha)
-    yield test(BorderCounted(now, pair, border), "Is the border full enough?", border)
-    peaks = guards.peaks(now.trees, pair, alpha)
-    yield test(PeaksCompared(now, pair, peaks), "Is the ball on the edge full enough?", peaks)
+    border = guards.border(state.trees, pair, alpha)
+    yield test(BorderCounted(state, pair, border), "Is the border full enough?", border)
+    peaks = guards.peaks(state.trees, pair, alpha)
+    yield test(PeaksCompared(state, pair, peaks), "Is the ball on the edge full enough?", peaks)
 
 
 def _first_refusal(tests: Iterable[_Test]) -> Run[float | None]:
@@ -150,7 +150,7 @@ def _first_refusal(tests: Iterable[_Test]) -> Run[float | None]:
 
 
 def _check(
-    now: Forest,
+    state: Forest,
     refusals: dict[Pair, float],
     alpha: float,
     n_votes: int,
@@ -158,41 +158,41 @@ def _check(
     other: OtherTest | None,
 ) -> Run[Forest]:
     """Join all the trees, unless some valley is too clear to be the luck of many tests."""
-    parting = {(a, b): p for (a, b), p in refusals.items() if now.trees[a] != now.trees[b]}
+    parting = {(a, b): p for (a, b), p in refusals.items() if state.trees[a] != state.trees[b]}
     if not parting:
-        return now
-    level = alpha / len(now.centres)
+        return state
+    level = alpha / len(state.centres)
     if other:
-        step = _retested(now, parting, other, level, n_votes, rng)
+        step = _retested(state, parting, other, level, n_votes, rng)
     else:
-        step = _checked(now, parting, level, n_votes, rng)
+        step = _checked(state, parting, level, n_votes, rng)
     if not (yield step):
         for a, b in parting:
-            if now.trees[a] != now.trees[b]:
-                now = _with_edge(now, (a, b))
-    return now
+            if state.trees[a] != state.trees[b]:
+                state = _with_edge(state, (a, b))
+    return state
 
 
-def _along_trees(now: Forest, pairs: Iterable[Pair]) -> Iterator[tuple[Array, int]]:
+def _along_trees(state: Forest, pairs: Iterable[Pair]) -> Iterator[tuple[Array, int]]:
     """For any two trees that these pairs part, their points along a line, and the first's count."""
-    for trees in np.unique(np.sort(now.trees[[*map(list, pairs)]]), axis=0):
-        a, b = (now.points[now.trees[now.labels] == tree] for tree in trees)
+    for trees in np.unique(np.sort(state.trees[[*map(list, pairs)]]), axis=0):
+        a, b = (state.points[state.trees[state.labels] == tree] for tree in trees)
         yield np.r_[a, b] @ (b.mean(axis=0) - a.mean(axis=0)), len(a)
 
 
 def _checked(
-    now: Forest, parting: dict[Pair, float], level: float, n_votes: int, rng: np.random.Generator
+    state: Forest, parting: dict[Pair, float], level: float, n_votes: int, rng: np.random.Generator
 ) -> Step:
     of_trees = []
     if min(parting.values()) >= level:
-        of_trees = [_median(vote(*line, n_votes, rng)) for line in _along_trees(now, parting)]
+        of_trees = [_median(vote(*line, n_votes, rng)) for line in _along_trees(state, parting)]
     least = float(min([*parting.values(), *of_trees]))
-    record = ValleysChecked(now, np.array([*parting]), (*parting.values(),), (*of_trees,))
+    record = ValleysChecked(state, np.array([*parting]), (*parting.values(),), (*of_trees,))
     return Step(record, Decision(_KEEP_APART, least, level, least < level))
 
 
 def _retested(
-    now: Forest,
+    state: Forest,
     parting: dict[Pair, float],
     other: OtherTest,
     level: float,
@@ -202,10 +202,10 @@ def _retested(
     """Vote again at the stricter `level`, which needs no p-value."""
 
     def along(pair: Pair) -> tuple[Array, int]:
-        a, b = (np.flatnonzero(now.labels == end) for end in pair)
-        return along_pair(now, a, b, pair), len(a)
+        a, b = (np.flatnonzero(state.labels == end) for end in pair)
+        return along_pair(state, a, b, pair), len(a)
 
-    lines = chain(map(along, parting), _along_trees(now, parting))
+    lines = chain(map(along, parting), _along_trees(state, parting))
     with silence(True):  # a test may warn that it cannot reach this level, which is handled below
         ballots = [vote(*line, n_votes, rng, other.at(level)) for line in lines]
     sure = np.array([2 * _ayes(ballot, level) < n_votes for ballot in ballots])
@@ -213,7 +213,7 @@ def _retested(
     of_refusals, of_trees = np.split(sure, [len(parting)])
     of_refusals |= np.less([*parting.values()], level)  # a count's refusal, or the user's
     record = ValleysRetested(
-        now, np.array([*parting]), (*of_refusals.tolist(),), (*of_trees.tolist(),)
+        state, np.array([*parting]), (*of_refusals.tolist(),), (*of_trees.tolist(),)
     )
     n_sure = sum(record.of_refusals + record.of_trees)
     return Step(record, Decision(_KEEP_APART, n_sure, 1, n_sure >= 1))

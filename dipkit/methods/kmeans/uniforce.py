@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from sklearn.base import ClusterMixin
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.intake.checks import (
     MAX_TRIES,
     as_seed,
@@ -15,8 +15,8 @@ from dipkit.intake.checks import (
     check_count,
     check_jobs,
 )
-from dipkit.intake.frame import Frame
 from dipkit.intake.notices import warn
+from dipkit.intake.scaling import Scaling
 from dipkit.methods.kmeans.guards import Guards
 from dipkit.methods.kmeans.lloyd import add_best_centre, k_means
 from dipkit.methods.kmeans.other_test import OtherTest
@@ -30,7 +30,7 @@ from dipkit.methods.kmeans.uniforce_records import (
 )
 from dipkit.methods.partition import cluster_means, nearest
 from dipkit.steps.estimator import MatrixEstimator, TiesMixin
-from dipkit.steps.parallel import Team
+from dipkit.steps.parallel import WorkerPool
 from dipkit.steps.step import Journal, Run, Step
 
 MAX_SUBCLUSTERS = 1000  # every pair of them is a candidate edge
@@ -140,7 +140,7 @@ class UniForCE(ClusterMixin, TiesMixin, MatrixEstimator):
     def predict(self, X: Any) -> Array:
         """The cluster of each point's nearest subcluster."""
         X = self._matrix(X, fitting=False)
-        return self.subcluster_labels_[nearest(self._frame.inward(X), self._centres)]
+        return self.subcluster_labels_[nearest(self._scaling.inward(X), self._centres)]
 
     def _steps(self, X: Any, y: Any) -> Run[None]:
         alpha, n_jobs = check_alpha(self.alpha), check_jobs(self.n_jobs)
@@ -155,43 +155,43 @@ class UniForCE(ClusterMixin, TiesMixin, MatrixEstimator):
         most, least = self._sizes(len(X), guarded)
         other = OtherTest.of(self.test, alpha, rng)
 
-        frame = Frame.of(X)
-        points = frame.inward(self._unrounded(X, rng))
+        scaling = Scaling.of(X)
+        points = scaling.inward(self._unrounded(X, rng))
 
         def unjoined(centres: Array, labels: Array) -> Forest:
             small = labels.astype(np.int32)
-            return Forest(frame, points, centres, small, np.arange(len(centres)), Journal([]))
+            return Forest(scaling, points, centres, small, np.arange(len(centres)), Journal([]))
 
         run = k_means(points, points[:1])
         yield Step(Started(unjoined(run.centres, run.labels), most, self.ties_))
-        with closing(Team(n_jobs)) as team:
+        with closing(WorkerPool(n_jobs)) as workers:
             while len(run.centres) < most and (
-                grown := add_best_centre(points, run, self.n_candidates, rng, team)
+                grown := add_best_centre(points, run, self.n_candidates, rng, workers)
             ):
                 run = grown
                 yield Step(CentreAdded(unjoined(run.centres, run.labels)), depth=1)
         if self.dissolving == "paper":
             centres = _large_enough(run.centres, run.counts, least)
             labels = nearest(points, centres)
-            now = unjoined(cluster_means(points, labels, len(centres)), labels)
+            state = unjoined(cluster_means(points, labels, len(centres)), labels)
         else:
             centres = _without_small(points, run.centres, least)
-            now = unjoined(centres, nearest(points, centres))
-        yield Step(SmallDissolved(now, len(run.centres) - len(centres), least))
-        guards = Guards(now)
-        pairs = guards.densest_first() if guarded else nearest_first(now.centres)
-        now = yield from span(
-            now, pairs, guards if guarded else None, alpha, self.n_votes, rng, other
+            state = unjoined(centres, nearest(points, centres))
+        yield Step(SmallDissolved(state, len(run.centres) - len(centres), least))
+        guards = Guards(state)
+        pairs = guards.densest_first() if guarded else nearest_first(state.centres)
+        state = yield from span(
+            state, pairs, guards if guarded else None, alpha, self.n_votes, rng, other
         )
-        _warn_of_false_valleys(now, guards)
+        _warn_of_false_valleys(state, guards)
 
-        used, own = np.unique(nearest(frame.inward(X), centres), return_inverse=True)
-        self._frame, self._centres = frame, centres[used]
-        self.subcluster_centers_ = frame.outward(self._centres)
-        names, self.subcluster_labels_ = np.unique(now.trees[used], return_inverse=True)
+        used, own = np.unique(nearest(scaling.inward(X), centres), return_inverse=True)
+        self._scaling, self._centres = scaling, centres[used]
+        self.subcluster_centers_ = scaling.outward(self._centres)
+        names, self.subcluster_labels_ = np.unique(state.trees[used], return_inverse=True)
         self.labels_, self.n_clusters_ = self.subcluster_labels_[own], len(names)
         self.joining_ = "guarded" if guarded else "paper"
-        yield Step(Finished(now))
+        yield Step(Finished(state))
 
     def _sizes(self, n: int, guarded: bool) -> tuple[int, int]:
         """How many subclusters to make, and the fewest points that each must have."""

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple, TypeAlias
 
-from dipkit.core.jit import Array
-from dipkit.intake.frame import Frame
+from dipkit.core.arrays import Array
+from dipkit.intake.scaling import Scaling
 from dipkit.intake.ties import Ties
 from dipkit.steps.step import DONE, Journal, Record
 
@@ -13,7 +13,7 @@ Pair: TypeAlias = tuple[int, int]
 class Forest(NamedTuple):
     """The state in every step. `trees` gives each subcluster's tree, named after one member."""
 
-    frame: Frame
+    scaling: Scaling
     points: Array
     centres: Array
     labels: Array

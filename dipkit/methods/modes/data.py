@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.intake.checks import as_vector, check_count, require_finite
 from dipkit.intake.containers import column_names
 from dipkit.intake.counts import as_counts

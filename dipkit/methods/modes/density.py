@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dipkit.core import kde
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.methods.modes.data import n_distinct
 
 EVERYWHERE = (-math.inf, math.inf)

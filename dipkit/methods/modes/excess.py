@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.methods.modes.data import Statistic, check_modes, take_in
 from dipkit.methods.modes.islands import best_islands, largest_gain, statistic
 from dipkit.methods.modes.records import (
     ExcessMassFound,
     Flooded,
     GainFound,
+    LevelSets,
     Lowered,
     Started,
-    Water,
 )
 from dipkit.steps.step import Decision, Run, Step
 from dipkit.steps.steppable import steppable
@@ -23,9 +23,9 @@ from dipkit.steps.subject import Subject
 _LEVELS = 10
 
 
-def water_at(points: Array, level: float, k: int) -> Water:
+def level_sets_at(points: Array, level: float, k: int) -> LevelSets:
     """The best islands at one level."""
-    return Water(level, *best_islands(points, level, k))
+    return LevelSets(level, *best_islands(points, level, k))
 
 
 def _levels_around(points: Array, decisive: float) -> Array:
@@ -45,16 +45,18 @@ def _walk_through(x: Any, counts: Any = None, **params: Any) -> Run[float]:
     yield Step(Started(sample))
     # The search leaps to and fro. A sinking level is easier to follow, and passes the same best.
     levels = _levels_around(points, largest_gain(points, k).level)
-    best = water_at(points, levels[0], k)
-    tried: tuple[Water, ...] = (best,)
+    best = level_sets_at(points, levels[0], k)
+    tried: tuple[LevelSets, ...] = (best,)
     yield Step(Flooded(sample, levels, tried, best))
     for level in levels[1:]:
-        water = water_at(points, level, k)
-        tried += (water,)
-        is_larger = water.gain > best.gain + 1e-14
-        decision = Decision("Does this gain beat the one kept?", water.gain, best.gain, is_larger)
+        level_sets = level_sets_at(points, level, k)
+        tried += (level_sets,)
+        is_larger = level_sets.gain > best.gain + 1e-14
+        decision = Decision(
+            "Does this gain beat the one kept?", level_sets.gain, best.gain, is_larger
+        )
         if (yield Step(Lowered(sample, levels, tried, best), decision)):
-            best = water
+            best = level_sets
     yield Step(GainFound(sample, levels, tried, best))
     yield Step(ExcessMassFound(sample, levels, tried, best))
     return Statistic.of(best.gain, Subject(excess_mass, params, sample.recorded))

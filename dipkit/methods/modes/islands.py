@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dipkit.core import dip, excess
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.intake.notices import warn
 
 _NEGLIGIBLE = 1e-6  # of a point

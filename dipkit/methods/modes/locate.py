@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from dipkit.core import kde
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.intake.checks import as_numbers, as_vector, require_finite
 from dipkit.intake.notices import warn
 from dipkit.intake.sample import Sample

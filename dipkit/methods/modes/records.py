@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.intake.sample import Sample
 from dipkit.methods.modes.density import Density
 from dipkit.methods.modes.islands import Islands
@@ -45,7 +45,7 @@ class BandwidthFound(BandwidthRecord, kind=DONE):
     above: Density
 
 
-class Water(NamedTuple):
+class LevelSets(NamedTuple):
     """One level of the density, with the best k islands and the best k + 1."""
 
     level: float
@@ -57,27 +57,27 @@ class Water(NamedTuple):
         return max(self.more.total - self.fewer.total, 0.0)
 
 
-class WaterRecord(ModesRecord):
+class LevelRecord(ModesRecord):
     """All the `levels` of the run, those `tried` so far, and the one with the `best` gain."""
 
     levels: Array
-    tried: tuple[Water, ...]
-    best: Water
+    tried: tuple[LevelSets, ...]
+    best: LevelSets
 
 
-class Flooded(WaterRecord, kind="flood"):
+class Flooded(LevelRecord, kind="flood"):
     """The water stands at its first level."""
 
 
-class Lowered(WaterRecord, kind="lower"):
+class Lowered(LevelRecord, kind="lower"):
     """The water has sunk. `best` is the best before that."""
 
 
-class GainFound(WaterRecord, kind="gain"):
+class GainFound(LevelRecord, kind="gain"):
     """The water is back at the level of the largest gain."""
 
 
-class ExcessMassFound(WaterRecord, kind=DONE):
+class ExcessMassFound(LevelRecord, kind=DONE):
     """The run is over."""
 
 

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from dipkit.core import kde
+from dipkit.core.arrays import Array
 from dipkit.core.cells import even_out
-from dipkit.core.jit import Array
 from dipkit.intake.sample import Sample
 from dipkit.methods.modes.density import Density, heights
 from dipkit.steps.parallel import run_all

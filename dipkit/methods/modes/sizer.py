@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from dipkit.core import kde
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.intake.checks import as_vector, check_alpha, require_finite
 from dipkit.intake.sample import Sample
 from dipkit.intake.ties import Ties

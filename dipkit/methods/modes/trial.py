@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.intake.checks import as_seed, check_alpha, check_choice, check_count, check_jobs
 from dipkit.intake.notices import warn
 from dipkit.intake.sample import Sample

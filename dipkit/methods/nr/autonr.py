@@ -21,7 +21,7 @@ from dipkit.methods.nr.autonr_records import (
     Tried,
 )
 from dipkit.methods.nr.base import Prepared, SubspaceEstimator, prepare
-from dipkit.methods.nr.doubts import HOPELESS, doubtful_spaces, is_hopeless, price
+from dipkit.methods.nr.doubts import MAX_DOUBTFUL_SPACES, doubtful_spaces, is_hopeless, price
 from dipkit.methods.nr.problem import Model, Problem, Space, bits_of, code_length
 from dipkit.methods.nr.proposals import Search, is_intact
 from dipkit.steps.step import Decision, Journal, Run, Step
@@ -39,26 +39,26 @@ class _Greedy:
 
     def __init__(self, data: Prepared, problem: Problem, new_search: Callable[..., Search]) -> None:
         root = problem.solve([Space(np.eye(problem.d), np.zeros((1, problem.d)))])
-        self.now = AutoState(data, root, root, Journal([]))
+        self.state = AutoState(data, root, root, Journal([]))
         self._problem, self._new_search, self._keys = problem, new_search, itertools.count(1)
 
     def run(self) -> Run[None]:
         while True:
             while (yield from self._first_accepted(self._splits())):
-                if is_hopeless(self.now.data.points, self.now.model):
+                if is_hopeless(self.state.data.points, self.state.model):
                     return
             merged = False
             while (yield from self._first_accepted(self._merges())):
                 merged = True
             if merged:  # the joined space may split in a better way than it was split before
                 continue
-            shrinkable = [(Operation.SHRINK, (space,)) for space in self.now.model if space.k > 2]
+            shrinkable = [(Operation.SHRINK, (space,)) for space in self.state.model if space.k > 2]
             if not (yield from self._first_accepted(shrinkable)):
                 return
 
     def _splits(self) -> list[tuple[Operation, Model]]:
         """The costliest cluster space has the most to gain, so it goes first, and noise last."""
-        spaces = sorted(self.now.model, key=lambda space: (space.k == 1, -space.bits.total))
+        spaces = sorted(self.state.model, key=lambda space: (space.k == 1, -space.bits.total))
         return [
             (Operation.SPLIT if s.k > 1 else Operation.NOISE_SPLIT, (s,))
             for s in spaces
@@ -66,7 +66,7 @@ class _Greedy:
         ]
 
     def _merges(self) -> list[tuple[Operation, Model]]:
-        clustered = [space for space in self.now.model if space.k > 1]
+        clustered = [space for space in self.state.model if space.k > 1]
         return [(Operation.MERGE, pair) for pair in itertools.combinations(clustered, 2)]
 
     def _first_accepted(self, options: Sequence[tuple[Operation, Model]]) -> Run[bool]:
@@ -77,7 +77,7 @@ class _Greedy:
 
     def _propose(self, operation: Operation, old: Model) -> Run[bool]:
         def show(trials: Journal[Model], restarted: bool) -> Step:
-            return Step(Tried(self.now, operation, old, trials[-1], trials, restarted), depth=1)
+            return Step(Tried(self.state, operation, old, trials[-1], trials, restarted), depth=1)
 
         search = self._new_search(self._problem, old, show=show)
         yield from _SEARCHES[operation](search)
@@ -86,25 +86,25 @@ class _Greedy:
         best = min(search.trials, key=partial(price, old))
         new = tuple(s._replace(key=next(self._keys)) for s in best)
         proposal = operation, old, new, search.trials
-        before = code_length(self.now.model)
+        before = code_length(self.state.model)
         proposed, accepted = before - bits_of(old) + bits_of(new), False
 
         decision = _shorter("Is the proposal worth a full run?", price(old, new), bits_of(old))
-        if (yield Step(Proposed(self.now, *proposal), decision)):
+        if (yield Step(Proposed(self.state, *proposal), decision)):
             model = self._in_full_space(old, new)
             proposed = code_length(model)
             decision = _shorter("Accept the new model?", proposed, before)
-            accepted = yield Step(FullyRun(self.now, *proposal, model), decision)
+            accepted = yield Step(FullyRun(self.state, *proposal, model), decision)
         event = Event(operation, old, new, accepted, proposed, proposed if accepted else before)
-        self.now = self.now._replace(events=self.now.events.plus(event))
+        self.state = self.state._replace(events=self.state.events.plus(event))
         if accepted:
-            self.now = self.now._replace(model=model)
-            yield Step(Accepted(self.now, *proposal))
+            self.state = self.state._replace(model=model)
+            yield Step(Accepted(self.state, *proposal))
         return accepted
 
     def _in_full_space(self, old: Model, new: Model) -> Model:
         """Put the proposal in its place, and let all subspaces adjust to each other."""
-        kept = [space for space in self.now.model if space.key not in {s.key for s in old}]
+        kept = [space for space in self.state.model if space.key not in {s.key for s in old}]
         start = sorted([*kept, *new], key=lambda space: space.k == 1)
         model = self._problem.solve(start)
         if not is_intact(model, [space.k for space in start]):
@@ -186,14 +186,14 @@ class AutoNR(SubspaceEstimator):
         )
         data, problem = prepare(self._matrix(X, fitting=True), outliers, True, max_iter)
         greedy = _Greedy(data, problem, new_search)
-        yield Step(Started(greedy.now))
+        yield Step(Started(greedy.state))
         yield from greedy.run()
-        model = greedy.now.model
+        model = greedy.state.model
         self._present(data, model, sum(space.k > 1 for space in model))
-        self.n_iter_ = 1 + len(greedy.now.events)
+        self.n_iter_ = 1 + len(greedy.state.events)
         if doubtful := doubtful_spaces(data.points, model):
             warn(_no_valley(doubtful))
-        yield Step(Finished(greedy.now, doubtful))
+        yield Step(Finished(greedy.state, doubtful))
 
 
 def _no_valley(columns: Sequence[int]) -> str:
@@ -204,4 +204,4 @@ def _no_valley(columns: Sequence[int]) -> str:
         "cuts up a long, flat or heavy-tailed direction. Standardise the features, or whiten them "
         "with PCA(whiten=True) if they are correlated, and trust only clusters that a histogram "
         "of their subspace shows."
-    ) + " With so many of them, the search was stopped." * (len(columns) >= HOPELESS)
+    ) + " With so many of them, the search was stopped." * (len(columns) >= MAX_DOUBTFUL_SPACES)

@@ -6,9 +6,9 @@ import numpy as np
 from sklearn.base import ClassNamePrefixFeaturesOutMixin, TransformerMixin
 from sklearn.metrics import pairwise_distances_argmin_min
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.core.nrkmeans import OUTLIER, Rules
-from dipkit.intake.frame import Frame
+from dipkit.intake.scaling import Scaling
 from dipkit.methods.nr.code_length import diameter_of, precision_of
 from dipkit.methods.nr.problem import Model, Problem, Space, bits_by_part, code_length
 from dipkit.methods.partition import cluster_means
@@ -21,7 +21,7 @@ class Prepared(NamedTuple):
     """The data on its principal axes, `basis`, of which the first `points.shape[1]` vary."""
 
     X: Array
-    frame: Frame
+    scaling: Scaling
     basis: Array
     points: Array
 
@@ -33,15 +33,15 @@ def prepare(X: Array, outliers: bool, by_bits: bool, max_iter: int) -> tuple[Pre
             f"X has {X.shape[1]:,} features, and the rotation is limited to {MAX_FEATURES:,}. "
             "Reduce them first, for example with PCA(0.9)."
         )
-    frame = Frame.of(X)
-    centred = frame.inward(X)
+    scaling = Scaling.of(X)
+    centred = scaling.inward(X)
     variances, vectors = np.linalg.eigh(centred.T @ centred)
     basis, rank = vectors.T[::-1], max(1, np.count_nonzero(variances > 1e-12 * variances[-1]))
     points = centred @ basis[:rank].T
     precision = precision_of(centred)
     rules = Rules(max(diameter_of(points), precision), precision, outliers, by_bits)
     problem = Problem(points, rules, max_iter)
-    return Prepared(X, frame, basis, problem.points), problem
+    return Prepared(X, scaling, basis, problem.points), problem
 
 
 class SubspaceEstimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, MatrixEstimator):
@@ -60,7 +60,7 @@ class SubspaceEstimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Matri
         return self._matrix(X, fitting=False) @ self.rotation_
 
     def _label(self, X: Array) -> Array:
-        points = self._frame.inward(X)
+        points = self._scaling.inward(X)
         labels = np.empty((len(X), len(self._spaces)), np.intp)
         for column, space in zip(labels.T, self._spaces, strict=True):
             nearest, distance = pairwise_distances_argmin_min(points @ space.axes.T, space.centres)
@@ -78,12 +78,12 @@ class SubspaceEstimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Matri
         self.code_length_ = code_length(model)
         self.code_length_parts_ = bits_by_part(model, whole=True)._asdict()
         self._n_features_out = len(self.rotation_)
-        self._frame = data.frame
+        self._scaling = data.scaling
         self._spaces = [
             Space(a, s.centres, limit=s.limit) for a, s in zip(axes, clustered, strict=False)
         ]
         self.labels_ = self._label(data.X)
         self.cluster_centers_ = [
-            data.frame.outward(cluster_means(data.points, s.labels, s.k) @ data.basis[:rank])
+            data.scaling.outward(cluster_means(data.points, s.labels, s.k) @ data.basis[:rank])
             for s in clustered
         ]

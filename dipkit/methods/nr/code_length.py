@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.distance import pdist
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.core.mdl import integer_bits
 
 _FARTHEST = 1000

@@ -4,12 +4,14 @@ import math
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.methods.nr.problem import Model, Space, bits_of
 from dipkit.methods.separation import ALPHA, lacks_valleys
 
 _STRETCHED = 3  # times the noise's standard deviation
-HOPELESS = 12  # doubtful spaces, past which the search would only find more of the same, slowly
+MAX_DOUBTFUL_SPACES = (
+    12  # doubtful spaces, past which the search would only find more of the same, slowly
+)
 
 
 def axis_bits(old: Model, new: Model) -> float:
@@ -58,7 +60,10 @@ def doubtful_spaces(points: Array, model: Model) -> tuple[int, ...]:
 
 def is_hopeless(points: Array, model: Model) -> bool:
     """Whether so many cluster spaces are in doubt that the search is to stop."""
-    return len(model) >= HOPELESS and len(doubtful_spaces(points, model)) >= HOPELESS
+    return (
+        len(model) >= MAX_DOUBTFUL_SPACES
+        and len(doubtful_spaces(points, model)) >= MAX_DOUBTFUL_SPACES
+    )
 
 
 def _in_units_of_its_clusters(part: Array, space: Space, spread: float) -> Array:

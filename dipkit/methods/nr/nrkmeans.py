@@ -114,18 +114,18 @@ class NrKMeans(SubspaceEstimator):
                 f"(n_features={X.shape[1]}) varies in only {problem.d} direction(s). Ask for fewer."
             )
 
-        now = NrState(data, problem.random_start(sizes, first), Journal([]))
-        yield Step(Started(now))
-        now, self.n_iter_ = yield from _iterate(problem, now)
+        state = NrState(data, problem.random_start(sizes, first), Journal([]))
+        yield Step(Started(state))
+        state, self.n_iter_ = yield from _iterate(problem, state)
         cost = code_length if by_bits or outliers else squared_error
         for number, rival in enumerate(problem.restarts(sizes, others, n_jobs), 2):
-            costs = cost(rival), cost(now.model)
+            costs = cost(rival), cost(state.model)
             decision = Decision("Keep the new run?", *costs, costs[0] < costs[1] * (1 - 1e-9))
-            if (yield Step(Restarted(now, rival, number, cost is code_length), decision)):
-                now = now._replace(model=rival)
+            if (yield Step(Restarted(state, rival, number, cost is code_length), decision)):
+                state = state._replace(model=rival)
 
-        self._present(data, now.model, len(wanted))
-        self.inertia_ = squared_error(now.model) * data.frame.unit * data.frame.unit
+        self._present(data, state.model, len(wanted))
+        self.inertia_ = squared_error(state.model) * data.scaling.unit * data.scaling.unit
         if self.n_clusters_ != wanted:
             warnings.warn(
                 f"Some clusters emptied: found {self.n_clusters_}, not {wanted}. X may have too "
@@ -133,7 +133,7 @@ class NrKMeans(SubspaceEstimator):
                 ConvergenceWarning,
                 stacklevel=2,
             )
-        yield Step(Finished(now))
+        yield Step(Finished(state))
 
 
 def squared_error(model: Model) -> float:
@@ -141,34 +141,36 @@ def squared_error(model: Model) -> float:
     return float(sum(space.error for space in model))
 
 
-def _iterate(problem: Problem, now: NrState) -> Run[tuple[NrState, int]]:
+def _iterate(problem: Problem, state: NrState) -> Run[tuple[NrState, int]]:
     """The loop of `core.iterate`, a stage at a time."""
-    data, rules, fit = problem.data, problem.rules, problem.begin(now.model)
+    data, rules, fit = problem.data, problem.rules, problem.begin(state.model)
 
     def run(stage: int) -> int:
         return core.iterate(data, rules, fit, stage, 1, 0)
 
     def after(error: float) -> NrState:
-        return NrState(now.data, problem.read(fit, keep_empty=True), now.errors.plus(float(error)))
+        return NrState(
+            state.data, problem.read(fit, keep_empty=True), state.errors.plus(float(error))
+        )
 
     for iteration in range(1, problem.max_iter + 1):
-        before, changed = now.model, run(core.ASSIGN)
-        now = after(fit.distances.sum(where=fit.labels >= 0))
+        before, changed = state.model, run(core.ASSIGN)
+        state = after(fit.distances.sum(where=fit.labels >= 0))
         decision = Decision("Go on?", changed, 0, changed > 0)
         if iteration == 1:
-            yield Step(FirstAssigned(now, before))
-        elif not (yield Step(Assigned(now, before, iteration, changed), decision)):
+            yield Step(FirstAssigned(state, before))
+        elif not (yield Step(Assigned(state, before, iteration, changed), decision)):
             break
-        before = now.model
+        before = state.model
         run(core.UPDATE)
-        now = after(fit.errors.sum())
-        yield Step(Updated(now, before))
-        before = now.model
+        state = after(fit.errors.sum())
+        yield Step(Updated(state, before))
+        before = state.model
         run(core.ROTATE)
-        now = after(fit.errors.sum())
-        yield Step(Rotated(now, before))
+        state = after(fit.errors.sum())
+        yield Step(Rotated(state, before))
     run(core.UPDATE)  # changes nothing unless the loop was cut short
-    return now._replace(model=problem.read(fit)), iteration
+    return state._replace(model=problem.read(fit)), iteration
 
 
 def _checked_sizes(n_clusters: Any) -> list[int]:

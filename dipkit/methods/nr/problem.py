@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from dipkit.core import nrkmeans as core
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.core.mdl import integer_bits, subspace_bits
 from dipkit.core.seeding import kmeans_plus_plus
 from dipkit.methods.nr.code_length import Bits, saved_on_shared_outliers

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.linalg import null_space
 from sklearn.base import ClassNamePrefixFeaturesOutMixin, TransformerMixin
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.methods.unidip.records import RangeTested, UniDipRecord
 from dipkit.steps.estimator import MatrixEstimator
 from dipkit.steps.step import Record, Step

@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.intake.checks import check_between, check_count, check_jobs
 from dipkit.methods.dip import sigmoid
 from dipkit.methods.dip.gradient import projection_gradient

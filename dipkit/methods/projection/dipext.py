@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.intake.checks import as_seed, check_between, check_count
-from dipkit.intake.frame import Frame
+from dipkit.intake.scaling import Scaling
 from dipkit.methods.projection.base import ProjectingEstimator, remainder, span, upright
 from dipkit.methods.projection.descent import Descent, Rated, features_in, lowest
 from dipkit.methods.projection.dipext_records import (
@@ -102,7 +102,7 @@ class DipExt(TiesMixin, ProjectingEstimator):
         return self._scaled(self._matrix(X, fitting=False))
 
     def _scaled(self, X: Array) -> Array:
-        shadows = self._frame.inward(X) @ self.components_.T
+        shadows = self._scaling.inward(X) @ self.components_.T
         return (shadows - self._lows) / self._ranges * self.dips_
 
     def _steps(self, X: Any, y: Any) -> Run[None]:
@@ -111,42 +111,48 @@ class DipExt(TiesMixin, ProjectingEstimator):
         check_between("threshold", self.threshold, 0, 1, closed=True)
         check_count("n_starts", 1 if self.n_starts is None else self.n_starts)
         X, rng = self._matrix(X, fitting=True), np.random.default_rng(as_seed(self.random_state))
-        descent, frame, self.n_iter_ = Descent.of(self, *X.shape), Frame.of(X), 0
-        now = Extraction(frame, frame.inward(self._unrounded(X, rng)), Journal([]))
-        basis = span(now.points)
+        descent, scaling, self.n_iter_ = Descent.of(self, *X.shape), Scaling.of(X), 0
+        state = Extraction(scaling, scaling.inward(self._unrounded(X, rng)), Journal([]))
+        basis = span(state.points)
         if wanted is not None and wanted > len(basis):
             raise ValueError(
                 f"n_components={wanted}, but with n_samples={len(X)} and n_features={X.shape[1]} "
                 f"these data vary in no more directions than {len(basis)}. Ask for fewer."
             )
-        yield Step(Started(now, self.ties_))
-        while len(basis) and len(now.kept) != wanted:
-            best = yield from self._best_axis(now, basis, descent)
-            if wanted is not None or not now.kept:
-                yield Step(AxisFound(now, best))
+        yield Step(Started(state, self.ties_))
+        while len(basis) and len(state.kept) != wanted:
+            best = yield from self._best_axis(state, basis, descent)
+            if wanted is not None or not state.kept:
+                yield Step(AxisFound(state, best))
             else:
-                needed = self.threshold * max(axis.dip for axis in now.kept)
+                needed = self.threshold * max(axis.dip for axis in state.kept)
                 decision = Decision("Keep this axis?", best.dip, needed, best.dip >= needed)
-                if not (yield Step(AxisJudged(now, best), decision)):
+                if not (yield Step(AxisJudged(state, best), decision)):
                     break
-            now, basis = now._replace(kept=now.kept.plus(best)), remainder(basis, best.direction)
+            state, basis = (
+                state._replace(kept=state.kept.plus(best)),
+                remainder(basis, best.direction),
+            )
 
-        self.components_ = np.array([axis.direction for axis in now.kept])
-        self.dips_, self.n_components_ = np.array([axis.dip for axis in now.kept]), len(now.kept)
-        shadows = frame.inward(X) @ self.components_.T
-        self._frame, self._lows, ranges = frame, shadows.min(axis=0), np.ptp(shadows, axis=0)
+        self.components_ = np.array([axis.direction for axis in state.kept])
+        self.dips_, self.n_components_ = (
+            np.array([axis.dip for axis in state.kept]),
+            len(state.kept),
+        )
+        shadows = scaling.inward(X) @ self.components_.T
+        self._scaling, self._lows, ranges = scaling, shadows.min(axis=0), np.ptp(shadows, axis=0)
         self._ranges = np.where(ranges > 1e-100, ranges, np.inf)  # a constant shadow becomes 0
-        yield Step(Finished(now, self._scaled(X)))
+        yield Step(Finished(state, self._scaled(X)))
 
-    def _best_axis(self, now: Extraction, basis: Array, descent: Descent) -> Run[Rated]:
+    def _best_axis(self, state: Extraction, basis: Array, descent: Descent) -> Run[Rated]:
         """Climb from the features with the largest dips."""
-        objective = descent.objective([now.points @ basis.T])
+        objective = descent.objective([state.points @ basis.T])
         features, directions = features_in(basis)
         dips = objective.dips(directions)[:, 0]
         count = self.n_starts or int(math.log(basis.shape[1])) + 1
         chosen = np.argsort(-dips, kind="stable")[: count if len(basis) > 1 else 1]
-        yield Step(StartsChosen(now, features, dips, features[chosen]))
-        tops, pursuit = [], Pursuit(now.frame, now.points, basis, Journal([]), now.points)
+        yield Step(StartsChosen(state, features, dips, features[chosen]))
+        tops, pursuit = [], Pursuit(state.scaling, state.points, basis, Journal([]), state.points)
         paths = descent.paths(objective, list(directions[chosen]))
         for feature, local in zip(features[chosen].tolist(), paths, strict=True):
             # Small steps neither reach a far, narrow peak nor settle on one. A line search can.
@@ -156,9 +162,9 @@ class DipExt(TiesMixin, ProjectingEstimator):
             local.append(objective.rate(basis @ found.direction)[0])
             path = tuple(rated._replace(direction=rated.direction @ basis) for rated in local)
             for at in range(len(path) - 1):
-                yield Step(Turned(now, feature, path, at), depth=1)
+                yield Step(Turned(state, feature, path, at), depth=1)
             self.n_iter_ = max(self.n_iter_, len(path) - 1)
             tops.append(path[-1])
-            yield Step(Climbed(now, feature, path, len(path) - 1))
+            yield Step(Climbed(state, feature, path, len(path) - 1))
         best = lowest(tops)
         return best._replace(direction=upright(best.direction))

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from dipkit.core.jit import Array
-from dipkit.intake.frame import Frame
+from dipkit.core.arrays import Array
+from dipkit.intake.scaling import Scaling
 from dipkit.intake.ties import Ties
 from dipkit.methods.projection.descent import Rated
 from dipkit.steps.step import DONE, Journal, Record
@@ -12,7 +12,7 @@ from dipkit.steps.step import DONE, Journal, Record
 class Extraction(NamedTuple):
     """The state in every step: the axes `kept` so far."""
 
-    frame: Frame
+    scaling: Scaling
     points: Array
     kept: Journal[Rated]
 

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from sklearn.base import ClusterMixin
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.intake.checks import as_seed, check_alpha, check_between, check_count
-from dipkit.intake.frame import Frame
+from dipkit.intake.scaling import Scaling
 from dipkit.methods.projection.base import (
     ProjectingEstimator,
     as_inner_step,
@@ -141,7 +141,7 @@ class DipNSub(ClusterMixin, TiesMixin, ProjectingEstimator):
         return self._names[self._box(X)]
 
     def _box(self, X: Array) -> Array:
-        points, labels = self._frame.inward(X), np.zeros(len(X), np.intp)
+        points, labels = self._scaling.inward(X), np.zeros(len(X), np.intp)
         for cut in self._cuts:
             if len(rows := np.flatnonzero(labels == cut.cluster)):
                 labels[rows] = cut.labels[cut.model.predict(points[rows] @ cut.axis)]
@@ -155,37 +155,40 @@ class DipNSub(ClusterMixin, TiesMixin, ProjectingEstimator):
             check_count("n_folds", self.n_folds, least=2)
         X, seed = self._matrix(X, fitting=True), as_seed(self.random_state)
         descent, self.n_iter_ = Descent.of(self, *X.shape), 0
-        frame, cuts = Frame.of(X), list[Cut]()
-        points = frame.inward(self._unrounded(X, np.random.default_rng(seed)))
+        scaling, cuts = Scaling.of(X), list[Cut]()
+        points = scaling.inward(self._unrounded(X, np.random.default_rng(seed)))
         # Without a seed the folds are fixed, so that data without ties have one result.
         dealer = np.random.default_rng(0 if self.random_state is None else seed.spawn(1)[0])
-        now, basis = Subspace(frame, points, np.zeros(len(X), np.int32), Journal([])), span(points)
-        yield Step(Started(now, self.ties_))
+        state, basis = (
+            Subspace(scaling, points, np.zeros(len(X), np.int32), Journal([])),
+            span(points),
+        )
+        yield Step(Started(state, self.ties_))
         while len(basis):
-            best = yield from self._best_axis(now, basis, descent)
-            judged = self._judged(now, best, basis, descent, dealer)
-            share = float(np.isin(now.labels, judged.multimodal).mean())
+            best = yield from self._best_axis(state, basis, descent)
+            judged = self._judged(state, best, basis, descent, dealer)
+            share = float(np.isin(state.labels, judged.multimodal).mean())
             keep = share >= self.threshold and share > 0
             if not (yield Step(judged, Decision("Keep this axis?", share, self.threshold, keep))):
                 break
-            axis, before = upright(judged.here.direction), now
-            now, basis = now._replace(axes=now.axes.plus(axis)), remainder(basis, axis)
+            axis, before = upright(judged.here.direction), state
+            state, basis = state._replace(axes=state.axes.plus(axis)), remainder(basis, axis)
             for cluster in (judged.multimodal if keep else judged.candidates).tolist():
-                now = yield from self._cut(now, cluster, axis, cuts)
-            if now.labels.max() == before.labels.max():  # TailoredDip has merged all its modes
-                now = before
+                state = yield from self._cut(state, cluster, axis, cuts)
+            if state.labels.max() == before.labels.max():  # TailoredDip has merged all its modes
+                state = before
 
-        self._frame, self._cuts = frame, cuts
+        self._scaling, self._cuts = scaling, cuts
         used, self.labels_ = np.unique(self._box(X), return_inverse=True)
         # Unrounding can leave a box with none of the given points; it joins the one before it.
-        all_boxes = np.arange(now.labels.max() + 1)
+        all_boxes = np.arange(state.labels.max() + 1)
         last_used_box = used.searchsorted(all_boxes, "right") - 1
         self._names = np.maximum(last_used_box, 0)
         self.n_clusters_ = len(used)
         if self.n_clusters_ == 1:
-            now = now._replace(labels=np.zeros_like(now.labels), axes=Journal([]))
-        self.components_ = np.reshape(list(now.axes), (len(now.axes), X.shape[1]))
-        yield Step(Finished(now))
+            state = state._replace(labels=np.zeros_like(state.labels), axes=Journal([]))
+        self.components_ = np.reshape(list(state.axes), (len(state.axes), X.shape[1]))
+        yield Step(Finished(state))
 
     def _starts(self, objective: Objective, basis: Array) -> list[tuple[Origin, Array]]:
         """The best features and the first principal components, in the coordinates of `basis`."""
@@ -198,25 +201,25 @@ class DipNSub(ClusterMixin, TiesMixin, ProjectingEstimator):
             *((Origin("component", c), row) for c, row in enumerate(components)),
         ]
 
-    def _best_axis(self, now: Subspace, basis: Array, descent: Descent) -> Run[Rated]:
+    def _best_axis(self, state: Subspace, basis: Array, descent: Descent) -> Run[Rated]:
         """Descend from each start, and sharpen the best axis."""
-        points = now.points @ basis.T
+        points = state.points @ basis.T
         objective = descent.objective(
-            [points[now.labels == c] for c in range(now.labels.max() + 1)]
+            [points[state.labels == c] for c in range(state.labels.max() + 1)]
         )
         origins, starts = zip(*self._starts(objective, basis), strict=True)
         bests = []
         for origin, local in zip(origins, descent.paths(objective, starts), strict=True):
             path = tuple(rated._replace(direction=rated.direction @ basis) for rated in local)
             for at, here in enumerate(path):
-                yield Step(Turned(now, here, path, origin, at), depth=1)
+                yield Step(Turned(state, here, path, origin, at), depth=1)
             self.n_iter_ = max(self.n_iter_, len(path))
             bests.append(lowest(path))
-            yield Step(Descended(now, bests[-1], path, origin))
-        return (yield from self._sharpened(now, lowest(bests), objective, basis, descent))
+            yield Step(Descended(state, bests[-1], path, origin))
+        return (yield from self._sharpened(state, lowest(bests), objective, basis, descent))
 
     def _sharpened(
-        self, now: Subspace, best: Rated, objective: Objective, basis: Array, descent: Descent
+        self, state: Subspace, best: Rated, objective: Objective, basis: Array, descent: Descent
     ) -> Run[Rated]:
         """Descend once more, for the multimodal clusters alone.
 
@@ -230,24 +233,24 @@ class DipNSub(ClusterMixin, TiesMixin, ProjectingEstimator):
         (local,) = descent.paths(theirs, [basis @ best.direction])
         sharpest = lowest(local).direction
         best = objective.rate(sharpest)[0]._replace(direction=sharpest @ basis)
-        yield Step(Sharpened(now, best, tuple(local)))
+        yield Step(Sharpened(state, best, tuple(local)))
         return best
 
     def _judged(
-        self, now: Subspace, best: Rated, basis: Array, descent: Descent, rng: np.random.Generator
+        self, state: Subspace, best: Rated, basis: Array, descent: Descent, rng: np.random.Generator
     ) -> AxisJudged:
         """Test the clusters that look multimodal on the axis again, on held-out points."""
         candidates = np.flatnonzero(best.log_pvalues < math.log(self.alpha))
-        too_few = not len(candidates) or np.isin(now.labels, candidates).mean() < self.threshold
+        too_few = not len(candidates) or np.isin(state.labels, candidates).mean() < self.threshold
         if self.n_folds is None or too_few or len(basis) == 1:  # one direction leaves no choice
-            return AxisJudged(now, best, candidates, {}, candidates, folds=0, from_fold=False)
+            return AxisJudged(state, best, candidates, {}, candidates, folds=0, from_fold=False)
 
         def search(clusters: Sequence[Array]) -> Array:
             objective = descent.objective(clusters)
             paths = descent.paths(objective, [row for _, row in self._starts(objective, basis)])
             return lowest([lowest(path) for path in paths]).direction
 
-        clusters = [now.points[now.labels == c] @ basis.T for c in range(len(best.log_pvalues))]
+        clusters = [state.points[state.labels == c] @ basis.T for c in range(len(best.log_pvalues))]
         theirs, axis = [clusters[c] for c in candidates.tolist()], basis @ best.direction
         tests, axes = held_out_tests(theirs, axis, search, self.n_folds, self.alpha, rng)
         # Where the searches are unsure, the folds may vouch for a valley that the first one missed.
@@ -258,17 +261,17 @@ class DipNSub(ClusterMixin, TiesMixin, ProjectingEstimator):
         worse = np.maximum(best.log_pvalues[candidates], [test.log_pvalue for test in tests])
         confirmed = candidates[worse < math.log(self.alpha)]
         held_out = dict(zip(candidates.tolist(), tests, strict=True))
-        return AxisJudged(now, best, candidates, held_out, confirmed, len(axes), from_fold)
+        return AxisJudged(state, best, candidates, held_out, confirmed, len(axes), from_fold)
 
-    def _cut(self, now: Subspace, cluster: int, axis: Array, cuts: list[Cut]) -> Run[Subspace]:
-        rows = np.flatnonzero(now.labels == cluster)
+    def _cut(self, state: Subspace, cluster: int, axis: Array, cuts: list[Cut]) -> Run[Subspace]:
+        rows = np.flatnonzero(state.labels == cluster)
         method = TailoredDip(self.alpha, assign_noise=True, ties="keep", pvalue_method="function")
-        inner = method._run(now.points[rows] @ axis, None)
-        model = yield from nested(inner, partial(as_inner_step, partial(Cutting, now, cluster)))
-        names = np.r_[cluster, now.labels.max() + np.arange(1, model.n_clusters_)]
-        labels = now.labels.copy()
+        inner = method._run(state.points[rows] @ axis, None)
+        model = yield from nested(inner, partial(as_inner_step, partial(Cutting, state, cluster)))
+        names = np.r_[cluster, state.labels.max() + np.arange(1, model.n_clusters_)]
+        labels = state.labels.copy()
         labels[rows] = names[model.labels_]
         cuts.append(Cut(axis, cluster, model, names))
-        now = now._replace(labels=labels)
-        yield Step(ClusterCut(now, cluster, names))
-        return now
+        state = state._replace(labels=labels)
+        yield Step(ClusterCut(state, cluster, names))
+        return state

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from dipkit.core.jit import Array
-from dipkit.intake.frame import Frame
+from dipkit.core.arrays import Array
+from dipkit.intake.scaling import Scaling
 from dipkit.intake.ties import Ties
 from dipkit.methods.projection.descent import Origin, Rated
 from dipkit.methods.projection.held_out import HeldOut
@@ -15,7 +15,7 @@ from dipkit.steps.step import DONE, Journal, Record
 class Subspace(NamedTuple):
     """The state in every step."""
 
-    frame: Frame
+    scaling: Scaling
     points: Array
     labels: Array
     axes: Journal[Array]

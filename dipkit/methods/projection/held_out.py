@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.methods.dip import sigmoid
 from dipkit.methods.dip.statistic import dip, measure
 

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from dipkit.core.arrays import Array
 from dipkit.core.dip import dip_sorted, workspace
-from dipkit.core.jit import Array
 from dipkit.core.sort import sort
 from dipkit.intake.checks import MAX_TRIES, as_seed, check_choice, check_count, check_jobs
-from dipkit.intake.frame import Frame
+from dipkit.intake.scaling import Scaling
 from dipkit.methods.dip.closest import closest_unimodal
 from dipkit.methods.dip.gradient import projection_gradient
 from dipkit.methods.dip.statistic import measure
@@ -40,22 +40,22 @@ _STEPS = 2.0 ** -np.arange(-1, 17)
 _LEAST_GAIN = 1e-6
 
 
-def _climb(now: Pursuit, seed: np.random.SeedSequence, max_iter: int) -> Run[Found]:
+def _climb(state: Pursuit, seed: np.random.SeedSequence, max_iter: int) -> Run[Found]:
     """Gradient ascent from a random direction."""
-    start = unit(np.random.default_rng(seed).standard_normal(len(now.basis))) @ now.basis
-    return climb_from(now, start, max_iter)
+    start = unit(np.random.default_rng(seed).standard_normal(len(state.basis))) @ state.basis
+    return climb_from(state, start, max_iter)
 
 
-def climb_from(now: Pursuit, direction: Array, max_iter: int) -> Run[Found]:
+def climb_from(state: Pursuit, direction: Array, max_iter: int) -> Run[Found]:
     """Gradient ascent with a line search."""
-    points, basis, room = now.points, now.basis, workspace(len(now.points))
+    points, basis, room = state.points, state.basis, workspace(len(state.points))
     for iteration in range(max_iter + 1):
         values = points @ direction
         dip, corners, slopes = projection_gradient(values)
         here = Found(direction, dip.statistic, iteration + 1)
         uphill = unit(above_rounding(slopes, points[corners], basis)) @ basis
         if iteration == 0:
-            yield Step(ClimbBegun(now, here, uphill))
+            yield Step(ClimbBegun(state, here, uphill))
         if len(basis) == 1 or iteration == max_iter:
             break
         sideways = points @ uphill
@@ -65,14 +65,14 @@ def climb_from(now: Pursuit, direction: Array, max_iter: int) -> Run[Found]:
         decision = Decision(
             "Turn the axis?", dips[best], here.dip, dips[best] > here.dip + _LEAST_GAIN
         )
-        if not (yield Step(TurnTried(now, here, uphill, angle), decision)):
+        if not (yield Step(TurnTried(state, here, uphill, angle), decision)):
             break
         direction = unit(direction + _STEPS[best] * uphill)
     return here
 
 
-def _restart(now: Pursuit, seed: np.random.SeedSequence, max_iter: int) -> Found:
-    return drain(_climb(now, seed, max_iter))
+def _restart(state: Pursuit, seed: np.random.SeedSequence, max_iter: int) -> Found:
+    return drain(_climb(state, seed, max_iter))
 
 
 def unimodalized(points: Array, direction: Array) -> Array:
@@ -166,33 +166,35 @@ class DipPursuit(TiesMixin, ProjectingEstimator):
                 f"n_components={count} orthogonal directions do not fit into "
                 f"n_features={X.shape[1]}. Ask for fewer."
             )
-        frame = Frame.of(X)
-        points = frame.inward(self._unrounded(X, np.random.default_rng(seed)))
-        now = Pursuit(frame, points, np.eye(X.shape[1]), Journal([]), points)
-        yield Step(Started(now, self.ties_))
+        scaling = Scaling.of(X)
+        points = scaling.inward(self._unrounded(X, np.random.default_rng(seed)))
+        state = Pursuit(scaling, points, np.eye(X.shape[1]), Journal([]), points)
+        yield Step(Started(state, self.ties_))
         for _ in range(count):
-            first, *others = seed.spawn(n_init if len(now.basis) > 1 else 1)
-            best = yield from _climb(now, first, max_iter)
-            rivals = run_all([partial(_restart, now, other, max_iter) for other in others], n_jobs)
+            first, *others = seed.spawn(n_init if len(state.basis) > 1 else 1)
+            best = yield from _climb(state, first, max_iter)
+            rivals = run_all(
+                [partial(_restart, state, other, max_iter) for other in others], n_jobs
+            )
             for number, rival in enumerate(rivals, 2):
                 better = rival.dip > best.dip + _LEAST_GAIN
                 decision = Decision("Keep the new axis?", rival.dip, best.dip, better)
-                if (yield Step(Restarted(now, rival, number, best), decision)):
+                if (yield Step(Restarted(state, rival, number, best), decision)):
                     best = rival
             best = best._replace(direction=upright(best.direction))
-            now = now._replace(found=now.found.plus(best))
-            yield Step(AxisFound(now, best))
-            if len(now.found) == count:
+            state = state._replace(found=state.found.plus(best))
+            yield Step(AxisFound(state, best))
+            if len(state.found) == count:
                 break
             if orthogonal:
-                now = now._replace(basis=remainder(now.basis, best.direction))
+                state = state._replace(basis=remainder(state.basis, best.direction))
             else:
-                now = now._replace(points=unimodalized(now.points, best.direction))
-            yield Step(Deflated(now, best, orthogonal))
+                state = state._replace(points=unimodalized(state.points, best.direction))
+            yield Step(Deflated(state, best, orthogonal))
 
-        self.components_ = np.array([found.direction for found in now.found])
+        self.components_ = np.array([found.direction for found in state.found])
         self.dips_, self.n_iter_ = (
-            np.array([found.dip for found in now.found]),
-            max(found.searches for found in now.found),
+            np.array([found.dip for found in state.found]),
+            max(found.searches for found in state.found),
         )
-        yield Step(Finished(now._replace(points=points), now.found[0]))
+        yield Step(Finished(state._replace(points=points), state.found[0]))

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from dipkit.core.jit import Array
-from dipkit.intake.frame import Frame
+from dipkit.core.arrays import Array
+from dipkit.intake.scaling import Scaling
 from dipkit.intake.ties import Ties
 from dipkit.steps.step import DONE, Journal, Record
 
@@ -22,7 +22,7 @@ class Pursuit(NamedTuple):
     `given` are the points before any deflation.
     """
 
-    frame: Frame
+    scaling: Scaling
     points: Array
     basis: Array
     found: Journal[Found]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from sklearn.base import ClusterMixin
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.intake.checks import check_alpha, check_choice
 from dipkit.methods.dip.pvalue import CURVES
 from dipkit.methods.projection.base import as_inner_step
@@ -80,48 +80,48 @@ class SkinnyDip(ClusterMixin, TiesMixin, MatrixEstimator):
         alpha, X = check_alpha(self.alpha), self._matrix(X, fitting=True)
         check_choice("pvalue_method", self.pvalue_method, CURVES)
         self._judge_features(X)
-        now, scans = Boxes(X, (Box((), np.arange(len(X)), 0),)), []
-        yield Step(Started(now))
+        state, scans = Boxes(X, (Box((), np.arange(len(X)), 0),)), []
+        yield Step(Started(state))
         for feature in range(X.shape[1]):
             at = 0
-            while at < len(now.boxes):
-                box = now.boxes[at]
-                model, pvalue = yield from self._scan(now, box, feature)
+            while at < len(state.boxes):
+                box = state.boxes[at]
+                model, pvalue = yield from self._scan(state, box, feature)
                 scans.append(Scan(feature, len(box.rows), pvalue, model.n_clusters_))
                 parts = tuple(
                     Box(
                         (*box.intervals, (low, high)),
                         box.rows[model.labels_ == i],
-                        len(now.boxes) + i - 1 if i else box.key,
+                        len(state.boxes) + i - 1 if i else box.key,
                     )
                     for i, (low, high) in enumerate(model.intervals_.tolist())
                 )
-                now = Boxes(X, (*now.boxes[:at], *parts, *now.boxes[at + 1 :]))
-                yield Step(Narrowed(now, box, feature, parts))
+                state = Boxes(X, (*state.boxes[:at], *parts, *state.boxes[at + 1 :]))
+                yield Step(Narrowed(state, box, feature, parts))
                 at += len(parts)
 
         self.n_clusters_, self.boxes_ = (
-            len(now.boxes),
-            np.array([box.intervals for box in now.boxes]),
+            len(state.boxes),
+            np.array([box.intervals for box in state.boxes]),
         )
         self.labels_ = np.full(len(X), -1)
-        for label, box in enumerate(now.boxes):
+        for label, box in enumerate(state.boxes):
             self.labels_[box.rows] = label
         noise = np.count_nonzero(self.labels_ < 0) / len(X)
         doubts = find_doubts(scans, alpha, noise)
         numbered = [f"feature {feature}" for feature in range(X.shape[1])]
         warn_of(doubts, alpha, noise, getattr(self, "feature_names_in_", numbered))
-        yield Step(Finished(now, doubts))
+        yield Step(Finished(state, doubts))
 
-    def _scan(self, now: Boxes, box: Box, feature: int) -> Run[tuple[UniDip, float]]:
+    def _scan(self, state: Boxes, box: Box, feature: int) -> Run[tuple[UniDip, float]]:
         """UniDip on a box's values of one feature, and the p-value of all those values."""
         method = UniDip(self.alpha, ties=self.ties_[feature], pvalue_method=self.pvalue_method)
-        wrap, pvalues = partial(Scanning, now, box, feature), []
+        wrap, pvalues = partial(Scanning, state, box, feature), []
 
         def shown(step: Step) -> Step:
             if isinstance(step.record, RangeTested):
                 pvalues.append(step.record.test.pvalue)
             return as_inner_step(wrap, step)
 
-        model = yield from nested(method._run(now.X[box.rows, feature], None), shown)
+        model = yield from nested(method._run(state.X[box.rows, feature], None), shown)
         return model, pvalues[0]

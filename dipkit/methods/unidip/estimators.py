@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from sklearn.base import ClusterMixin
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.intake.checks import check_alpha, check_choice, check_flag
 from dipkit.intake.sample import Sample
 from dipkit.methods.dip.pvalue import CURVES
@@ -18,10 +18,10 @@ from dipkit.steps.estimator import UnivariateEstimator
 from dipkit.steps.step import Run, Step
 
 
-def whole_runs(now: Progress) -> tuple[Cluster, ...]:
+def whole_runs(state: Progress) -> tuple[Cluster, ...]:
     """The clusters with their ends moved so that equal values stay together."""
-    sample, kept = now.sample, list[Cluster]()
-    for cluster in now.clusters:
+    sample, kept = state.sample, list[Cluster]()
+    for cluster in state.clusters:
         start, stop = sample.snap(cluster.start), sample.snap(cluster.stop)
         if start == stop:  # too small to own any value, so it takes the one at its middle
             start, stop = sample.run_around((cluster.start + cluster.stop - 1) // 2)
@@ -88,23 +88,23 @@ class UniDip(ClusterMixin, UnivariateEstimator):
         pvalue_method = check_choice("pvalue_method", self.pvalue_method, CURVES)
         tester = RangeTester(sample.points, alpha, pvalue_method, self._size_factor())
         yield Step(Started(Progress(sample)))
-        now = yield from unidip(tester, sample, (0, len(sample.points)))
-        now = yield from self._finish(tester, now)
+        state = yield from unidip(tester, sample, (0, len(sample.points)))
+        state = yield from self._finish(tester, state)
 
-        self.n_clusters_ = len(now.clusters)
-        self.intervals_ = sample.values[np.array([(c.start, c.stop - 1) for c in now.clusters])]
-        self._edges, self._label_after = self._partition(now)
+        self.n_clusters_ = len(state.clusters)
+        self.intervals_ = sample.values[np.array([(c.start, c.stop - 1) for c in state.clusters])]
+        self._edges, self._label_after = self._partition(state)
         self.labels_ = self._label(x)
-        yield Step(Finished(now))
+        yield Step(Finished(state))
 
     def _size_factor(self) -> float:
         return SIZE_FACTOR
 
-    def _finish(self, tester: RangeTester, now: Progress) -> Run[Progress]:
+    def _finish(self, tester: RangeTester, state: Progress) -> Run[Progress]:
         yield from ()
-        return now._replace(clusters=whole_runs(now))
+        return state._replace(clusters=whole_runs(state))
 
-    def _partition(self, now: Progress) -> tuple[Array, Array]:
+    def _partition(self, state: Progress) -> tuple[Array, Array]:
         """Sorted edges, and the label of a value that has reached so many of them."""
         edges = self.intervals_.copy()
         with np.errstate(over="ignore"):
@@ -167,22 +167,24 @@ class TailoredDip(UniDip):
         check_flag("assign_noise", self.assign_noise)
         return super()._cluster(x, sample)
 
-    def _finish(self, tester: RangeTester, now: Progress) -> Run[Progress]:
-        now = yield from capture_tails(tester, now)
-        now = now._replace(clusters=whole_runs(now))
+    def _finish(self, tester: RangeTester, state: Progress) -> Run[Progress]:
+        state = yield from capture_tails(tester, state)
+        state = state._replace(clusters=whole_runs(state))
         if not self.assign_noise:
-            return now
-        now = yield from cut_noise(now)
-        sample, clusters = now.sample, now.clusters
+            return state
+        state = yield from cut_noise(state)
+        sample, clusters = state.sample, state.clusters
         stops = [
             min(max(sample.snap(int(sample.points.searchsorted(cut))), left.stop), right.start)
-            for cut, left, right in zip(now.cuts, clusters, clusters[1:], strict=False)
+            for cut, left, right in zip(state.cuts, clusters, clusters[1:], strict=False)
         ]
         bounds = zip([0, *stops], [*stops, len(sample.points)], clusters, strict=True)
-        return now._replace(clusters=tuple(Cluster(a, b, c.key) for a, b, c in bounds))
+        return state._replace(clusters=tuple(Cluster(a, b, c.key) for a, b, c in bounds))
 
-    def _partition(self, now: Progress) -> tuple[Array, Array]:
+    def _partition(self, state: Progress) -> tuple[Array, Array]:
         if not self.assign_noise:
-            return super()._partition(now)
-        edges = edges_at(now.sample, [cluster.start for cluster in now.clusters[1:]], now.cuts)
+            return super()._partition(state)
+        edges = edges_at(
+            state.sample, [cluster.start for cluster in state.clusters[1:]], state.cuts
+        )
         return edges, np.arange(self.n_clusters_)

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from dipkit.core.arrays import Array
 from dipkit.core.dip import workspace
-from dipkit.core.jit import Array
 from dipkit.intake.checks import check_between
 from dipkit.methods.dip.pvalue import CURVES
 from dipkit.methods.dip.statistic import measure

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.methods.unidip.ranges import Range, RangeTester, Test
 from dipkit.methods.unidip.records import (
     Cluster,
@@ -22,23 +22,23 @@ from dipkit.steps.step import Run, Step, nested
 _LEAST_GAP = 3  # mirrored, fewer points are too few to test
 
 
-def capture_tails(tester: RangeTester, now: Progress) -> Run[Progress]:
+def capture_tails(tester: RangeTester, state: Progress) -> Run[Progress]:
     """Search each gap for stretches that continue a neighbouring cluster."""
-    n, k = len(tester.points), len(now.clusters)
+    n, k = len(tester.points), len(state.clusters)
     for gap in range(k + 1):
         while True:
-            start = now.clusters[gap - 1].stop if gap > 0 else 0
-            stop = now.clusters[gap].start if gap < k else n
+            start = state.clusters[gap - 1].stop if gap > 0 else 0
+            stop = state.clusters[gap].start if gap < k else n
             if stop - start < _LEAST_GAP:
                 break
-            if not (yield ask(GapTested(now, tester.mirror((start, stop))), tester.alpha)):
+            if not (yield ask(GapTested(state, tester.mirror((start, stop))), tester.alpha)):
                 break
-            inner = unidip(tester, now.sample, (start, stop))
-            found = (yield from nested(inner, partial(_as_detail, now, (start, stop)))).clusters
-            before, now = now, (yield from _join_a_tail(tester, now, gap, found))
-            if now is before:
+            inner = unidip(tester, state.sample, (start, stop))
+            found = (yield from nested(inner, partial(_as_detail, state, (start, stop)))).clusters
+            before, state = state, (yield from _join_a_tail(tester, state, gap, found))
+            if state is before:
                 break
-    return now
+    return state
 
 
 def _as_detail(outer: Progress, gap: Range, step: Step) -> Step:
@@ -46,34 +46,38 @@ def _as_detail(outer: Progress, gap: Range, step: Step) -> Step:
 
 
 def _join_a_tail(
-    tester: RangeTester, now: Progress, gap: int, found: tuple[Cluster, ...]
+    tester: RangeTester, state: Progress, gap: int, found: tuple[Cluster, ...]
 ) -> Run[Progress]:
     offers: list[tuple[Test, int, Cluster]] = []
     if gap > 0:
-        offers.append((tester.union(now.clusters[gap - 1].span, found[0].span), gap - 1, found[0]))
-    if gap < len(now.clusters):
-        offers.append((tester.union(found[-1].span, now.clusters[gap].span), gap, found[-1]))
+        offers.append(
+            (tester.union(state.clusters[gap - 1].span, found[0].span), gap - 1, found[0])
+        )
+    if gap < len(state.clusters):
+        offers.append((tester.union(found[-1].span, state.clusters[gap].span), gap, found[-1]))
     if len(found) == 1:  # both neighbours want the same stretch: the better fit goes first
         offers.sort(key=lambda offer: -offer[0].pvalue)
     for test, at, tail in offers:
-        cluster = now.clusters[at]
-        if (yield ask(TailTested(now, test, cluster, tail), tester.alpha)):
+        cluster = state.clusters[at]
+        if (yield ask(TailTested(state, test, cluster, tail), tester.alpha)):
             grown = Cluster(
                 min(cluster.start, tail.start), max(cluster.stop, tail.stop), cluster.key
             )
-            now = now._replace(clusters=(*now.clusters[:at], grown, *now.clusters[at + 1 :]))
-            yield Step(Grown(now, grown, cluster))
+            state = state._replace(
+                clusters=(*state.clusters[:at], grown, *state.clusters[at + 1 :])
+            )
+            yield Step(Grown(state, grown, cluster))
             break
-    return now
+    return state
 
 
-def cut_noise(now: Progress) -> Run[Progress]:
+def cut_noise(state: Progress) -> Run[Progress]:
     """Place a boundary in each gap between two clusters."""
-    for left, right in pairwise(now.clusters):
-        cut, crossed = noise_boundary(now.sample.points[left.stop - 1 : right.start + 1])
-        now = now._replace(cuts=(*now.cuts, cut))
-        yield Step(NoiseCut(now, (left, right), cut, crossed))
-    return now
+    for left, right in pairwise(state.clusters):
+        cut, crossed = noise_boundary(state.sample.points[left.stop - 1 : right.start + 1])
+        state = state._replace(cuts=(*state.cuts, cut))
+        yield Step(NoiseCut(state, (left, right), cut, crossed))
+    return state
 
 
 def noise_boundary(x: Array) -> tuple[float, bool]:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import log_softmax
 from sklearn.base import ClassifierMixin
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.intake.checks import check_alpha
 from dipkit.intake.sample import prepare
 from dipkit.intake.ties import Ties
@@ -103,38 +103,38 @@ class UDMMNaiveBayes(ClassifierMixin, TiesMixin, MatrixEstimator):
         alpha, X = check_alpha(self.alpha), self._matrix(X, fitting=True)
         classes, labels = self._classes(y, len(X))
         self._judge_features(X)
-        now = Fitted(X, labels, classes, Journal([]))
-        yield Step(Started(now, 0))
+        state = Fitted(X, labels, classes, Journal([]))
+        yield Step(Started(state, 0))
         densities = []
         n_components = np.zeros((len(classes), X.shape[1]), int)
         for feature, column in enumerate(X.T):
             with np.errstate(over="ignore"):
                 gaps = np.nan_to_num(np.diff(np.unique(column)))
             if len(gaps) == 0:
-                yield Step(ConstantSkipped(now, feature))
+                yield Step(ConstantSkipped(state, feature))
                 continue
             # All classes give a repeated value the same width, so that densities compare.
             step = float(np.sort(gaps)[len(gaps) // 2])
             for label in range(len(classes)):
                 fitting = _class_density(column[labels == label], step, alpha, self.ties_[feature])
-                density = yield from nested(fitting, partial(_as_inner, now, feature, label))
+                density = yield from nested(fitting, partial(_as_inner, state, feature, label))
                 n_components[label, feature] = density.n_components
                 densities.append((feature, label, density))
                 fitted = FittedDensity(
                     feature, label, density.mixture, density.n_components, density.n
                 )
-                now = now._replace(densities=now.densities.plus(fitted))
-                yield Step(DensityFitted(now, feature))
+                state = state._replace(densities=state.densities.plus(fitted))
+                yield Step(DensityFitted(state, feature))
 
         self.classes_, self.class_prior_ = classes, np.bincount(labels) / len(labels)
         self.n_components_, self._densities = n_components, densities
-        yield Step(Finished(now, X.shape[1] - 1))
+        yield Step(Finished(state, X.shape[1] - 1))
 
 
-def _as_inner(now: Fitted, feature: int, label: int, step: Step) -> Step:
+def _as_inner(state: Fitted, feature: int, label: int, step: Step) -> Step:
     """One of UniSplit's steps. Only its decisions to split are in the outline."""
     depth = int(not isinstance(step.record, PartTested))
-    return Step(Splitting(now, feature, label, step.record), step.decision, depth)
+    return Step(Splitting(state, feature, label, step.record), step.decision, depth)
 
 
 def _class_density(x: Array, step: float, alpha: float, ties: Ties) -> Run[ClassDensity]:

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.methods.uu.mixture import UniformMixture
 from dipkit.methods.uu.records import UURecord
 from dipkit.methods.uu.softening import SoftMixture

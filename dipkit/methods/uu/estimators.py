@@ -6,7 +6,7 @@ import numpy as np
 from sklearn.base import ClusterMixin
 from sklearn.utils.validation import check_is_fitted
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.intake.checks import as_seed, check_alpha, check_count
 from dipkit.intake.counts import as_counts
 from dipkit.intake.notices import warn
@@ -64,11 +64,11 @@ class UniSplit(ClusterMixin, UnivariateEstimator):
 
     def _cluster(self, x: Array, sample: Sample) -> Run[None]:
         splitter = Splitter(sample, check_alpha(self.alpha))
-        yield Step(Started(splitter.now))
-        now = yield from splitter.run()
-        self._learn(now)
+        yield Step(Started(splitter.state))
+        state = yield from splitter.run()
+        self._learn(state)
         self.labels_ = edges_reached(self.split_points_, x)
-        if overlooked := parts_with_valleys(now):
+        if overlooked := parts_with_valleys(state):
             low, high = sample.values[[overlooked[0].start, overlooked[0].stop - 1]]
             warn(
                 f"{type(self).__name__} takes the values from {low:.6g} to {high:.6g} for one "
@@ -76,13 +76,13 @@ class UniSplit(ClusterMixin, UnivariateEstimator):
                 "the ECDF near a straight line, and so pass as uniform. Look at a histogram with "
                 "narrow bins, and try TailoredDip, whose test sees such modes sooner."
             )
-        yield Step(SplitFinished(now, overlooked))
+        yield Step(SplitFinished(state, overlooked))
 
-    def _learn(self, now: Partition) -> None:
-        later = now.parts[1:]
-        self.n_clusters_ = len(now.parts)
+    def _learn(self, state: Partition) -> None:
+        later = state.parts[1:]
+        self.n_clusters_ = len(state.parts)
         self.split_points_ = edges_at(
-            now.sample, [part.start for part in later], [part.valley for part in later]
+            state.sample, [part.start for part in later], [part.valley for part in later]
         )
 
 
@@ -183,10 +183,10 @@ class UDMM(UniSplit):
             as_seed(self.random_state)
         return super()._cluster(x, sample)
 
-    def _learn(self, now: Partition) -> None:
-        super()._learn(now)
-        knots = [part.knots or () for part in now.parts]
-        self.n_components_, self._n_points = self.n_clusters_, len(now.sample.points)
-        self.weights_ = np.array([p.stop - p.start for p in now.parts]) / self._n_points
-        self.components_ = [fit_mixture(now.sample, [own]) for own in knots]
-        self._mixture = fit_mixture(now.sample, knots)
+    def _learn(self, state: Partition) -> None:
+        super()._learn(state)
+        knots = [part.knots or () for part in state.parts]
+        self.n_components_, self._n_points = self.n_clusters_, len(state.sample.points)
+        self.weights_ = np.array([p.stop - p.start for p in state.parts]) / self._n_points
+        self.components_ = [fit_mixture(state.sample, [own]) for own in knots]
+        self._mixture = fit_mixture(state.sample, knots)

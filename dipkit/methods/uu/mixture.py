@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.intake.checks import as_numbers, as_seed, check_count
 from dipkit.intake.sample import Sample
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.methods.uu.mixture import UniformMixture
 
 LEAST_TO_SOFTEN = 16  # points; with fewer, the background weighs enough to do it

@@ -34,25 +34,25 @@ class Splitter:
     """One run of UniSplit."""
 
     def __init__(self, sample: Sample, alpha: float) -> None:
-        self.now = Partition(sample, (Part(0, len(sample.points), 0),))
+        self.state = Partition(sample, (Part(0, len(sample.points), 0),))
         self._sample, self._alpha = sample, alpha
         self._verdicts: dict[tuple[int, int], Verdict] = {}
 
     def run(self) -> Run[Partition]:
         """Split from left to right, then merge."""
         at = 0
-        while at < len(self.now.parts):
-            part = self.now.parts[at]
+        while at < len(self.state.parts):
+            part = self.state.parts[at]
             verdict = yield from self._uu_test(part.span, "split")
             divisible = self._sample.run_around(part.start)[1] < part.stop
-            if divisible and (yield _ask(PartTested(self.now, part.span, verdict))):
+            if divisible and (yield _ask(PartTested(self.state, part.span, verdict))):
                 yield from self._split(at, (yield from self._find_valley(part.span, verdict)))
             else:
                 self._replace(at, 1, part._replace(knots=_knots(part.span, verdict)))
-                yield Step(PartKept(self.now, self.now.parts[at]))
+                yield Step(PartKept(self.state, self.state.parts[at]))
                 at += 1
         yield from self._merge()
-        return self.now
+        return self.state
 
     def _find_valley(self, span: tuple[int, int], verdict: Verdict) -> Run[float]:
         """Narrow down to an interval with a single valley, and place a point in it."""
@@ -60,49 +60,49 @@ class Splitter:
         # Only an overruled range has no candidate, and then stands in for one.
         best = measure_stretch(x, span[0], span[1] - 1, self._alpha)
         while verdict.candidates and verdict.worst.span != span:
-            yield Step(CandidatesRanked(self.now, span, verdict))
+            yield Step(CandidatesRanked(self.state, span, verdict))
             best = verdict.worst
             span = best.span
             verdict = yield from self._uu_test(span, "narrow")
-            if not (yield _ask(CandidateTested(self.now, span, verdict))):
+            if not (yield _ask(CandidateTested(self.state, span, verdict))):
                 break
-        yield Step(DeviationFound(self.now, span, best))
+        yield Step(DeviationFound(self.state, span, best))
         valley = valley_point(x, best)
-        yield Step(ValleyPlaced(self.now, span, best, valley))
+        yield Step(ValleyPlaced(self.state, span, best, valley))
         return valley
 
     def _split(self, at: int, valley: float) -> Run[None]:
-        sample, part = self._sample, self.now.parts[at]
+        sample, part = self._sample, self.state.parts[at]
         cut = sample.snap(bisect.bisect(sample.points, valley, part.start, part.stop))
         cut = min(max(cut, sample.run_around(part.start)[1]), sample.run_around(part.stop - 1)[0])
-        left, right = part._replace(stop=cut), Part(cut, part.stop, len(self.now.parts), valley)
+        left, right = part._replace(stop=cut), Part(cut, part.stop, len(self.state.parts), valley)
         self._replace(at, 1, left, right)
-        yield Step(Split(self.now, part.span, (left, right)))
+        yield Step(Split(self.state, part.span, (left, right)))
 
     def _merge(self) -> Run[None]:
         at = 0
-        while at + 1 < len(self.now.parts):
-            left, right = self.now.parts[at : at + 2]
+        while at + 1 < len(self.state.parts):
+            left, right = self.state.parts[at : at + 2]
             span = left.start, right.stop
             verdict = yield from self._uu_test(span, "merge")
-            if (yield _ask(PairTested(self.now, span, verdict, (left, right)))):
+            if (yield _ask(PairTested(self.state, span, verdict, (left, right)))):
                 key = max(left, right, key=lambda part: part.stop - part.start).key
                 merged = Part(*span, key, left.valley, _knots(span, verdict))
                 self._replace(at, 2, merged)
-                yield Step(Merged(self.now, merged))
+                yield Step(Merged(self.state, merged))
                 at = max(at - 1, 0)  # the grown part may now belong with the one before it
             else:
                 at += 1
 
     def _uu_test(self, span: tuple[int, int], purpose: Purpose) -> Run[Verdict]:
         if span not in self._verdicts:
-            search = UUSearch(Partition(self._sample, self.now.parts, purpose), self._alpha)
+            search = UUSearch(Partition(self._sample, self.state.parts, purpose), self._alpha)
             self._verdicts[span] = yield from search.run(span[0], span[1] - 1)
         return self._verdicts[span]
 
     def _replace(self, at: int, count: int, *new: Part) -> None:
-        parts = self.now.parts
-        self.now = Partition(self._sample, (*parts[:at], *new, *parts[at + count :]))
+        parts = self.state.parts
+        self.state = Partition(self._sample, (*parts[:at], *new, *parts[at + count :]))
 
 
 def _ask(record: VerdictRecord) -> Step[VerdictRecord]:
@@ -118,15 +118,15 @@ _QUESTIONS = {
 }
 
 
-def parts_with_valleys(now: Partition) -> tuple[Part, ...]:
+def parts_with_valleys(state: Partition) -> tuple[Part, ...]:
     """The parts in which several deep valleys have gone unseen.
 
     Many evenly spaced modes keep the ECDF near a straight line, so the KS test calls them uniform.
     """
-    sample = now.sample
+    sample = state.sample
     if sample.starts is not None and sample.ties.action not in ("spread", "blurred"):
         return ()  # there is a valley between any two tied values
-    return tuple(p for p in now.parts if count_valleys(sample.points, p.start, p.stop - 1) > 1)
+    return tuple(p for p in state.parts if count_valleys(sample.points, p.start, p.stop - 1) > 1)
 
 
 def valley_point(x: Any, best: Stretch) -> float:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from scipy.special import smirnovi
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.core.ks import ks_uniform
 
 _SMALL = 100

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.intake.notices import silence
 from dipkit.steps.own.calls import listener
 from dipkit.steps.own.endings import ending_of

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.steps.own.shown import Shown
 from dipkit.steps.own.source import Listing
 from dipkit.steps.step import DONE, FAILED, Journal, Record

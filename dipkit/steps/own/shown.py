@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.intake.checks import as_numbers, require_finite
 from dipkit.intake.containers import is_missing
 

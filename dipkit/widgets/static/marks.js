@@ -142,7 +142,7 @@ const PAINTERS = {
   },
 
   images(mark, x, y) {
-    return mark.at.x0.flatMap((_, i) => framedImage(mark, i, boxOf(mark, i, x, y), "muted", 2));
+    return mark.at.x0.flatMap((_, i) => borderedImage(mark, i, boxOf(mark, i, x, y), "muted", 2));
   },
 
   icons(mark, x, y) {
@@ -162,7 +162,7 @@ const PAINTERS = {
         "font-weight": 700,
       };
       return [
-        ...framedImage(mark, i, box, mark.frames?.[i] ?? "muted", 5),
+        ...borderedImage(mark, i, box, mark.borders?.[i] ?? "muted", 5),
         ...(mark.texts?.length ? [svg("text", caption, mark.texts[i])] : []),
       ];
     });
@@ -170,14 +170,14 @@ const PAINTERS = {
 };
 
 /**
- * The frame keeps an image's white parts from vanishing into the page.
+ * The border keeps an image's white parts from vanishing into the page.
  * @param {DecodedMark} mark
  * @param {number} i
  * @param {{x: number, y: number, width: number, height: number}} box
  * @param {string} color
  * @param {number} thickness Half of it lies under the image.
  */
-function framedImage(mark, i, box, color, thickness) {
+function borderedImage(mark, i, box, color, thickness) {
   const style = `fill: none; stroke: ${paint(color)}; stroke-width: ${thickness}`;
   return [
     svg("rect", { ...box, style }),

@@ -35,7 +35,7 @@
  * @property {number} [lift]
  * @property {boolean} [halo]
  * @property {boolean} [are_data]
- * @property {string[]} [frames]
+ * @property {string[]} [borders]
  * @property {DataView} [pixels]
  * @property {number[]} [shape]
  */

@@ -38,7 +38,7 @@ def follows_the_arc(network_loss, line_loss):
 def dipkits_network(models, X, backwards):
     model, defaults = models["autoencoder"], dk.DipEncoder()
     assert (defaults.pretrain_epochs, defaults.pretrain_learning_rate) == (100, 1e-3)
-    network, points = model.pretrained_.network, model.pretrained_.frame.inward(X)
+    network, points = model.pretrained_.network, model.pretrained_.scaling.inward(X)
     assert network.sizes == (64, 256, 128, 2)
     assert np.allclose(points, (X - X.mean(axis=0)) / np.sqrt(X.var(axis=0).mean()))
     layers, trainer = _layers(network.weights, network.sizes), Trainer(network, 0)

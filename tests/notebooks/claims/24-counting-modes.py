@@ -34,7 +34,9 @@ def three_modes(three):
 def high_water(waiting):
     record = dk.trace(dk.excess_mass, waiting, ties="spread")[-1].record
     on_one = [
-        water.gain for water in record.tried if record.state.points[water.more.spans].min() > 70
+        level_sets.gain
+        for level_sets in record.tried
+        if record.state.points[level_sets.more.spans].min() > 70
     ]
     assert on_one[0] == record.tried[0].gain
     assert max(on_one) < record.best.gain / 3

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.intake.sample import Sample, prepare
 from dipkit.lessons.lesson import View, count
 from dipkit.scene.marks import Bars, Line, Mark, Points, Span
@@ -77,7 +77,7 @@ def _bars(layers: _Layers, edges: Array) -> tuple[list[Mark], float]:
     return bars, max(stacked.max(), 1)
 
 
-class Ruler:
+class SampleChart:
     """A sample on an axis named `name`. `x` holds its tested points, in the axis's units."""
 
     def __init__(self, sample: Sample, name: str = "value", link: str = DATA_LINK) -> None:
@@ -94,13 +94,13 @@ class Ruler:
         self.home = padded(*robust_range(self.x))
         self._grid = self._rounding_grid()
 
-    def of(self, x: Array) -> "Ruler":
-        """A ruler for other sorted values in these units, such as some of its own.
+    def of(self, x: Array) -> "SampleChart":
+        """A chart for other sorted values in these units, such as some of its own.
 
-        It shows every one of them that this ruler does: the sparse end of a range is no outlier.
-        Until it is zoomed itself, it shows what this ruler's zoom leaves of it.
+        It shows every one of them that this chart does: the sparse end of a range is no outlier.
+        Until it is zoomed itself, it shows what this chart's zoom leaves of it.
         """
-        part = Ruler(prepare(x, "keep", is_sorted=True), self.name, f"{PASSING}part")
+        part = SampleChart(prepare(x, "keep", is_sorted=True), self.name, f"{PASSING}part")
         part.follows = self.follows or self.link
         shown = x[x.searchsorted(self.home[0]) : x.searchsorted(self.home[1], "right")]
         if len(shown) and part.unit == 1:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from dipkit.core.jit import Array
+from dipkit.core.arrays import Array
 from dipkit.lessons.drawing.cloud import as_pixels, numbered, some_rows
 from dipkit.methods.partition import cluster_means
 from dipkit.scene.marks import Icons, Mark, Segments
@@ -19,7 +19,7 @@ CALLOUT_ROOM = 1.48
 _COLUMN = 1.18
 
 
-class Album:
+class Thumbnails:
     """`pictures` of shape (n, height, width, channels), all shown in the same shades."""
 
     def __init__(self, pictures: Array) -> None:
@@ -44,10 +44,10 @@ class Album:
 
 
 def icons(
-    xy: Array, pixels: Array, frames: Sequence[Color], size: float, names: Sequence[str] = ()
+    xy: Array, pixels: Array, borders: Sequence[Color], size: float, names: Sequence[str] = ()
 ) -> Icons:
     """Images at the rows of `xy`. Their `names` show on hover."""
-    return Icons(xy[:, 0], xy[:, 1], pixels, frames, size, tips=names)
+    return Icons(xy[:, 0], xy[:, 1], pixels, borders, size, tips=names)
 
 
 def badges(
