@@ -194,3 +194,59 @@ def test_right_code_does_not_part_and_a_wrong_picture_is_named(three):
     do(overview, "tab", name="Results")
     assert overview._frame["sides"] == []
     assert panels(overview)
+
+
+def scene_of(function, X):
+    step = dk.trace(function, X)[1]
+    return lesson_of(step).scene(step)
+
+
+@pytest.mark.parametrize(("names", "cells"), [("a", [1, 1]), ("abc", [1, 1]), ("abcd", [2])])
+def test_a_few_numbers_go_under_the_picture_and_leave_it_its_width(three, names, cells):
+    scene = scene_of(lambda x: dk.show("A.", **dict.fromkeys(names, 1)), three)
+    assert [len(row.cells) for row in scene.rows] == cells
+    assert scene.panels()[-1].marks[0].texts == [f"{name} = 1" for name in names]
+
+
+def test_a_mixture_keeps_its_colour_when_part_of_it_is_off_the_grid(three):
+    grid = np.linspace(-5, 20, 50)
+    heights = {"a": 0.01, "b": 0.02, "both": 0.03}
+    curves = {name: (grid, np.full(50, height)) for name, height in heights.items()}
+    (panel,) = scene_of(lambda x: dk.show("A.", curve=curves), three).panels()
+    assert [mark.color for mark in panel.marks if mark.label in curves] == [0, 1, "ink"]
+
+
+def test_a_curve_that_cannot_be_drawn_is_named(three):
+    scene = scene_of(lambda x: dk.show("A.", curve={"a": [1, 2], "b": [np.nan] * 2}), three)
+    assert scene.panels()[0].title == "The data: NaN in curve"
+
+
+def test_an_edge_with_far_ends_keeps_its_course(rng):
+    steep = [[(-1, -1e9), (4, 4e9)]]
+    (panel,) = scene_of(lambda X: dk.show("A.", edges=steep), rng.normal(size=(50, 2))).panels()
+    (edge,) = (mark for mark in panel.marks if mark.label == "edges")
+    np.testing.assert_allclose([edge.x0, edge.x1], 0, atol=1e-3)
+    assert edge.y0 < -100 < 100 < edge.y1
+
+
+def test_a_density_stands_out_from_bars_of_its_colour(three):
+    grid = np.linspace(-5, 20, 50)
+    halves = dict.fromkeys("ab", (grid, np.full(50, 0.02)))
+    (panel,) = scene_of(lambda x: dk.show("A.", labels=x > 3, curve=halves), three).panels()
+    opacities = {mark.label: mark.opacity for mark in panel.marks}
+    assert opacities["label 0"] < 0.5 < opacities["a"]
+
+
+def test_other_values_are_not_called_the_data(three):
+    def title(change):
+        return scene_of(lambda x: dk.show("A.", data=change(x)), three).panels()[0].title
+
+    assert [*map(title, (np.sort, np.abs))] == ["The data", "The data, transformed"]
+    assert title(lambda x: x[:9]) == "9 points"
+
+
+def test_a_cut_of_a_part_does_not_cross_the_other_points(rng):
+    X = rng.random((200, 2))
+    panel = scene_of(lambda X: dk.show("A.", data=X[X[:, 0] < 0.3], cuts={1: 0.5}), X).panels()[0]
+    (cut,) = (mark for mark in panel.marks if mark.label == "cuts")
+    np.testing.assert_allclose([sorted(cut.x), cut.y], [[0, 0.3], [0.5, 0.5]], atol=0.06)

@@ -132,7 +132,8 @@ class OwnLesson(Lesson[OwnRecord]):
             self._pictures = pictures.Pictures(self.subject, record.given)
         data = self._pictures.data(record.state, view)
         if not isinstance(record, Tested):
-            return pictures.arranged(data, self._pictures.supports(record.state, view))
+            supports = self._pictures.supports(record.state, view)
+            return pictures.arranged(data, supports, record.state.numbers)
         large, histogram, others = self._tests[record.subject].panels(view)
         if (part := self._as_a_part(record, view)) is not None:
             return pictures.arranged(large, [part, *others[:1]])

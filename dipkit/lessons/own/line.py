@@ -9,7 +9,7 @@ from dipkit.core.arrays import Array
 from dipkit.intake.sample import prepare
 from dipkit.lessons.drawing.chart import DATA_LINK, SampleChart, thinned
 from dipkit.lessons.lesson import View, count
-from dipkit.scene.marks import Line, Mark, Points, Segments, Span
+from dipkit.scene.marks import Bars, Line, Mark, Points, Segments, Span
 from dipkit.scene.palette import CLUSTERS
 from dipkit.scene.scene import Panel
 from dipkit.steps.own.shown import Shown
@@ -63,11 +63,15 @@ def on_the_line(histogram: Histogram, title: str, shown: Shown, view: View) -> P
     panel = histogram.panel(title, shown, view, histogram.bounds(None, shown.intervals))
     marks, top = [*panel.marks, *histogram.bounds(cuts, None)], panel.y.limits[1]
     if are_densities(shown):
+        # A curve would vanish on full bars of its own colour.
+        marks = [replace(m, opacity=0.4) if isinstance(m, Bars) else m for m in marks]
         edges = histogram.chart.edges(view)
         width = (edges[1] - edges[0]) * histogram.chart.unit / histogram.chart.sample.scale
+        areas = {name: _area(*curve) for name, curve in shown.curve.items()}
         for number, (name, (x, y)) in enumerate(shown.curve.items()):
             at, heights = thinned(np.arange(len(x))), y * width * len(shown.data)
-            color = "ink" if len(shown.curve) == 1 or _area(x, y) > 0.97 else number
+            is_sum = len(areas) > 2 and abs(2 * areas[name] - sum(areas.values())) < 1e-6
+            color = "ink" if len(areas) == 1 or areas[name] > 0.97 or is_sum else number
             place = histogram.placed(x[at])
             marks.append(Line(place, np.minimum(heights[at], 1e9), 2, color=color, label=name))
             top = max(top, min(1.05 * heights.max(), 2 * panel.y.limits[1]))

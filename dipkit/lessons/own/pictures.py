@@ -1,4 +1,4 @@
-"""The panels of what the user's code shows: its data, and beside them its curves and numbers."""
+"""The panels of what the user's code shows: its data, its curves and its numbers."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -17,6 +17,7 @@ from dipkit.steps.own.shown import Shown
 from dipkit.steps.subject import Subject
 
 _LARGEST = 1e100
+_MOST_NUMBERS_UNDER = 3
 
 
 class Pictures:
@@ -30,7 +31,7 @@ class Pictures:
 
     def data(self, shown: Shown, view: View) -> Panel:
         """The points, with the marks on them."""
-        is_given, title = shown.data is self.given, _title(shown, len(self.given))
+        is_given, title = shown.data is self.given, _title(shown, self.given)
         if is_given or (self.given.shape[1] > 1 and self._lies_among_given(shown.data)):
             drawn = self._view_of_given
         else:
@@ -50,12 +51,12 @@ class Pictures:
         return None if isinstance(self._view_of_given, Space) else self._view_of_given.chart
 
     def supports(self, shown: Shown, view: View) -> list[Panel]:
-        """The histogram along a direction or a feature, the curves and the numbers."""
+        """The histogram along a direction or a feature, and the curves."""
         panels = [self._along(shown, view)] if shown.data.shape[1] > 1 else []
         if shown.curve and not are_densities(shown):
             title = next(iter(shown.curve)) if len(shown.curve) == 1 else "curves"
             panels.append(curves(title, shown.curve))
-        return [*filter(None, panels), *([numbers(shown.numbers)] if shown.numbers else [])]
+        return [*filter(None, panels)]
 
     def _view_of(self, points: Array, is_given: bool) -> Histogram | Space:
         same_features = points.shape[1] == self.given.shape[1]
@@ -93,8 +94,14 @@ class Pictures:
         return panel.but(marks=[replace(mark, label="") for mark in panel.marks], key="along")
 
 
-def arranged(large: Panel, supports: Sequence[Panel]) -> list[Row]:
-    """One large picture, and any others in a stack beside it."""
+def arranged(
+    large: Panel, supports: Sequence[Panel], named: Mapping[str, float] | None = None
+) -> list[Row]:
+    """One large picture, and any others in a stack beside it. A few numbers alone go under it."""
+    if named and not supports and len(named) <= _MOST_NUMBERS_UNDER:
+        height = 36 + 22 * len(named)
+        return [Row([large], 430 - height), Row([numbers(named)], height)]
+    supports = [*supports, numbers(named)] if named else supports
     return [Row([large.but(width=1.8), Stack(supports)] if supports else [large])]
 
 
@@ -134,15 +141,20 @@ def written(value: float) -> str:
     return f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
-def _title(shown: Shown, n_given: int) -> str:
+def _title(shown: Shown, given: Array) -> str:
     """It says what cannot be drawn, which is often the first sign of a bug."""
-    title = "The data" if len(shown.data) == n_given else count(len(shown.data), "point")
+    title = count(len(shown.data), "point")
+    if len(shown.data) == len(given):
+        are_same = shown.data is given or np.array_equal(np.sort(shown.data, 0), np.sort(given, 0))
+        title = "The data" if are_same else "The data, transformed"
     parts = {name: getattr(shown, name) for name in ("centers", "cuts", "intervals", "direction")}
     faults = [
         f"NaN in {name}"
         for name, part in parts.items()
         if part is not None and np.isnan(part).any()
     ]
+    if any(np.isnan(curve[1]).all() for curve in shown.curve.values() if curve.size):
+        faults.append("NaN in curve")
     if shown.centers is not None and shown.data.shape[1] <= 2:
         low, high = shown.data.min(axis=0) / 4, shown.data.max(axis=0) / 4  # lest they overflow
         beyond = np.maximum(low - shown.centers / 4, shown.centers / 4 - high) > (high - low) / 25

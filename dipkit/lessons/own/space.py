@@ -62,7 +62,7 @@ class Space:
     def _lines(self, shown: Shown) -> list[Mark]:
         marks: list[Mark] = []
         if shown.edges is not None:
-            ends = without_nan(shown.edges)[:MOST_DRAWN]
+            ends = self._shortened(without_nan(shown.edges)[:MOST_DRAWN])
             (x0, y0), (x1, y1) = self(ends[:, 0]).T, self(ends[:, 1]).T
             marks.append(Segments(x0, y0, x1, y1, 1.2, color="muted", label="edges"))
         if shown.data.shape[1] > 2:  # a cut would cover the plane, so only its histogram has it
@@ -80,8 +80,22 @@ class Space:
                     marks.append(Line(x, y, filled=True, color=number, opacity=0.15))
         return marks
 
+    def _shortened(self, edges: Array) -> Array:
+        """With far ends drawn in along their edge. Clipping each feature would turn it."""
+        with np.errstate(all="ignore"):
+            ends = self._scaling.inward(edges)
+            along = ends[:, 1:] - ends[:, :1]
+            along = along / np.linalg.norm(along, axis=2, keepdims=True)
+            at = (ends * along).sum(axis=2, keepdims=True)
+            excess = at - np.clip(at, -_FAR / 2, _FAR / 2)
+            shortened = edges - excess * along * self._scaling.unit
+        return np.where(np.isfinite(shortened), shortened, edges)
+
     def _across(self, shown: Shown, feature: int, at: float) -> Array | None:
-        """Two far points of the line on which a feature, or the direction, has this value."""
+        """Two ends of the line on which a feature, or the direction, has this value.
+
+        They lie far off, unless only a part of the points is shown. Then it crosses just those.
+        """
         normal = np.eye(2)[feature] if feature >= 0 else usable_direction(shown)
         if normal is None:
             return None
@@ -89,7 +103,11 @@ class Space:
         unit, reach = normal / length, 50 * self._scaling.unit
         with np.errstate(over="ignore"):
             foot = middle + unit * np.clip(at / length - middle @ unit, -reach, reach)
-        return foot + np.outer([-reach, reach], [-unit[1], unit[0]])
+        along, ends = np.array([-unit[1], unit[0]]), [-reach, reach]
+        if len(shown.data) < len(self.points):
+            places, margin = (shown.data - foot) @ along, 0.1 * self._scaling.unit
+            ends = [places.min() - margin, places.max() + margin]
+        return foot + np.outer(ends, along)
 
     def _boxes(self, shown: Shown) -> list[Mark]:
         """The outline of each box's shadow. An open side ends just beyond the points."""
