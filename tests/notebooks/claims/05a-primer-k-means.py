@@ -2,7 +2,38 @@ import numpy as np
 from sklearn.cluster import KMeans
 from sklearn.metrics import adjusted_mutual_info_score
 
+import dipkit as dk
 from tests.notebooks.prose import says
+
+
+@says("which the next section defines, never rises")
+def the_error_never_rises(k_means, blobs, start):
+    shown = [step.record.state.numbers for step in dk.trace(k_means, blobs, start=start)]
+    assert np.diff([numbers["error"] for numbers in shown if numbers]).max() <= 0
+
+
+@says("The run stops after one round, with many points in the wrong cluster")
+def overruled(k_means, blobs, start):
+    own = dk.trace(k_means, blobs, start=start)
+    first = next(step.index for step in own if step.decision)
+    short = dk.trace(k_means, blobs, start=start, overrides={first: False})
+    assert sum(bool(step.decision) for step in short) == 1
+    assert np.sum(short.result[0] != own.result[0]) > 30
+
+
+@says("Add a fourth centre, `(6, 0)`", "k-means cuts a blob in two")
+def a_fourth_centre(k_means, blobs, start):
+    sizes = np.sort(np.bincount(k_means(blobs, [*start, (6, 0)])[0]))
+    assert sizes[0] > 20
+    np.testing.assert_allclose([sizes[0] + sizes[1], *sizes[2:]], 100, atol=8)
+
+
+@says("They pull their centre after them")
+def far_points(k_means, blobs, start):
+    labels, centres = k_means(blobs, start)
+    dragged = blobs.copy()
+    dragged[np.flatnonzero(labels == 2)[:5]] += (0, 8)
+    assert k_means(dragged, start)[1][2, 1] > centres[2, 1] + 0.3
 
 
 @says("| 1, 10 | 66 |", "| 2, 11 | 48 |", "No label changes in round 3")

@@ -1,6 +1,7 @@
 import numpy as np
 from numpy.testing import assert_allclose
 
+import dipkit as dk
 from tests.notebooks.prose import says
 
 
@@ -31,9 +32,29 @@ def one_round(bell, em_round, four):
     assert_allclose([*weights, *means, *sds**2], [0.5, 0.5, 1.41, 4.59, 2.48, 2.48], atol=5e-3)
 
 
-@says("No round of these two steps can lower the likelihood")
-def em_climbs(fits, log_likelihood, waiting):
-    assert np.diff([log_likelihood(waiting, *fit) for fit in fits]).min() > -1e-9
+@says("No round of these two steps can lower the likelihood", "which never falls")
+def em_climbs(em, waiting):
+    shown = [step.record.state.numbers for step in dk.trace(em, waiting, tolerance=1e-9)]
+    assert np.diff([numbers["log_likelihood"] for numbers in shown if numbers]).min() > -1e-9
+
+
+@says("Set `means` to `(70, 70)`", "so they never part")
+def twins(em, waiting):
+    for first, second in em(waiting, (70, 70))[1]:
+        assert_allclose(first, second)
+
+
+@says("for one more round. The bells hardly move")
+def one_more_round(em, waiting):
+    own = dk.trace(em, waiting)
+    longer = dk.trace(em, waiting, overrides={own[-2].index: True})
+    assert len(longer) == len(own) + 3
+    assert_allclose(longer.result[1], own.result[1], rtol=0.02)
+
+
+@says("Their bell widens to cover them")
+def longer_waits(em, waiting):
+    assert em(waiting + 10 * (waiting > 85))[1][2][1] > em(waiting)[1][2][1] + 2
 
 
 @says("For the waits BIC chooses two bells", "it chooses four or more")

@@ -1,12 +1,39 @@
 import numpy as np
 from numpy.testing import assert_allclose
 
+import dipkit as dk
 from tests.notebooks.prose import says
 
 
+@says("The first steps gain the most")
+def the_first_steps(descend, loss, points):
+    gains = -np.diff([loss(descend(points, steps=steps), points) for steps in range(30)])
+    assert (np.diff(gains) < 0).all()
+
+
+@says(
+    "At 0.2 the line arrives sooner, and at 0.3 it flies off",
+    "Set `rate` to 0.02, which is too slow to arrive, and then `momentum` to 0.8",
+)
+def the_sliders(descend, points):
+    settings = [{}, {"rate": 0.2}, {"rate": 0.3}, {"rate": 0.02}, {"rate": 0.02, "momentum": 0.8}]
+    runs = [dk.trace(descend, points, **setting) for setting in settings]
+    assert [run[-3].decision.answer for run in runs] == [True, True, False, False, True]
+    assert len(runs[1]) < len(runs[0])
+    assert abs(runs[2].result).max() > 1000
+
+
+@says("The loss can no longer reach 0")
+def a_point_off_the_line(descend, loss, points):
+    moved = points.copy()
+    moved[1, 1] += 2
+    assert loss(descend(moved), moved) > 0.5
+
+
 @says("/ 4 = 21$", "= -17$", "= -8$", "the loss has fallen to 0.535")
-def the_first_step(loss, gradient):
-    assert_allclose([loss([0, 0]), *gradient([0, 0]), loss([1.7, 0.8])], [21, -17, -8, 0.535])
+def the_first_step(loss, gradient, points):
+    found = [loss([0, 0], points), *gradient([0, 0], points), loss([1.7, 0.8], points)]
+    assert_allclose(found, [21, -17, -8, 0.535])
 
 
 @says("the small rate crawls", "zigzags but arrives", "flies off", "with momentum arrives too")
