@@ -5,6 +5,7 @@ import itertools
 
 from dipkit.lessons.api import lesson_of
 from dipkit.lessons.lesson import View
+from dipkit.lessons.own.lesson import OwnLesson
 from dipkit.lessons.practice import choose_questions
 from dipkit.widgets.explorer import Explorer
 
@@ -33,10 +34,17 @@ def best_blind_score(trace):
     return sum(max(own.values()) for own in scores.values()), len(questions)
 
 
+def _is_own_code_with_little_to_ask(trace):
+    """A few lines of a tutorial's own may make one decision, or none."""
+    decisions = sum(step.decision is not None for step in trace)
+    return isinstance(lesson_of(trace[0]), OwnLesson) and decisions < 2
+
+
 def assert_no_quiz_can_be_guessed():
     """Run after a tutorial, on the very widgets that it made."""
     for explorer in [thing for thing in gc.get_objects() if type(thing) is Explorer]:
-        if not explorer._title:  # a comparison is there to show results
+        # A comparison is there to show results.
+        if not explorer._title and not _is_own_code_with_little_to_ask(explorer.trace):
             right, asked = best_blind_score(explorer.trace)
             assert 0 < asked <= 12, (explorer, asked)
             assert right <= 0.7 * asked, (explorer, right, asked)
