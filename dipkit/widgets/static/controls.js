@@ -1,7 +1,8 @@
 // The controls of parameters and settings: a menu, or a slider with its value to type over.
 
 /** @import { Control, Request } from "./types.js" */
-import { consume, html } from "./dom.js";
+import { consume, focusedElement, html } from "./dom.js";
+import { listenToKeys } from "./keys.js";
 import { uniqueName } from "./link.js";
 import { changeDetector } from "./reuse.js";
 
@@ -52,7 +53,7 @@ class SliderView {
     this.slider.addEventListener("change", () => slide(false));
     // A drag that ends where it began is no change to the browser, but the kernel followed it.
     this.slider.addEventListener("pointerup", () => setTimeout(() => this.gesture && slide(false)));
-    this.slider.addEventListener("keydown", (event) => {
+    listenToKeys(this.slider, (event) => {
       if (event.key !== "Enter" || event.shiftKey || event.ctrlKey) return;
       consume(event);
       this.typed.focus();
@@ -95,7 +96,9 @@ export class Controls {
   /** @param {Control[]} controls */
   show(controls) {
     if (this.changed(controls.map(({ name, slider }) => [name, slider]))) {
-      const focused = this.views.findIndex((view) => view.element.contains(document.activeElement));
+      const focused = this.views.findIndex((view) =>
+        view.element.contains(focusedElement(this.element)),
+      );
       this.views = controls.map(({ name, slider }) =>
         slider
           ? new SliderView(name, this.ask)

@@ -94,3 +94,11 @@ export function consume(event) {
   event.preventDefault();
   event.stopPropagation();
 }
+
+/**
+ * The element that has the focus. marimo keeps a widget in a shadow tree, which the document cannot see.
+ * @param {Element} near
+ */
+export function focusedElement(near) {
+  return /** @type {Document | ShadowRoot} */ (near.getRootNode()).activeElement ?? null;
+}

@@ -1,6 +1,7 @@
 // Keeping a widget to a few Tab stops: each group of controls is one, and arrows move within it.
 
 import { consume } from "./dom.js";
+import { listenToKeys } from "./keys.js";
 
 const ITEMS = "button:not([role=tab]), select, [type=checkbox], .dipkit-term";
 
@@ -28,7 +29,7 @@ export class FocusGroups {
         this.groups.set(group, /** @type {Element} */ (target));
         this.update();
       });
-      group.addEventListener("keydown", (event) => this.onKey(event, group));
+      listenToKeys(group, (event) => this.onKey(event, group));
     }
   }
 

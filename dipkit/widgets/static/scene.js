@@ -3,6 +3,7 @@
 /** @import { Panel, Row, Tab } from "./types.js" */
 /** @import { PanelContext } from "./panel.js" */
 import { button, consume, html } from "./dom.js";
+import { listenToKeys } from "./keys.js";
 import { PanelView } from "./panel.js";
 import { zoomByKey } from "./zooming.js";
 
@@ -24,10 +25,10 @@ export class SceneView {
   constructor(context) {
     this.context = context;
     this.element = html("div", { class: "dipkit-scene", role: "group", tabindex: 0 });
-    this.element.addEventListener("keydown", (event) => this.onKey(event));
+    listenToKeys(this.element, (event) => this.onKey(event));
     this.picked = -1;
     this.tabBar = html("div", { class: "dipkit-tabs", role: "tablist", "aria-label": "Pictures" });
-    this.tabBar.addEventListener("keydown", (event) => this.chooseByKey(event));
+    listenToKeys(this.tabBar, (event) => this.chooseByKey(event));
     /** @type {Tab[]} */
     this.tabs = [];
     this.wanted = "";

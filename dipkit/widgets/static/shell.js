@@ -1,10 +1,11 @@
 // What every widget has: a sentence, pictures that zoom and can be edited, undo, and a kernel behind it.
 
 /** @import { BaseFrame, Model, Request, Zoom } from "./types.js" */
-import { button, consume, html, setAvailable, setText } from "./dom.js";
+import { button, consume, focusedElement, html, setAvailable, setText } from "./dom.js";
 import { Editor } from "./editor.js";
 import { FocusGroups } from "./focus.js";
 import { Glossary } from "./glossary.js";
+import { listenToKeys, offerKeysFirst } from "./keys.js";
 import { Link } from "./link.js";
 import { frameOf } from "./packing.js";
 import { haveSameContents } from "./reuse.js";
@@ -81,7 +82,8 @@ export class Shell {
     );
     this.glossary.watch(this.element);
     this.focusGroups = new FocusGroups(this.element);
-    this.element.addEventListener("keydown", (event) => this.onKey(event));
+    this.stopOfferingKeys = offerKeysFirst(this.element);
+    listenToKeys(this.element, (event) => this.onKey(event));
     /** @type {[string, () => void][]} */
     this.listeners = [];
     this.listen("change:_frame", () => this.show());
@@ -104,7 +106,7 @@ export class Shell {
 
   /** @param {F} frame */
   paint(frame) {
-    const focused = document.activeElement;
+    const focused = focusedElement(this.element);
     const hadFocus = this.element.contains(focused);
     this.frame = frame;
     setText(this.title, frame.title);
@@ -145,7 +147,7 @@ export class Shell {
   beforeDrawing(_frame) {}
 
   showNote() {
-    const byKeys = this.focusGroups.byKeys && document.activeElement === this.scene.element;
+    const byKeys = this.focusGroups.byKeys && focusedElement(this.element) === this.scene.element;
     const isWaiting = this.link.slow && this.editor.stroke;
     setText(this.note, isWaiting ? SLOW : this.frame.note || this.toolbox.hint(byKeys));
     this.note.classList.toggle("dipkit-quiet", !this.frame.note);
@@ -232,7 +234,7 @@ export class Shell {
     if (document.fullscreenElement) document.exitFullscreen();
     else if (this.link.jumping) this.halt();
     else {
-      /** @type {HTMLElement | null} */ (document.activeElement)?.blur();
+      /** @type {HTMLElement | null} */ (focusedElement(this.element))?.blur();
       /** @type {HTMLElement | null} */ (this.element.closest(".jp-Cell"))?.focus({
         preventScroll: true,
       });
@@ -240,6 +242,7 @@ export class Shell {
   }
 
   close() {
+    this.stopOfferingKeys();
     this.link.close();
     this.scene.close();
     for (const [event, listener] of this.listeners) this.model.off(event, listener);
