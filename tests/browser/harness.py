@@ -25,6 +25,8 @@ HOW_TO_GET_ONE = (
     "No Chromium found. Install it (apt install chromium, or playwright install chromium), "
     "or set DIPKIT_CHROMIUM to a Chrome or Chromium program."
 )
+LAPTOP = {"width": 1366, "height": 650}  # what a browser's own bars leave of 1366 x 768
+MAX_HEIGHT = 530  # what JupyterLab leaves of that
 expect.set_options(timeout=30_000)
 
 
@@ -32,20 +34,20 @@ class NoBrowserError(Exception):
     pass
 
 
+def chromium_program(browser_type):
+    names = ["chromium", "chromium-browser", "google-chrome", browser_type.executable_path]
+    if chosen := os.environ.get("DIPKIT_CHROMIUM"):
+        names = [chosen]
+    path = next(filter(None, map(shutil.which, names)), None)
+    if path is None:
+        raise NoBrowserError(HOW_TO_GET_ONE)
+    return path
+
+
 @contextlib.contextmanager
 def chromium():
     with sync_playwright() as playwright:
-        names = [
-            "chromium",
-            "chromium-browser",
-            "google-chrome",
-            playwright.chromium.executable_path,
-        ]
-        if chosen := os.environ.get("DIPKIT_CHROMIUM"):
-            names = [chosen]
-        path = next(filter(None, map(shutil.which, names)), None)
-        if path is None:
-            raise NoBrowserError(HOW_TO_GET_ONE)
+        path = chromium_program(playwright.chromium)
         browser = playwright.chromium.launch(executable_path=path, args=QUIET)
         yield browser
         browser.close()
@@ -132,17 +134,18 @@ class Lab:
             return json.loads(reply.read() or "null")
 
     @contextlib.contextmanager
-    def notebook(self, *cells, width=1300, height=1100):
+    def notebook(self, *cells, width=1300, height=1100, **options):
         """A new notebook of these code cells, opened and run."""
         name = f"notebook{next(self._numbers)}.ipynb"
         write_notebook(self.root / name, *cells)
-        with self.open(name, width, height) as notebook:
+        with self.open(name, width, height, **options) as notebook:
             notebook.command("notebook:run-all-cells", wait=False)
             yield notebook
 
     @contextlib.contextmanager
-    def open(self, name, width=1300, height=1100):
-        page = self.browser.new_page(viewport={"width": width, "height": height})
+    def open(self, name, width=1300, height=1100, **options):
+        """The `options` are those of Playwright's `new_page`."""
+        page = self.browser.new_page(viewport={"width": width, "height": height}, **options)
         try:
             route = self.route.format(next(self._numbers))
             page.goto(f"{self.url}/{route}/{name}?token={self.token}")
@@ -150,7 +153,8 @@ class Lab:
         finally:
             page.close()
             for session in self.api("sessions"):
-                self.api(f"sessions/{session['id']}", "DELETE")
+                if session["name"] == Path(name).name:
+                    self.api(f"sessions/{session['id']}", "DELETE")
 
 
 class Notebook:
@@ -192,6 +196,24 @@ class Notebook:
             code,
         )
 
+    def show(self, code):
+        """Put code in the last cell, run it, and return the notebook's first widget."""
+        self.page.evaluate(
+            """async (code) => {
+                const { content } = jupyterapp.shell.currentWidget;
+                content.activeCellIndex = content.widgets.length - 1;
+                content.activeCell.model.sharedModel.setSource(code);
+                await jupyterapp.commands.execute("notebook:run-cell");
+            }""",
+            code,
+        )
+        widget = self.widget()
+        widget.root.scroll_into_view_if_needed()
+        return widget
+
+    def open_file_browser(self):
+        self.page.evaluate("jupyterapp.shell.expandLeft()")
+
     def dark(self):
         self.command("apputils:change-theme", {"theme": "JupyterLab Dark"})
         expect(self.page.locator("body")).to_have_attribute("data-jp-theme-light", "false")
@@ -232,6 +254,13 @@ class Widget:
         expect(self.root).to_have_attribute("data-busy", "false", timeout=180_000)
         expect(self.root.locator("[data-moving]")).to_have_count(0)
 
+    def type_value(self, name, value):
+        """Set a parameter by the box beside its slider."""
+        box = self.root.get_by_label(f"{name}, typed")
+        box.fill(value)
+        box.press("Enter")
+        self.settle()
+
     def drag(self, plot, start, end, steps=6):
         """Drag between two places of a plot, each given as shares of its width and height."""
         mouse = self.root.page.mouse
@@ -248,6 +277,23 @@ class Widget:
     @property
     def note(self):
         return self.root.locator(".dipkit-note")
+
+
+def pixel_of(plot, x, y=None):
+    """Where a value or a point is on the screen, read off a plot's ticks."""
+    return plot.evaluate(
+        """(plot, values) => ["middle", "end"].map((anchor, i) => {
+            const box = plot.getBoundingClientRect();
+            if (values[i] === null) return box.y + box.height / 2;
+            const ticks = `.dipkit-axes text[text-anchor=${anchor}]:not([class])`;
+            const [[a, from], [b, to]] = [...plot.querySelectorAll(ticks)].map((tick) => [
+                Number(tick.textContent.replace("−", "-")),
+                i ? box.y + (tick.getAttribute("y") - 4) : box.x + Number(tick.getAttribute("x")),
+            ]);
+            return from + ((values[i] - a) * (to - from)) / (b - a);
+        })""",
+        [x, y],
+    )
 
 
 def place_in(element, shares):

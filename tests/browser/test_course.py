@@ -1,26 +1,16 @@
-"""Quiz, what-if, own data, comparing and sharing, as a student meets them."""
+"""Quiz, what-if, comparing and sharing, as a student meets them."""
 
 import pytest
 from playwright.sync_api import expect
 
 import dipkit as dk
 from tests.browser.harness import Widget
-from tests.browser.pages import assert_accessible, offline
+from tests.browser.pages import assert_accessible, assert_fits_a_laptop, offline
 from tests.support import HOSTILE_NAMES
 
 pytestmark = pytest.mark.slow
 
 START = "import dipkit as dk\nx = dk.datasets.load_faithful(as_frame=True).data['waiting']\n"
-
-
-def drag(page, panel, *places):
-    """Drag through places given as shares of a panel's width and height."""
-    box = panel.bounding_box()
-    for i, (x, y) in enumerate(places):
-        page.mouse.move(box["x"] + x * box["width"], box["y"] + y * box["height"], steps=8)
-        if i == 0:
-            page.mouse.down()
-    page.mouse.up()
 
 
 def test_quiz_and_what_if_by_keyboard(lab):
@@ -33,7 +23,7 @@ def test_quiz_and_what_if_by_keyboard(lab):
         expect(w.button("Overrule")).to_be_hidden()
         assert_accessible(notebook.page)
         w.button("Yes").press("Enter")
-        expect(w.root).to_contain_text("You said yes: right. Score: 1 of 1.")
+        expect(w.root).to_contain_text("Correct: you said yes. Score: 1 of 1.")
         expect(w.status).to_contain_text(", so ")
         keys.press("End")
         expect(w.button("No")).to_be_visible()
@@ -85,7 +75,7 @@ def test_downloads_and_the_file_works_offline(lab, browser, tmp_path):
         w.expect_index(1)
         w.root.get_by_role("slider", name="From").press("Home")
         w.press("Check")
-        expect(w.root).to_contain_text("too far off: wrong. Score: 0 of 1.")
+        expect(w.root).to_contain_text("Wrong: your guess is too far off. Score: 0 of 1.")
         assert_accessible(page)
         w.root.get_by_label("Quiz me").uncheck()
         w.root.get_by_label("Speed").select_option("5×")
@@ -101,7 +91,7 @@ def test_a_page_exported_with_quiz_asks_yes_or_no_at_each_decision(browser, fait
         w.press("Last step")
         w.expect_index(1)
         w.press("No")
-        expect(w.root).to_contain_text("You said no: wrong. Score: 0 of 1.")
+        expect(w.root).to_contain_text("Wrong: you said no. Score: 0 of 1.")
 
 
 @pytest.mark.parametrize("scheme", ["light", "dark"])
@@ -116,56 +106,64 @@ def test_an_exported_page_is_accessible(browser, tmp_path, scheme):
             assert_accessible(page)
 
 
-def test_drawing_and_loading_own_data(lab, tmp_path):
-    with lab.notebook(START + "pad = dk.Sketchpad(2)\npad") as notebook:
-        pad, page = notebook.widget(), notebook.page
-        assert pad.root.bounding_box()["height"] <= 620
-        canvas = pad.root.locator(".dipkit-plot").first
-        for x in (0.25, 0.75):
-            drag(page, canvas, (x, 0.1), (x, 0.35), (x + 0.01, 0.8))
-        pad.settle()
-        expect(pad.status).to_contain_text("more than one mode")
-        assert (
-            notebook.python("print(dk.explore(dk.dip_test, pad.data[:, 0]).trace.result.unimodal)")
-            == "False"
-        )
-        drag(page, canvas, (0.94, 0.45), (0.7, 0.2), (0.52, 0.05))
-        pad.settle()
-        assert 80 < float(notebook.python("print(pad.angle)")) < 100
-        expect(pad.status).to_contain_text("no evidence of a second mode")
-        before = int(notebook.python("print(len(pad.data))"))
-        pad.press("Undo")
-        assert 0 < int(notebook.python("print(len(pad.data))")) < before
+def test_a_comparison_is_one_view_that_opens_each_run_and_returns(laptop):
+    view = laptop.show("c = dk.compare([dk.UniDip(), dk.UniSplit(), dk.TailoredDip()], x); c")
+    expect(view.status).to_contain_text("UniSplit() finds 1 cluster")
+    assert_fits_a_laptop(view)
+    assert_accessible(laptop.page)
+    title = view.root.locator(".dipkit-title")
+    for number, name in enumerate(["UniDip()", "UniSplit()", "TailoredDip()"]):
+        view.button(name).click()
+        expect(title).to_have_text(name)
+        expect(laptop.page.locator(".dipkit")).to_have_count(1)
+        expect(view.root).to_be_focused()
+        laptop.page.keyboard.press("Home")
+        view.expect_index(0)
+        at_start = laptop.python("print(sum(each.index == 0 for each in c.explorers))")
+        assert at_start == str(number + 1)
+        assert_fits_a_laptop(view)
+        view.button("All methods").click()
+        expect(title).to_have_text("Comparison")
 
-        def load(contents):
-            (tmp_path / "mine.csv").write_bytes(contents)
-            with page.expect_file_chooser() as chooser:
-                pad.button("Load a table").press("Enter")
-            chooser.value.set_files(tmp_path / "mine.csv")
-
-        rows = "".join(f"Ann;{i},5;{i % 2}\n" for i in range(60))
-        load(f"Survey\nwho;{';'.join(HOSTILE_NAMES)}\n{rows}".encode("utf-16"))
-        expect(pad.root).to_contain_text("columns that are not numbers: 'who'")
-        pad.root.get_by_label("Dimensions").select_option("1")
-        pad.root.get_by_label("Across", exact=True).select_option(label=HOSTILE_NAMES[1])
-        expect(pad.status).to_contain_text("60 points: dip = 0.25")
-        assert page.evaluate("window.hacked") is None
-        assert_accessible(page)
-        for contents, message in [(b"a;b\n1,234;5", "could be"), (b"1\n" * 5_000_000, "limit")]:
-            load(contents)
-            expect(pad.root.get_by_role("alert")).to_contain_text(message)
-        assert notebook.python("print(dk.UniDip().fit(pad.data).n_clusters_)") == "2"
-        assert not notebook.errors
+    view.button("TailoredDip()").click()
+    view.type_value("alpha", "0.01")
+    expect(title).to_have_text("TailoredDip(alpha=0.01)")
+    assert_fits_a_laptop(view)
+    view.button("All methods").click()
+    expect(view.status).to_contain_text("TailoredDip(alpha=0.01) find 1 cluster")
+    view.press("Edit points")
+    view.press("Add")
+    view.canvas.click()
+    expect(view.note).to_contain_text("Added 1 point")
+    assert laptop.python("print(*(len(each.data) for each in c.explorers))") == "273 273 273"
+    assert_fits_a_laptop(view)
 
 
-def test_compared_methods_sit_side_by_side_and_step(lab):
-    with lab.notebook(
-        START + "dk.compare([dk.UniDip(), dk.UniSplit()], x)", width=1366, height=768
-    ) as notebook:
-        left, right = notebook.widget(0), notebook.widget(1)
-        assert left.root.bounding_box()["y"] == right.root.bounding_box()["y"]
-        assert left.root.bounding_box()["height"] <= 620
-        last = right.index
-        left.press("First step")
-        assert (left.index, right.index) == (0, last)
-        assert not notebook.errors
+def test_a_comparison_in_two_dimensions_fits(laptop):
+    methods = "[dk.DipMeans(random_state=0), dk.UniForCE(random_state=0), dk.SkinnyDip()]"
+    view = laptop.show(f"dk.compare({methods}, faithful)")
+    assert view.root.locator(".dipkit-plot").count() >= 3
+    assert_fits_a_laptop(view)
+
+
+def test_many_methods_with_long_names_fit(laptop):
+    methods = "[dk.TailoredDip(alpha=i / 100, assign_noise=True) for i in range(1, 13)]"
+    view = laptop.show(f"dk.compare({methods}, x)")
+    assert_fits_a_laptop(view)
+    name = "TailoredDip(alpha=0.03, assign_noise=True)"
+    view.root.get_by_role("combobox", name="Step through").select_option(name)
+    expect(view.root.locator(".dipkit-title")).to_have_text(name)
+    assert_fits_a_laptop(view)
+
+
+def test_a_summary_of_many_missed_questions_fits(laptop):
+    w = laptop.show("""
+X = np.random.default_rng(0).normal(size=(2000, 2))
+w = dk.explore(dk.UniForCE(random_state=0), X, quiz=True)
+for step in [step for step in w.trace if step.decision and not step.depth]:
+    w.index = step.index
+    w.answer(not step.decision.answer)
+w.index = -1
+w""")
+    assert w.root.get_by_role("group", name="Summary").get_by_role("button").count() > 30
+    assert_fits_a_laptop(w)

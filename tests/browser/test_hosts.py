@@ -30,11 +30,18 @@ def check_stepping_and_answering(widget):
     widget.press("Last step")
     expect(widget.status).to_contain_text("Found 2 clusters")
     widget.root.get_by_label("Quiz me").check()
-    widget.root.get_by_label("alpha").select_option("0.01")
     widget.expect_index(0)
     widget.press("Next decision")
+    widget.root.get_by_role("slider", name="From").press("ArrowLeft")
+    widget.press("Check")
+    expect(widget.root).to_be_focused()
+    widget.press("Next question")
     widget.press("No")
-    expect(widget.root).to_contain_text("You said no: right")
+    expect(widget.root).to_contain_text("Correct: you said no.")
+    widget.root.get_by_label("Quiz me").uncheck()
+    widget.press("Last step")
+    widget.type_value("alpha", "0.01")
+    expect(widget.status).to_contain_text("Found 1 cluster")
 
 
 def check_stepping(widget):
@@ -49,7 +56,9 @@ def test_notebook_7(browser, tmp_path):
     with jupyterlab(browser, tmp_path, [sys.executable, "-m", "notebook"]) as server:
         server.route = "notebooks"
         with server.notebook(CELL) as notebook:
-            check_stepping(notebook.widget())
+            check_stepping(widget := notebook.widget())
+            widget.root.press("b")
+            expect(notebook.page.locator(".jp-Cell")).to_have_count(2)
             assert not notebook.errors
 
 

@@ -47,7 +47,7 @@ def activated(programs):
 def check_the_tour(lab, programs, path="01-tour.ipynb"):
     with lab.open(path) as notebook:
         notebook.command("notebook:run-all-cells")
-        widget = notebook.widget()
+        widget = notebook.widget(1)
         widget.press("Next step")
         expect(widget.status).to_contain_text("p = 0.0169")
         widget.press("Last step")

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 import dipkit as dk
 from scripts.build_site import build, render
 from scripts.site.running import ROOT, TUTORIALS
-from tests.browser.harness import Widget
+from tests.browser.harness import LAPTOP, MAX_HEIGHT, Widget
 from tests.browser.pages import offline
 from tests.notebooks.prose import prose_of, solutions_of
 
@@ -25,7 +25,7 @@ def site(tmp_path_factory):
 @pytest.mark.parametrize("path", TUTORIALS[1:], ids=lambda path: path.stem)
 def test_a_tutorials_formulas_solutions_and_widgets_work(browser, site, path):
     with offline(browser, site / "notebooks" / f"{path.stem}.html") as page:
-        page.set_viewport_size({"width": 1366, "height": 768})
+        page.set_viewport_size(LAPTOP)
         formulas = page.locator("article .math")
         expect(formulas.locator("> mjx-container")).to_have_count(formulas.count())
         assert page.locator("div.math").count() == prose_of(path).count("$$") // 2
@@ -35,9 +35,10 @@ def test_a_tutorials_formulas_solutions_and_widgets_work(browser, site, path):
         expect(page.locator(".dipkit-recording")).to_have_count(0)
         if "dk.explore(" in "".join(page.locator(".cell_input").all_text_contents()):
             w = Widget(page.locator(".dipkit").first)
+            w.press("First step")  # a page opens where its cell left the widget
             w.press("Next step")
             assert w.index > 0
-            assert w.root.bounding_box()["height"] <= 620
+            assert w.root.bounding_box()["height"] <= MAX_HEIGHT
 
 
 def test_search_finds_a_tutorial_a_term_and_a_name(browser, site):

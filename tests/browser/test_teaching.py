@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 import dipkit as dk
-from tests.browser.harness import Widget
+from tests.browser.harness import Widget, pixel_of
 from tests.browser.pages import assert_accessible, offline
 
 START = "import dipkit as dk\nx = dk.datasets.load_faithful(as_frame=True).data['waiting']\n"
@@ -27,30 +27,20 @@ def tailored(request, browser, faithful, tmp_path):
             yield page, Widget(page.locator(".dipkit"))
 
 
-def place(plot, value):
-    """The screen position of a value on a plot's horizontal axis, read off its ticks."""
-    boxes = [
-        plot.locator(".dipkit-axes text").get_by_text(t, exact=True).bounding_box()
-        for t in ("60", "80")
-    ]
-    left, right = (box["x"] + box["width"] / 2 for box in boxes)
-    return left + (value - 60) / 20 * (right - left), boxes[0]["y"] - 60
-
-
 def test_a_whole_practice_by_mouse_and_keyboard(tailored):
     page, w = tailored
     w.root.get_by_label("Quiz me").check()
     w.settle()
     w.press("Last step")
     plot = w.root.locator(".dipkit-asked")
-    page.mouse.move(*place(plot, 73))
+    page.mouse.move(*pixel_of(plot, 73))
     page.mouse.down()
-    page.mouse.move(*place(plot, 87), steps=4)
+    page.mouse.move(*pixel_of(plot, 87), steps=4)
     page.mouse.up()
     expect(w.root.locator(".dipkit-overlay text")).to_have_text(["your guess"])
     assert_accessible(page)
     w.press("Check")
-    expect(w.root).to_contain_text("near enough: right. Score: 1 of 1.")
+    expect(w.root).to_contain_text("Correct: your guess is near enough. Score: 1 of 1.")
     expect(w.root.locator(".dipkit-overlay text")).to_have_text(["answer", "your guess"])
 
     w.press("Next question")
@@ -58,7 +48,7 @@ def test_a_whole_practice_by_mouse_and_keyboard(tailored):
     expect(w.root.locator(".dipkit-hint")).to_contain_text("where chance allows")
     w.settle()
     page.keyboard.press("y")
-    expect(w.root).to_contain_text("You said yes: wrong. Score: 1 of 1, and 0 of 1 with a hint.")
+    expect(w.root).to_contain_text("Wrong: you said yes. Score: 1 of 1, and 0 of 1 with a hint.")
     first_missed = w.index
     w.press("Next question")
     while w.button("No").is_visible():
@@ -69,7 +59,7 @@ def test_a_whole_practice_by_mouse_and_keyboard(tailored):
     w.root.get_by_role("slider", name="At").press("Home")
     page.keyboard.press("ArrowRight")
     page.keyboard.press("Enter")
-    expect(w.root).to_contain_text("too far off: wrong")
+    expect(w.root).to_contain_text("Wrong: your guess is too far off")
     assert w.index == asked
     w.press("Next question")
     summary = w.root.get_by_role("group", name="Summary")
@@ -77,7 +67,7 @@ def test_a_whole_practice_by_mouse_and_keyboard(tailored):
     assert_accessible(page)
     summary.get_by_role("button").first.click()
     w.expect_index(first_missed)
-    expect(w.root).to_contain_text("You said yes: wrong.")
+    expect(w.root).to_contain_text("Wrong: you said yes.")
 
 
 def test_a_choice_is_made_by_a_click_on_the_picture_or_by_its_number(browser, tmp_path):
@@ -85,18 +75,18 @@ def test_a_choice_is_made_by_a_click_on_the_picture_or_by_its_number(browser, tm
     explorer = dk.explore(dk.NrKMeans([3, 2, 1], n_init=1, random_state=0), X, practice=True)
     path = explorer.to_html(tmp_path / "run.html")
     explorer._do(action="last")
-    right = int(explorer._session.view.question.solution.truth[0])
+    right = int(explorer._session.cursor.run.questions[explorer.index].solution.truth[0])
     with offline(browser, path) as page:
         w = Widget(page.locator(".dipkit"))
         w.press("Last step")
         box = w.root.locator(".dipkit-option circle").nth((right + 1) % 3).bounding_box()
         page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
-        expect(w.root).to_contain_text(f"You chose cluster {(right + 1) % 3}: wrong.")
+        expect(w.root).to_contain_text(f"Wrong: you chose “cluster {(right + 1) % 3}”.")
         expect(w.root.locator(".dipkit-guess, .dipkit-truth")).to_have_count(2)
         page.reload()
         w.press("Last step")
         page.keyboard.press(str(right + 1))
-        expect(w.root).to_contain_text(f"You chose cluster {right}: right.")
+        expect(w.root).to_contain_text(f"Correct: you chose “cluster {right}”.")
 
 
 def test_terms_are_explained_on_hover_and_focus_and_tabs_stay_chosen(tailored):
@@ -105,15 +95,21 @@ def test_terms_are_explained_on_hover_and_focus_and_tabs_stay_chosen(tailored):
     tip = w.root.get_by_role("tooltip")
     w.status.get_by_text("tube", exact=True).hover()
     expect(tip).to_contain_text("The band around the ECDF")
-    w.root.locator("figcaption").get_by_text("best curve").focus()
+    w.root.locator("figcaption").get_by_text("best curve").hover()
     expect(tip).to_contain_text("stays closest to the ECDF")
-    w.root.get_by_role("list").get_by_text("core").focus()
+    w.root.get_by_role("list").get_by_text("core").hover()
     expect(tip).to_contain_text("dense middle")
+    page.mouse.move(0, 0)
+    expect(tip).to_be_hidden()
+    terms = w.root.locator(".dipkit-term")
+    assert 0 < terms.count() <= 3
+    terms.first.focus()
+    expect(tip).to_have_text(terms.first.get_attribute("aria-description"))
     page.keyboard.press("Escape")
     expect(tip).to_be_hidden()
     w.root.get_by_role("tab", name="This step").press("ArrowRight")
     w.press("Next step")
-    expect(w.root.locator(".dipkit-scene")).to_contain_text("The ranges searched")
+    expect(w.root.get_by_role("img", name="Ranges")).to_contain_text("depth")
 
 
 def test_it_grows_with_a_large_screen_and_fits_a_narrow_one(browser, faithful, tmp_path):

@@ -13,7 +13,8 @@ def test_a_student_steps_through_the_tour_from_the_command_line(browser, tmp_pat
     command = [sys.executable, "-m", "dipkit", "lab", "course"]
     with jupyterlab(browser, tmp_path, command) as lab, lab.open("01-tour.ipynb") as notebook:
         notebook.command("notebook:run-all-cells")
-        widget = notebook.widget()
+        bumps, widget = notebook.widget(0), notebook.widget(1)
+        expect(bumps.canvas).to_be_visible()
         widget.press("Last step")
         expect(widget.status).to_contain_text("Found 2 clusters")
         assert not notebook.errors
@@ -56,8 +57,10 @@ def test_clicks_keys_and_menus(lab):
         expect(widget.root.get_by_role("slider", name="Step")).not_to_have_attribute(
             "max", str(outline)
         )
-        widget.root.get_by_label("alpha").select_option("0.01")
-        widget.expect_index(0)
+        widget.root.get_by_label("assign_noise").select_option("True")
+        expect(widget.note).to_contain_text("assign_noise False to True")
+        widget.expect_index(4)
+        widget.type_value("alpha", "0.01")
         widget.press("Last step")
         expect(widget.status).to_contain_text("Found 1 cluster")
         assert not notebook.errors

@@ -37,7 +37,7 @@ def test_voila(browser, tmp_path):
     with serving("voila", *options, port=port, cwd=tmp_path) as url, browser.new_page() as page:
         page.goto(url, timeout=120_000)
         expect(page.locator(".dipkit")).to_be_visible(timeout=60_000)
-        expect(page.locator("img[class*=dipkit-still]")).to_be_hidden()
+        expect(page.locator(".dipkit-still img")).to_be_hidden()
         check_stepping(Widget(page.locator(".dipkit")))
 
 
