@@ -33,6 +33,7 @@ jobs:
       - uses: actions/setup-node@v4
         with:
           node-version: "20"
+      - run: sudo apt-get update -qq && sudo apt-get install -y -qq xvfb openbox xdotool
       - run: ${{ matrix.command }}
 
   # Without make, which Windows lacks, and without the tests that drive a browser.

@@ -201,6 +201,10 @@ class Lesson(Generic[R]):
         """The names of the things that a step of another run shows differently."""
         return []
 
+    def is_verbatim(self, step: Step[R]) -> bool:
+        """Whether a step's words are the user's, whose terms the glossary cannot know."""
+        return False
+
     def code_at(self, step: Step[R]) -> Code:
         """The pseudo-code."""
         return Code(self.code)

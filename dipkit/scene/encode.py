@@ -34,7 +34,7 @@ def _panel(panel: Panel) -> dict[str, Any]:
         "x": _axis(panel.x),
         "y": _axis(panel.y),
         "height": panel.height,
-        "equal": panel.equal,
+        "equal": bool(panel.equal),
         "key": panel.key,
         "marks": [_mark(mark) for mark in panel.simple_marks()],
     }

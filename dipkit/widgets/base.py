@@ -103,6 +103,8 @@ class KernelWidget(anywidget.AnyWidget):
                 self._show()
 
     def _on_request(self, _widget: Any, request: dict[str, Any], buffers: Sequence[Any]) -> None:
+        if request.get("action") == "greet":
+            return self.send({})
         if request.get("action") == "still":
             return self._renew_stills()
         reply = {"id": request.get("id"), "more": False, "error": ""}

@@ -201,6 +201,8 @@ def _around(canvas: Panel, tab: Scene, n_features: int) -> Sequence[Row]:
     panels = [alone(p, share**0.5) for p, share in others if share >= least[-1]][: len(least)]
     if not panels:
         return [Row([alone(canvas)])]
+    if sum(share for _, share in others) < 0.25 and panels[0].y.ticks == {}:  # a strip of text
+        return [Row([alone(canvas)], 340), Row(panels, 90)]
     if n_features == 1:
         return [Row([alone(canvas)], 185), Row(panels, 245)]
     return [Row([alone(canvas, 1.3), Stack(panels)])]

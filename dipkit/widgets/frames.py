@@ -69,6 +69,7 @@ def step_frame(step: Step[Any], view: View, scene: Scene) -> dict[str, Any]:
     return {
         "callers": list(code.callers),
         "calls": code.calls,
+        "verbatim": lesson_of(step).is_verbatim(step),
         "failed": step.kind == FAILED,
         "line": (view.question and view.question.line) or step.line,
         "index": step.index,

@@ -1,6 +1,7 @@
 """Several methods' results on the same data, as one picture and a sentence or two."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -102,7 +103,8 @@ class Findings:
         marks: list[Mark] = []
         for lane, found in enumerate(self._findings):
             if found.labels is not None:
-                marks += _lane(chart.x, found.labels[order], lane + top, lane + bottom)
+                bars = _lane(chart.x, found.labels[order], lane + top, lane + bottom)
+                marks += [replace(bar, opacity=1 if lanes <= _ROOMY else 0.4) for bar in bars]
             words = [f"{found.title}: {found.outcome}"]
             marks.append(Text(low + (high - low) / 200, lane + middle, words, "start", halo=True))
         y = Axis("", (lanes - 0.5, -0.5), dict.fromkeys(range(lanes), ""))

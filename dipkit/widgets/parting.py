@@ -8,7 +8,7 @@ import numpy as np
 
 from dipkit.core.arrays import Array
 from dipkit.lessons.api import lesson_of
-from dipkit.lessons.lesson import TestedRange, listed
+from dipkit.lessons.lesson import TestedRange, count, listed
 from dipkit.scene.scene import Panel, Row, Stack
 from dipkit.steps.step import Step
 from dipkit.steps.trace import Trace
@@ -69,8 +69,8 @@ def _first_difference(
     for number, (a, b) in enumerate(itertools.zip_longest(*decisions), 1):
         if a is None or b is None:
             how = f"the {'second' if a else 'first'} run has ended, and the other goes on"
-        elif _tested(a) and _tested(b) and _tested(a) != _tested(b):
-            how = "they test different values"
+        elif (ours := _tested(a)) and (theirs := _tested(b)) and ours != theirs:
+            how = f"the first tests {_in_words(ours)}, and the second {_in_words(theirs)}"
         elif _verdict(a, b) != _verdict(b, a):
             how = "they give different answers"
         else:
@@ -78,6 +78,10 @@ def _first_difference(
         steps = a or ends[0], b or ends[1]
         return Parting(steps, f"They first part at decision {number}: {how}.")
     return None
+
+
+def _in_words(tested: TestedRange) -> str:
+    return f"{count(tested.n, 'value')} from {tested.low:.4g} to {tested.high:.4g}"
 
 
 def _verdict(step: Step[Any], other: Step[Any]) -> bool:

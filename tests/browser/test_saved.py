@@ -54,6 +54,7 @@ def test_with_its_state_it_shows_the_widgets_and_not_their_pictures_too(lab, exe
         expect(restored_widget(notebook).status).to_contain_text("Found 2 clusters")
         expect(notebook.page.locator(".dipkit")).to_have_count(3)
         expect_pictures(notebook.page, 0)
+        expect(notebook.widget().root.get_by_role("alert")).to_contain_text("To make it live")
 
 
 @pytest.mark.parametrize("trusted", [True, False])

@@ -310,3 +310,10 @@ def test_the_dots_on_the_dip_at_every_angle_are_named():
     step = next(step for step in small_run("DipPursuit") if step.kind == "climb")
     _, *dots = marks_of(titled(step, "The dip at every angle"))
     assert [dot.label for dot in dots] == ["the axis", "best turn"]
+
+
+@pytest.mark.parametrize(("stretch", "is_to_scale"), [(3, True), (100, False)])
+def test_features_in_unlike_units_fill_the_plane_and_say_so(stretch, is_to_scale, rng):
+    step = dk.trace(dk.UniForCE(), rng.normal(size=(60, 2)) * [1, stretch])[0]
+    plane = next(panel for panel in scene_of(step).panels() if panel.is_data)
+    assert (plane.equal, "not to scale" not in plane.x.label) == (is_to_scale, is_to_scale)

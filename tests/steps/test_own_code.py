@@ -279,3 +279,15 @@ def test_a_subclass_runs_its_own_fit_and_a_namesake_gets_no_lesson_of_ours(x):
     run = dk.trace(Logged(), x)
     assert (run[1].text, run.result.intervals_.max() < 5) == ("Take logarithms.", True)
     assert dk.trace(UniDip(3), x)[-1].text == "UniDip ends with 3 clusters."
+
+
+def test_a_step_with_only_numbers_keeps_the_picture(x):
+    def counting(x):
+        dk.show("Cut.", labels=x > 67, size=1)
+        dk.ask("Again?", False, p=0.1)
+        return np.ones((51, 2))
+
+    _, first, second, last = dk.trace(counting, x)
+    assert second.record.state.labels is first.record.state.labels
+    assert second.record.state.numbers == {"p": 0.1}
+    assert last.text == "counting returns an array of shape (51, 2)."

@@ -174,7 +174,7 @@ def test_comparing_finds_the_bug_in_her_unidip(three):
     for reference in (modes, dk.UniDip()):
         shown = dk.compare([buggy, reference], three)
         frame = shown._overview._frame
-        assert "They first part at decision 2: they test different values." in frame["text"]
+        assert "They first part at decision 2: the first tests" in frame["text"]
         mine, theirs = (int(re.search(r"(\d+) (values|points)", s)[1]) for s in frame["sides"])
         assert (frame["tab"], mine + 2) == ("Where they part", theirs)
         assert [explorer.index for explorer in shown.explorers] == [2, 2]

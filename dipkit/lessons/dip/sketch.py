@@ -10,6 +10,7 @@ from dipkit.intake.sample import prepare
 from dipkit.intake.scaling import Scaling
 from dipkit.lessons.drawing.chart import DATA_LINK, SampleChart
 from dipkit.lessons.drawing.cloud import dots, limits_of, note_panel, some_rows
+from dipkit.lessons.drawing.plane import MOST_UNEQUAL
 from dipkit.lessons.drawing.tube import Tube, allowed_dip
 from dipkit.lessons.lesson import View, count
 from dipkit.methods.dip import table
@@ -20,7 +21,6 @@ from dipkit.scene.scene import Axis, Limits, Panel, Row, Scene, Stack
 
 CANVAS = (0.0, 10.0)
 _ALPHA = 0.05
-_MOST_UNEQUAL = 8  # a plane whose sides differ more would be a thin line if drawn to scale
 
 
 def is_drawable(points: Array) -> bool:
@@ -53,7 +53,7 @@ class Sketch:
             home = limits_around(points)
         self.points, self._names, self._home, self._view = points, names, home, View(zoom)
         self._is_flat, sides = points.shape[1] == 1, np.ptp(home, axis=1)
-        self._is_to_scale = bool(sides.max() <= _MOST_UNEQUAL * sides.min())
+        self._is_to_scale = bool(sides.max() <= MOST_UNEQUAL * sides.min())
         units = np.full(len(sides), sides.min()) if self._is_to_scale else sides
         # At right angles to a rounded feature, its ties must stay exact to be recognised.
         direction = np.array([np.cos(angle), np.sin(angle)]).round(12)

@@ -1,6 +1,7 @@
 """A fixed two-dimensional view of the data, and the base class of lessons that use one."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Protocol, runtime_checkable
 
 import numpy as np
@@ -20,6 +21,7 @@ from dipkit.steps.subject import Subject
 PLANE = "plane"  # the key of the panel with the points
 #: The upright axis of a single feature's scatter plot.
 JITTER = Axis("random jitter", (-1.6, 1.6), ticks={})
+MOST_UNEQUAL = 10  # a plane whose sides differ more is not drawn to scale
 _ODD_MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -61,6 +63,11 @@ class Plane:
             Axis(name, limits_of(self.xy[:, i]), link=f"plane{i}") for i, name in enumerate(names)
         ]
         self._x, self._y = (*axes, JITTER)[:2]
+        sides = np.ptp([self._x.limits, self._y.limits], axis=1)
+        # Features in unlike units would be a thin line. Principal components are shown as they are.
+        self._is_to_scale = d > 2 or (d == 2 and sides.max() <= MOST_UNEQUAL * sides.min())
+        if d == 2 and not self._is_to_scale:
+            self._x = replace(self._x, label=f"{self._x.label}  (not to scale)")
         if d == 1:
             self.xy[:, 1] = jitter(as_matrix(subject.X)[self.rows, 0])
 
@@ -69,10 +76,8 @@ class Plane:
 
     def panel(self, title: str, marks: Sequence[Mark], width: float = 1.0) -> Panel:
         """Marks on the plane's axes."""
-        to_scale = self._y is not JITTER
-        return Panel(
-            title, self._x, self._y, marks, width, to_scale, key=PLANE, is_data=self.is_data
-        )
+        axes = self._x, self._y
+        return Panel(title, *axes, marks, width, self._is_to_scale, key=PLANE, is_data=self.is_data)
 
 
 def drawn_rows(n: int, d: int) -> Array:

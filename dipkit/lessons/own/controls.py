@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from dipkit.lessons.controls import ALPHA, SEED, Control, Field, Slider, decades
+from dipkit.lessons.controls import ALPHA, SEED, Control, Field, Slider, decades, hundredths
 from dipkit.steps.own.programs import signature_of
 from dipkit.steps.own.source import code_of, is_in_a_library
 from dipkit.steps.subject import Subject
@@ -62,7 +62,9 @@ def _whole_notches(value: int) -> list[int]:
 def _notches(value: Any) -> list[float]:
     if value > 0:
         return decades(value / 30, value * 30)
-    step = 10.0 ** math.floor(math.log10(abs(value) or 1) - 1)
+    if value == 0:
+        return hundredths(0, 1)
+    step = 10.0 ** math.floor(math.log10(abs(value)) - 1)
     reach = max(math.ceil(2 * abs(value) / step), 10)
     return [float(f"{n * step:.12g}") for n in range(-reach, reach + 1)]
 

@@ -45,6 +45,9 @@ class OwnLesson(Lesson[OwnRecord]):
         is_nested = sum(calls for _, calls in functions) > 1
         return Code(listing.lines, listing.numbers, callers, " › ".join(names) * is_nested)
 
+    def is_verbatim(self, step: Step[OwnRecord]) -> bool:
+        return not isinstance(step.record, Tested)
+
     def line(self, step: Step[OwnRecord]) -> int:
         return step.record.where.line
 

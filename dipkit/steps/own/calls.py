@@ -22,7 +22,7 @@ listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 def show(text: str, **parts: Any) -> None:
     """Make a step, when the code runs under `explore`, `trace` or `compare`. Else do nothing.
 
-    All that is given is copied. A step that gives nothing keeps the picture before it.
+    All that is given is copied. A step with nothing to draw keeps the picture before it.
 
     Parameters
     ----------

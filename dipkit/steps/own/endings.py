@@ -73,6 +73,8 @@ def _in_words(result: Any, arrays: list[Array], n: int) -> str:
         return "None"
     if arrays and len(arrays[0]) > 8 and not isinstance(result, tuple):
         return f"{len(arrays[0])} labels, though the data have {n} points"
+    if isinstance(result, np.ndarray) and result.size > 8:
+        return f"an array of shape {result.shape}"
     brief = reprlib.Repr()
     brief.maxother = brief.maxstring = 70
     with np.printoptions(precision=4, threshold=8, legacy="1.25"):

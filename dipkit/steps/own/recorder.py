@@ -164,6 +164,8 @@ class Recorder:
         if not parts:
             return before if data is had else Shown(data)
         shown = shown_from(parts, data, self._codes)
+        if len(shown.numbers) == len(parts) and data is had:
+            return replace(before, numbers=shown.numbers)
         for name, array in vars(shown).copy().items():
             if isinstance(array, np.ndarray) and array is not data:
                 if np.array_equal(array, getattr(before, name)):
@@ -238,7 +240,7 @@ def _where(source: Source, stack: tuple[Place, ...]) -> Where:
 def _checked_text(text: Any, caller: str) -> str:
     if not isinstance(text, str):
         raise TypeError(
-            f'{caller} begins with a sentence, as in dk.{caller}("…", …), but got a '
+            f'{caller} begins with a sentence, as in dk.{caller}("…", …), but got a value of type '
             f"{type(text).__name__}."
         )
     return text if len(text) <= _LONGEST_TEXT else f"{text[:_LONGEST_TEXT]}…"

@@ -99,6 +99,7 @@ class FieldView {
   /** @param {string[]} choices Only the present value. */
   show([value]) {
     this.typed.value = value;
+    this.typed.style.width = `${Math.min(Math.max(value.length, 6), 22) + 2}ch`;
   }
 }
 

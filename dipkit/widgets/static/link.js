@@ -10,6 +10,9 @@ const BUSY = "The kernel is busy. The widget will catch up as soon as it is free
 const NO_ANSWER =
   "The kernel has not answered. It may be busy with a cell. If it was restarted or shut down, run this cell again.";
 
+const SAVED =
+  "This is a saved copy, with no kernel behind it. To make it live, run the cells down to this one.";
+
 /** These rerun the method. */
 const RERUNS = ["choose", "move", "add", "brush", "erase", "delete"];
 
@@ -37,7 +40,7 @@ export class Link {
     this.lastGesture = /** @type {unknown} */ (undefined);
     this.timer = 0;
     this.receive = this.receive.bind(this);
-    this.saveFile = this.saveFile.bind(this);
+    this.hear = this.hear.bind(this);
     this.lose = this.lose.bind(this);
     this.gone = false;
     // Only Jupyter lets a widget see its kernel. Elsewhere, silence is all that can be reported.
@@ -48,7 +51,22 @@ export class Link {
     this.kernel?.statusChanged?.connect(this.onStatus);
     this.kernel?.disposed?.connect(this.lose);
     model.on("change:_reply", this.receive);
-    model.on("msg:custom", this.saveFile);
+    model.on("msg:custom", this.hear);
+    this.roll = 0;
+    if (model.widget_manager?.context) this.callTheRoll();
+  }
+
+  /** A widget that is restored from a notebook's saved state looks live, but nothing answers it. */
+  callTheRoll() {
+    const check = (/** @type {boolean} */ wasIdle) => {
+      const isIdle = this.kernel?.status !== "busy";
+      if (isIdle && wasIdle) {
+        this.trouble ||= SAVED;
+        this.onChange();
+      } else this.roll = window.setTimeout(() => check(isIdle), PATIENCE / 2);
+    };
+    this.roll = window.setTimeout(() => check(false), PATIENCE / 2);
+    this.model.send({ action: "greet" });
   }
 
   get busy() {
@@ -102,6 +120,7 @@ export class Link {
 
   /** Nothing will be answered any more. */
   lose() {
+    clearTimeout(this.roll);
     clearTimeout(this.timer);
     Object.assign(this, { gone: true, trouble: GONE, queue: [], awaited: "", jumping: false });
     this.onChange();
@@ -145,10 +164,15 @@ export class Link {
   }
 
   /**
-   * @param {{ticket: string, name: string}} message
+   * @param {{ticket?: string, name: string}} message A file, or the answer to a greeting.
    * @param {DataView<ArrayBuffer>[]} buffers
    */
-  saveFile(message, buffers) {
+  hear(message, buffers) {
+    clearTimeout(this.roll);
+    if (this.trouble === SAVED) {
+      this.trouble = "";
+      this.onChange();
+    }
     if (message.ticket !== this.download) return;
     const address = URL.createObjectURL(new Blob(buffers));
     html("a", { href: address, download: message.name }).click();
@@ -156,10 +180,11 @@ export class Link {
   }
 
   close() {
+    clearTimeout(this.roll);
     clearTimeout(this.timer);
     this.kernel?.statusChanged?.disconnect(this.onStatus);
     this.kernel?.disposed?.disconnect(this.lose);
     this.model.off("change:_reply", this.receive);
-    this.model.off("msg:custom", this.saveFile);
+    this.model.off("msg:custom", this.hear);
   }
 }

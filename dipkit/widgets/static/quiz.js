@@ -68,7 +68,8 @@ export class QuizBar {
       : "";
     const name = isOpen ? JSON.stringify([frame.index, question?.prompt, question?.options]) : "";
     if (question && name && name !== this.built) {
-      this.prompt.replaceChildren(...this.glossary.marked(question.prompt));
+      const { prompt } = question;
+      this.prompt.replaceChildren(...(frame.verbatim ? [prompt] : this.glossary.marked(prompt)));
       this.answers.replaceChildren(...this.controls(question));
     }
     this.built = name;

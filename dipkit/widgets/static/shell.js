@@ -80,6 +80,7 @@ export class Shell {
       { class: `dipkit ${kind}`, role: "group", tabindex: -1, "data-busy": "false" },
       this.parts,
     );
+    this.element.dataset.busy = "false";
     this.glossary.watch(this.element);
     this.focusGroups = new FocusGroups(this.element);
     this.stopOfferingKeys = offerKeysFirst(this.element);
@@ -113,7 +114,8 @@ export class Shell {
     this.title.classList.toggle("dipkit-long-title", frame.title.length > LONG_TITLE);
     this.element.setAttribute("aria-label", frame.title);
     if (this.text.textContent !== frame.text) {
-      this.text.replaceChildren(...this.glossary.marked(frame.text, UNDERLINED));
+      const words = frame.verbatim ? [frame.text] : this.glossary.marked(frame.text, UNDERLINED);
+      this.text.replaceChildren(...words);
     }
     this.glossary.hide();
     for (const action of /** @type {const} */ (["undo", "redo"])) {

@@ -90,6 +90,7 @@
  * @typedef {object} BaseFrame
  * @property {string} title
  * @property {string} text
+ * @property {boolean} [verbatim] Whether the text is the user's own.
  * @property {Tab[]} tabs
  * @property {string} [tab]
  * @property {Zoom} zoom
