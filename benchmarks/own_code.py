@@ -14,10 +14,14 @@ from tests.browser.harness import chromium, jupyterlab
 # From running the cell until the frame after the one in which its widget was put on the page.
 _RUN_TO_PAINT = """async () => {
   const before = document.querySelector(".dipkit");
+  jupyterapp.shell.currentWidget.content.activeCellIndex = 1;
   const start = performance.now();
   jupyterapp.commands.execute("notebook:run-cell");
   const isNew = () => ![null, before].includes(document.querySelector(".dipkit"));
-  while (!isNew()) await new Promise(requestAnimationFrame);
+  while (!isNew()) {
+    if (performance.now() - start > 20_000) throw new Error("No widget came.");
+    await new Promise(requestAnimationFrame);
+  }
   await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
   return (performance.now() - start) / 1000;
 }"""

@@ -151,12 +151,16 @@ class KernelWidget(anywidget.AnyWidget):
         return f"<{f'Closed {type(self).__name__}' if self._is_closed else self._summary()}>"
 
     def _ipython_display_(self) -> None:
-        self._stills += display_with_still(self._repr_mimebundle_()[0], self._still_name)
+        draw = None if self._is_closed else self._still
+        self._stills += display_with_still(self._without_still()[0], self._still_name, draw)
         if not self._is_closed:
             self._anticipate({}, until=0)
 
+    def _without_still(self, **kwargs: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        bundle = None if self._is_closed else super()._repr_mimebundle_(**kwargs)
+        data, metadata = bundle or ({}, {})
+        return {**data, "text/plain": repr(self)}, metadata
+
     def _repr_mimebundle_(self, **kwargs: Any) -> Any:
-        if self._is_closed:
-            return {"text/plain": repr(self)}, {}
-        data, metadata = super()._repr_mimebundle_(**kwargs) or ({}, {})
-        return {**data, "text/plain": repr(self), "image/png": self._still()}, metadata
+        data, metadata = self._without_still(**kwargs)
+        return data | ({} if self._is_closed else {"image/png": self._still()}), metadata

@@ -51,7 +51,10 @@ class Comparison(ipywidgets.GridBox):
         self.children = [self._overview if number is None else self._explorers[number]]
 
     def _ipython_display_(self) -> None:
-        stills = display_with_still(self._repr_mimebundle_(), self._overview._still_name)
+        bundle = self._repr_mimebundle_()
+        picture = bundle.pop("image/png", None)
+        draw = (lambda: picture) if picture else None
+        stills = display_with_still(bundle, self._overview._still_name, draw)
         for part in (self._overview, *self._explorers):
             part._stills += stills
 

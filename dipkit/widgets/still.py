@@ -8,7 +8,7 @@ see static/still.js.
 import base64
 import html
 import secrets
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from dipkit.widgets import assets
@@ -36,13 +36,15 @@ def address_of(picture: bytes) -> str:
     return f"data:image/png;base64,{base64.b64encode(picture).decode()}"
 
 
-def display_with_still(bundle: Mapping[str, Any], name: str) -> list[Still]:
-    """Display a widget's bundle, and after it the picture, if it has one."""
+def display_with_still(
+    bundle: Mapping[str, Any], name: str, draw: Callable[[], bytes] | None
+) -> list[Still]:
+    """Display a widget's bundle, and only then draw its picture, so that it need not wait."""
     from IPython.display import display
 
-    display({kind: data for kind, data in bundle.items() if kind != "image/png"}, raw=True)
-    if "image/png" not in bundle:
+    display(dict(bundle), raw=True)
+    if draw is None:
         return []
     still = Still(name, secrets.token_hex(8))
-    still.update(bundle["image/png"], bundle["text/plain"].strip("<>"), is_new=True)
+    still.update(draw(), bundle["text/plain"].strip("<>"), is_new=True)
     return [still]
