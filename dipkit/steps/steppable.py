@@ -58,7 +58,8 @@ def method_and_defaults(method: Any) -> tuple[Any, dict[str, Any]]:
     if not callable(method) or (is_ours and method not in _RUNS):
         raise TypeError(
             f"Cannot step through {method!r}. Pass an estimator such as dk.UniDip(), a test such "
-            "as dk.dip_test, or a function of your own."
+            "as dk.dip_test, or a function of your own. A class of yours needs scikit-learn's "
+            "BaseEstimator as a base."
         )
     return method, defaults_of(method)
 

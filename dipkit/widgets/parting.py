@@ -10,7 +10,7 @@ from dipkit.core.arrays import Array
 from dipkit.lessons.api import lesson_of
 from dipkit.lessons.lesson import TestedRange, count, listed
 from dipkit.scene.scene import Panel, Row, Stack
-from dipkit.steps.step import Step
+from dipkit.steps.step import FAILED, Step
 from dipkit.steps.trace import Trace
 
 
@@ -44,7 +44,12 @@ def parting_of(first: Trace, second: Trace, points: Array) -> Parting | None:
     earlier = _first_other_picture(runs, parting)
     if parting and earlier:
         return parting._replace(words=f"{parting.words} {earlier.words}")
-    return parting or earlier
+    ends = runs[0][-1], runs[1][-1]
+    failed = [
+        name for name, end in zip(("first", "second"), ends, strict=True) if end.kind == FAILED
+    ]
+    words = "Both runs break off." if len(failed) == 2 else f"The {''.join(failed)} run breaks off."
+    return parting or earlier or (Parting(ends, words) if failed else None)
 
 
 def _tested(step: Step[Any]) -> TestedRange | None:

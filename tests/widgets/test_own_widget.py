@@ -104,7 +104,7 @@ def test_an_edit_and_a_parameter_keep_her_place(three):
     widget.index = -1
     do(widget, "choose", name="rounds", value="0")
     assert widget._frame["failed"]
-    assert widget._frame["note"] == "rounds 10 to 0: the run ends with an error, not 2 clusters."
+    assert widget._frame["note"] == "rounds 10 to 0: the run ends with no result, not 2 clusters."
     assert not widget._frame["doubt"]
 
 
@@ -250,3 +250,9 @@ def test_a_cut_of_a_part_does_not_cross_the_other_points(rng):
     panel = scene_of(lambda X: dk.show("A.", data=X[X[:, 0] < 0.3], cuts={1: 0.5}), X).panels()[0]
     (cut,) = (mark for mark in panel.marks if mark.label == "cuts")
     np.testing.assert_allclose([sorted(cut.x), cut.y], [[0, 0.3], [0.5, 0.5]], atol=0.06)
+
+
+def test_a_comparison_shows_the_error_of_a_run_that_breaks_off(three):
+    frame = dk.compare({"mine": lambda x: 1 / 0, "theirs": two_means}, three)._overview._frame
+    assert frame["text"].startswith("mine finds no result;")
+    assert "ZeroDivisionError" in frame["sides"][0]

@@ -53,7 +53,7 @@ class OwnLesson(Lesson[OwnRecord]):
 
     def outcome(self, result: Ending) -> str:
         if isinstance(record := result.record, Failed):
-            return "no result in time" if record.was_stopped else "an error"
+            return "no result in time" if record.was_stopped else "no result"
         return _clusters(record.labels) if record.labels is not None else record.described
 
     def labels(self, result: Ending) -> Array | None:
