@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: lab test test-slow test-thorough test-hosts test-lowest lint format site assignments bench
+.PHONY: lab test test-slow test-thorough test-hosts test-lowest test-sklearn lint format site assignments bench
 
 lab: $(VENV)/.has-lab
 	$(BIN)/dipkit lab $(ARGS)
@@ -35,6 +35,16 @@ test-lowest: $(VENV)/.has-test
 		--extra lab pyproject.toml --output-file .venv-lowest/lowest.txt
 	$(BIN)/uv pip install --quiet --python .venv-lowest -c .venv-lowest/lowest.txt -e ".[test]"
 	$(subst $(BIN),.venv-lowest/bin,$(PYTEST)) --ignore tests/browser/test_installs.py $(ARGS)
+
+# Each minor version that pyproject.toml allows: they differ in how they take a table.
+SKLEARN ?= 1.6 1.7 1.8 1.9
+test-sklearn: $(VENV)/.has-test
+	set -e; for version in $(SKLEARN); do \
+		$(BIN)/uv pip install --quiet --python $(BIN)/python --upgrade --no-deps \
+			--target .venv-sklearn/$$version "scikit-learn==$$version.*"; \
+		PYTHONPATH=$(CURDIR)/.venv-sklearn/$$version \
+			$(PYTEST) tests/tables tests/methods/test_every_estimator.py $(ARGS); \
+	done
 
 lint: $(VENV)/.has-lint node_modules/.package-lock.json
 	$(BIN)/ruff check .

@@ -1,13 +1,7 @@
 """How other libraries learn a table's names. Each class has only what they ask of it."""
 
 from collections.abc import Sequence
-from enum import IntEnum
-from types import SimpleNamespace
 from typing import Any, Self
-
-
-class _Kind(IntEnum):
-    FLOAT = 2  # as the interchange protocol numbers it
 
 
 class Row(tuple[float, ...]):
@@ -17,23 +11,20 @@ class Row(tuple[float, ...]):
     _field_defaults = _replace = None
 
 
-class InterchangeFrame:
-    """For scikit-learn versions that use the dataframe interchange protocol, such as 1.6."""
+def pandas_stand_in(table: Any, name: str) -> Any:
+    """What scikit-learn 1.7 and 1.8 ask of a frame that they index. None for other versions.
 
-    def __init__(self, table: Any) -> None:
-        self._table = table
+    They refuse to index a frame from a library that they do not know, unless it has `iloc`.
+    """
+    if name not in ("iloc", "loc", "take", "copy"):
+        return None
+    import sklearn
 
-    def column_names(self) -> list[str]:
-        return list(self._table.columns)
-
-    def num_columns(self) -> int:
-        return len(self._table.columns)
-
-    def num_rows(self) -> int:
-        return len(self._table)
-
-    def get_columns(self) -> list[Any]:
-        return [SimpleNamespace(dtype=(_Kind.FLOAT, 64, "g", "="))] * self.num_columns()
+    if not sklearn.__version__.startswith(("1.7.", "1.8.")):
+        return None
+    if name == "take":
+        return lambda key, axis=0: table[:, key] if axis else table[key]
+    return table.to_numpy if name == "copy" else table  # they write to a copy, as to an array
 
 
 class NarwhalsFrame:

@@ -3,13 +3,14 @@
 import functools
 import operator
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from dipkit.core.jit import Array
 from dipkit.tables.indexing import are_names, between_names, column_numbers, positions
-from dipkit.tables.protocols import InterchangeFrame, NarwhalsFrame, Row
+from dipkit.tables.interchange import InterchangeFrame
+from dipkit.tables.protocols import NarwhalsFrame, Row, pandas_stand_in
 
 
 class _Named:
@@ -125,7 +126,14 @@ class Table(_Named):
         return name in self.columns or name in self.text
 
     def __dataframe__(self, nan_as_null: bool = False, allow_copy: bool = True) -> InterchangeFrame:
-        return InterchangeFrame(self)
+        return InterchangeFrame(self.data, self.columns, allow_copy)
+
+    if not TYPE_CHECKING:  # or a type checker would accept any attribute
+
+        def __getattr__(self, name: str) -> Any:
+            if (found := pandas_stand_in(self, name)) is None:
+                raise AttributeError(f"'Table' object has no attribute {name!r}")
+            return found
 
     def __narwhals_dataframe__(self) -> NarwhalsFrame:
         return NarwhalsFrame(self)

@@ -9,6 +9,7 @@ import pandas as pd
 import polars as pl
 import pytest
 from matplotlib.figure import Figure
+from pyarrow.interchange import from_dataframe
 from sklearn.cluster import KMeans
 from sklearn.compose import make_column_transformer
 from sklearn.ensemble import HistGradientBoostingClassifier
@@ -140,6 +141,17 @@ def test_pandas(t, frame):
     assert pd.crosstab(labels, t["species"]).to_numpy().tolist() == [[30, 0], [0, 30]]
     assert dk.metrics.clustering_accuracy(t["species"], labels) == 1
     assert dk.metrics.pair_f1(t["c"] // 1000, np.where(t["c"] < 0, 0, 1)) == 1
+
+
+@pytest.mark.filterwarnings("ignore:.*[Ii]nterchange")
+def test_the_interchange_protocol(t, frame):
+    t.data[3, 1] = frame.iloc[3, 1] = np.nan
+    pd.testing.assert_frame_equal(pd.api.interchange.from_dataframe(t), frame[NAMES])
+    assert from_dataframe(t).to_pandas().equals(frame[NAMES])
+    chunks = t.__dataframe__().select_columns_by_name(["c"]).get_chunks(7)
+    assert [x for chunk in chunks for x in from_dataframe(chunk)["c"].to_pylist()] == list(t["c"])
+    with pytest.raises(RuntimeError, match="allow_copy=True"):
+        pd.api.interchange.from_dataframe(t, allow_copy=False)
 
 
 def test_polars_does_not_take_its_rows_for_columns(t):
