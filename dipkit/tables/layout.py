@@ -1,19 +1,17 @@
-"""Telling a table's header and body from the titles, totals and remarks around them."""
+"""Telling a table's header and body from the titles and remarks around them."""
 
-import re
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from dipkit.core.jit import Array
 from dipkit.tables.grid import Grid
-from dipkit.tables.numbers import Cell
+from dipkit.tables.headers import MOST_TITLE_LINES, find_heading
+from dipkit.tables.numbers import Cell, as_text
 
-_SUMMARY = re.compile(r"(?i)(grand |sub)?(totals?|sum|summe|gesamt|mean|average|mittelwert):?")
-_UNIT = re.compile(r"[(\[].*[)\]]")
-_MOST_TITLE_LINES = 30
+_LABELS_COMPARED = 200
 
 
 class Layout(NamedTuple):
@@ -23,6 +21,13 @@ class Layout(NamedTuple):
     numeric: list[int]
     body: Array
     dropped: Array
+    head: int | None
+    doubt: str
+
+    def without_last(self, count: int) -> "Layout":
+        """With so many rows of the body dropped."""
+        body, footer = np.split(self.body, [len(self.body) - count])
+        return self._replace(body=body, dropped=np.union1d(self.dropped, footer))
 
 
 def find_layout(
@@ -37,22 +42,17 @@ def find_layout(
     bare = [j for j in numeric if j not in with_units]
     vouched = grid.number[:, bare].any(axis=1) & ~grid.text[:, bare].any(axis=1)
     start = int((is_data & ((texts == 0) | vouched)).argmax())
-    for i in range(min(len(texts), _MOST_TITLE_LINES)):  # a title may hold a number, as data do
+    for i in range(min(len(texts), MOST_TITLE_LINES)):  # a title may hold a number, as data do
         if texts[i] == len(numeric) and (filled[:i] < filled[i]).all():
             start = max(start, i + 1)
     width = usual_width(grid, grid.number.any(axis=1))
-    heads = [i for i in range(start) if texts[i] and 2 * grid.lengths[i] > width]
-    head = None
-    if heads and header is not False:
-        head = max(reversed(heads), key=lambda i: _count_names(grid, i))
-    elif header and start < len(texts):
-        head, start = start, start + 1
+    head, start, doubt = find_heading(grid, numeric, start, width, header)
     in_body = is_data | (filled == 0) | ((grid.lengths >= width) & (texts == 0))
     in_body[:start] = False
-    in_body[summaries(grid, start)] = False
+    in_body[_rows_with_gaps(grid, numeric, in_body, head)] = True
     body, others = np.flatnonzero(in_body), np.flatnonzero(~in_body)
     names = _names(grid, [] if head is None else written.row(head), body, width, numeric)
-    return Layout(names, numeric, body, others[others != head])
+    return Layout(names, numeric, body, others[others != head], head, doubt)
 
 
 def numeric_columns(grid: Grid) -> list[int]:
@@ -72,26 +72,49 @@ def remarks(grid: Grid) -> Array:
     return grid.where(lambda cell: cell.startswith("# "))[:, 0]
 
 
-def summaries(grid: Grid, start: int) -> list[int]:
-    """The last rows with a label such as "Total", unless the rows from `start` have it too."""
-    return [
-        i
-        for i in range(len(grid.lines))[-4:]
-        if any(
-            _SUMMARY.fullmatch(str(cell)) and cell not in grid.cells[start:-4, j]
-            for j, cell in enumerate(grid.row(i))
-        )
-    ]
+def _rows_with_gaps(grid: Grid, numeric: list[int], body: Array, head: int | None) -> list[int]:
+    """Rows that adjoin the data and have a label like theirs, but lack numbers: "Ben;"."""
+    rows = np.flatnonzero(body)
+    labels = [j for j in range(grid.filled.shape[1]) if j not in numeric]
+    others = np.flatnonzero(~body & ~remarks(grid))
+    others = others[others > (-1 if head is None else head)]
+    if not (labels and len(rows) and len(others)):
+        return []
+    compared = rows[:: len(rows) // _LABELS_COMPARED + 1]
+    is_like = {j: _likeness([*map(as_text, grid.cells[compared, j])]) for j in labels}
+
+    def fits(i: int) -> bool:
+        cells = [(j, as_text(grid.cells[i, j])) for j in labels if grid.filled[i, j]]
+        is_header_again = head is not None and grid.row(i) == grid.row(head)
+        return bool(cells) and not is_header_again and all(is_like[j](cell) for j, cell in cells)
+
+    found = [i for i in others[(others > rows[0]) & (others < rows[-1])].tolist() if fits(i)]
+    for step, edge in ((-1, rows[0]), (1, rows[-1])):
+        i = edge + step
+        while i in others and grid.lines[i] == grid.lines[i - step] + step and fits(i):
+            if head is None and step < 0 and not grid.text[i, numeric].any():
+                break  # a title, for all that can be told
+            found.append(i)
+            i += step
+    return found
+
+
+def _likeness(labels: list[str]) -> Callable[[str], bool]:
+    """A test for one more of these labels, which a remark such as "Source: a survey" fails."""
+    longest, spaces = max(map(len, labels)), max(label.count(" ") for label in labels)
+    foreign = set(":*#=([") - set("".join(labels))
+    return lambda cell: (
+        bool(longest)
+        and len(cell) <= 2 * longest + 8
+        and cell.count(" ") <= spaces
+        and foreign.isdisjoint(cell)
+    )
 
 
 def counts_rows(cells: Array) -> bool:
     """Whether cells run 0, 1, 2 or 1, 2, 3 and so on."""
     written = [str(cell).removesuffix(".0") for cell in cells]
     return any(written == [*map(str, range(first, first + len(cells)))] for first in (0, 1))
-
-
-def _count_names(grid: Grid, row: int) -> int:
-    return sum(not _UNIT.fullmatch(cell) for cell in grid.cells[row, grid.text[row]])
 
 
 def _names(grid: Grid, head: list[Cell], body: Array, width: int, numeric: list[int]) -> list[str]:

@@ -2,21 +2,23 @@
 
 import os
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from dipkit.core.jit import Array
 from dipkit.intake.checks import check_choice, check_flag
 from dipkit.tables.delimited import read_delimited
+from dipkit.tables.footers import find_footer
 from dipkit.tables.grid import Grid
 from dipkit.tables.indexing import column_numbers
 from dipkit.tables.layout import Layout, counts_rows, distinct, find_layout
 from dipkit.tables.numbers import as_text
 from dipkit.tables.table import Table
 from dipkit.tables.units import Units, find_units
-from dipkit.tables.values import decimal_marks, read_values
+from dipkit.tables.values import ValuesOnDemand, decimal_marks
 from dipkit.tables.workbook import read_workbook
 
 MAX_BYTES = 20 * 2**20
@@ -60,7 +62,7 @@ def read_table(
     missing : {"drop", "keep"}
         Drop the rows that have an empty cell in those columns, or keep them, with NaN.
     header : bool, optional
-        Whether a row names the columns. Needed only if all the names are numbers.
+        Whether a row names the columns. Needed only where a note says that it is in doubt.
     delimiter, decimal, encoding, sheet : str, optional
         Detected, unless given.
 
@@ -119,15 +121,17 @@ def _table_of(written: Grid, delimiter: str, options: Options, notes: list[str])
     layout = find_layout(grid, written, units.of_column, options.header)
     if layout is None:
         raise ValueError(_no_numbers([*units.mixed.values()]))
-    if len(layout.dropped):
-        lines = [f"{grid.lines[i]} ({_short(written.row(i))})" for i in layout.dropped[:_SHOWN]]
-        notes.append(f"Dropped as not data: {_lines(lines, len(layout.dropped))}.")
-    names, body = distinct(layout.names), layout.body
+    names = distinct(layout.names)
     marks, unclear = decimal_marks(written, units, layout, options.decimal, delimiter)
     numeric = [j for j in layout.numeric if j < len(names) and j not in unclear]
     why_text = {j: why for j, why in (units.mixed | unclear).items() if j < len(names)}
     if unclear and not numeric:
         raise ValueError(_no_numbers([*why_text.values()]))
+    values = ValuesOnDemand(grid, layout.body, marks)
+    footer = find_footer(grid, layout.body, numeric, lambda: values.readable(numeric))
+    layout = layout.without_last(footer.sure)
+    body = layout.body
+    notes += _about_layout(written, layout, footer.doubtful)
     textual = [
         j
         for j in sorted(set(range(len(names))) - set(numeric))
@@ -143,7 +147,7 @@ def _table_of(written: Grid, delimiter: str, options: Options, notes: list[str])
         chosen = _asked_for(options.columns, names, numeric, textual, why_text)
     notes += _stripped(units, chosen, names)
 
-    data = read_values(grid, body, chosen, marks)
+    data = values.of(chosen)[: len(body)]
     if len(strays := np.argwhere(grid.text[body][:, chosen])):
         places = ((body[i], chosen[j]) for i, j in strays[:_SHOWN])
         cells = [f"{_short([written.cells[i, j]])} in line {grid.lines[i]}" for i, j in places]
@@ -153,12 +157,38 @@ def _table_of(written: Grid, delimiter: str, options: Options, notes: list[str])
     if options.missing == "drop" and (gaps := np.isnan(data).any(axis=1)).any():
         notes.append(
             f"Dropped for an empty cell: {_lines(grid.lines[body[gaps]], int(gaps.sum()))}."
+            + _about_lengths(data, [names[j] for j in chosen])
         )
         data, body = data[~gaps], body[~gaps]
     if not data.size:
         raise ValueError("No row is complete. Choose fewer columns, or pass missing='keep'.")
     text = {names[j]: np.array([*map(as_text, written.cells[body, j])], object) for j in textual}
     return Table(data, [names[j] for j in chosen], notes, text)
+
+
+def _about_layout(written: Grid, layout: Layout, doubtful: int) -> Iterator[str]:
+    def listed(rows: Array) -> str:
+        lines = [f"{written.lines[i]} ({_short(written.row(i))})" for i in rows[:_SHOWN]]
+        return _lines(lines, len(rows))
+
+    if layout.doubt:
+        yield layout.doubt
+    if len(layout.dropped):
+        yield f"Dropped as not data: {listed(layout.dropped)}."
+    if doubtful:
+        yield (
+            f"Kept as data, though equal to statistics of the rows above: "
+            f"{listed(layout.body[-doubtful:])}. If that is a summary, delete it from the file."
+        )
+
+
+def _about_lengths(data: Array, names: list[str]) -> str:
+    """Columns that end at different rows are as a rule separate samples."""
+    lengths = len(data) - np.isnan(data)[::-1].argmin(axis=0)
+    if np.ptp(lengths) < 2:
+        return ""
+    longest = names[lengths.argmax()]
+    return f" The columns differ in length. To have all of one, read it alone: columns={longest!r}."
 
 
 def _no_numbers(reasons: list[str]) -> str:

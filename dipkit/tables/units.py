@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from dipkit.core.jit import Array
+from dipkit.tables.footers import MOST_ROWS, find_footer
 from dipkit.tables.grid import Grid
-from dipkit.tables.layout import numeric_columns, remarks, summaries, usual_width
-from dipkit.tables.numbers import Cell, as_text, is_number, readings
+from dipkit.tables.layout import numeric_columns, remarks, usual_width
+from dipkit.tables.numbers import Cell, as_text, decimal_mark, is_number, readings
 
 _CURRENCY = (
     r"(?:[A-Z]{0,3}\$|[¢£¤¥฿₠-₿＄￠￡￥￦元円]|(?:[Kk]r|Fr|Rs)\.?|zł|Kč"
@@ -99,8 +100,13 @@ def find_units(grid: Grid, header: bool | None) -> Units:
         alike = {other for other in spellings if _spelling(other) == _spelling(unit)}
         numbers = {cell: a.number for cell, a in amounts.items() if a and a.unit in alike}
         # Zero is zero in any unit, and spreadsheets often show it bare.
-        others = {c for c, a in amounts.items() if c not in numbers and (a or _is_not_zero(c))}
-        if (odd := next((i for i in rows if cells[i] in others), None)) is None:
+        others = {
+            cell
+            for cell, amount in amounts.items()
+            if cell not in numbers and (amount or _is_not_zero(cell) or _has_a_letter(cell))
+        }
+        odd = next((i for i in rows if cells[i] in others), None)
+        if odd is None or _is_in_footer(grid, rows, j, numbers, odd):
             # A name such as 2024, or a total, must not pass for a value in this unit.
             replaced = dict.fromkeys(others, _NO_VALUE) | numbers
             columns[j], units[j] = [replaced.get(cell, cell) for cell in cells], unit
@@ -116,7 +122,7 @@ def find_units(grid: Grid, header: bool | None) -> Units:
 def _rows_of_data(
     grid: Grid, with_numbers: Array, candidates: list[int], header: bool | None
 ) -> Array:
-    """The rows whose units must agree. Titles, totals and names such as "100 m" have no say."""
+    """The rows whose units must agree. Titles and names such as "100 m" have no say."""
     with_amounts = grid.where(is_amount).any(axis=1)
     width = usual_width(grid, with_amounts if with_amounts.sum() > 1 else with_numbers)
     full = (2 * grid.lengths > width) & ~remarks(grid)
@@ -125,8 +131,24 @@ def _rows_of_data(
     rows[:first] = False
     if header or (header is None and _could_be_names(grid, first, candidates)):
         rows[first] = False
-    rows[summaries(grid, first + 1)] = False
     return np.flatnonzero(rows)
+
+
+def _has_a_letter(cell: Cell) -> bool:
+    """A number with a letter that is no unit. Beside 17.5 S, the N of 10.5 N is a sign too."""
+    found = isinstance(cell, str) and len(cell) <= _LONGEST and _SUFFIXED.fullmatch(cell)
+    return bool(found and len(found[3]) == 1 and is_number(found[1]))
+
+
+def _is_in_footer(grid: Grid, rows: Array, column: int, numbers: dict[Cell, str], row: int) -> bool:
+    """Whether a bare number is a statistic of the amounts above it, as a total often is."""
+    if row not in rows[-MOST_ROWS:] or not grid.number[row, column]:
+        return False
+    cells = [numbers.get(cell, cell) for cell in grid.cells[rows, column]]
+    mark = decimal_mark(cells) or "."
+    values = np.array([[readings(cell).get(mark, np.nan)] for cell in cells])
+    footer = find_footer(grid, rows, [column], lambda: values)
+    return row in rows[len(rows) - max(footer) :]
 
 
 def _could_be_names(grid: Grid, row: int, candidates: list[int]) -> bool:

@@ -1,5 +1,6 @@
 """Columns of cells as numbers, under the decimal mark that the file shows."""
 
+import contextlib
 from collections.abc import Mapping
 from functools import partial
 
@@ -39,6 +40,34 @@ def decimal_marks(
                 "two ways. Tell read_table the decimal mark: decimal='.' or decimal=','."
             )
     return marks, unclear
+
+
+class ValuesOnDemand:
+    """The values of some rows, of which no column is read twice, and none that nobody asks for."""
+
+    def __init__(self, grid: Grid, rows: Array, marks: Mapping[int, str | None]) -> None:
+        self._read = partial(read_values, grid, rows, marks=marks)
+        self._columns: list[int] = []
+        self._data = np.empty((len(rows), 0))
+
+    def of(self, columns: list[int]) -> Array:
+        """As `read_values`."""
+        if columns == self._columns:
+            return self._data
+        if set(columns) <= set(self._columns):
+            return self._data.take([*map(self._columns.index, columns)], axis=1)
+        self._data, self._columns = self._read(columns), columns
+        return self._data
+
+    def readable(self, columns: list[int]) -> Array:
+        """With NaN for a column that cannot be read, which may be one that is not wanted."""
+        with contextlib.suppress(ValueError):
+            return self.of(columns)
+        data = np.full((len(self._data), len(columns)), np.nan)
+        for at, column in enumerate(columns):
+            with contextlib.suppress(ValueError):
+                data[:, [at]] = self._read([column])
+        return data
 
 
 def read_values(

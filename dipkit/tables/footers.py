@@ -1,0 +1,232 @@
+"""Telling the last rows of a table from its data, by their being the columns' own statistics.
+
+An ordinary row can equal a median too, so a match counts by how unlikely it is. The evidence for a
+row is the odds of its values as statistics against those of its values as more data.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from dipkit.core.jit import Array
+from dipkit.tables.grid import Grid
+
+MOST_ROWS = 12
+#: The shares of footer rows that hold each statistic: a rough guess.
+_SHARES = {"sum": 0.3, "mean": 0.3, "median": 0.1, "deviation": 0.1, "count": 0.04}
+_RARE_SHARE = 0.02
+#: Odds. Few more than one ordinary table in so many reaches them by chance.
+_SURE, _DOUBTFUL = 300, 40
+_SET_APART = 40  # odds for a footer that is also laid out unlike the data
+_ONE_OF_SEVERAL = 2  # a footer of several rows is less often a sum or a mean alone
+_MIXED, _UNEXPLAINED = 0.05, 0.01  # shares of rows with two statistics; of cells with none
+_NEARBY = 200  # rows that show how a column is written
+_MOST_DECIMALS = 9
+
+
+class Footer(NamedTuple):
+    """How many of the last rows surely are statistics, or else how many may be."""
+
+    sure: int = 0
+    doubtful: int = 0
+
+
+def find_footer(
+    grid: Grid, rows: Array, columns: Sequence[int], read: Callable[[], Array]
+) -> Footer:
+    """`read` gives the values of these rows and columns, and is called only if they matter."""
+    starts = _possible_starts(grid, rows, columns)
+    if not starts:
+        return Footer()
+    values = read()
+    above = [_Column(column, min(starts)) for column in values.T]
+    odds, start = max(
+        (_footer_odds(values, above, start) + math.log(_SET_APART) * is_apart, start)
+        for start, is_apart in starts.items()
+    )
+    size = len(rows) - start
+    if odds >= math.log(_SURE):
+        return Footer(sure=size)
+    return Footer(doubtful=size * (odds >= math.log(_DOUBTFUL)))
+
+
+def _possible_starts(grid: Grid, rows: Array, columns: Sequence[int]) -> dict[int, bool]:
+    """Where a footer could start, and whether the layout sets it apart there."""
+    offset = max(0, len(rows) - _NEARBY)
+    rows = rows[offset:]
+    text, filled, number = grid.text[rows], grid.filled[rows], grid.number[rows]
+    others = [j for j in range(text.shape[1]) if j not in columns]
+    cells = {j: grid.cells[rows, j].tolist() for j in others}
+    starts, has_labels = {}, True
+    first = max(2, len(rows) - MOST_ROWS, len(rows) // 2)
+    for i in reversed(range(first, len(rows))):
+        if not number[i, columns].any():
+            continue
+        labels = [j for j in others if text[i, j] and cells[j][i] not in cells[j][:i]]
+        among_numbers = (text[i] & ~text[:i].any(axis=0))[columns].any()
+        lacks_the_unit = (number[i] & text[:i].all(axis=0))[columns].any()
+        has_labels &= bool(labels or among_numbers)
+        is_nameless = bool(others) and not filled[i, others].any() and filled[:i, others].all()
+        gaps = np.diff(grid.lines[rows[: i + 1]])
+        is_apart = (
+            among_numbers
+            or lacks_the_unit
+            or is_nameless
+            or gaps[-1] > gaps[:-1].max()
+            or any(_is_unlike(str(cells[j][i]), [*map(str, cells[j][:i])]) for j in labels)
+        )
+        if has_labels or is_apart:
+            starts[offset + i] = bool(is_apart)
+    return starts
+
+
+def _is_unlike(label: str, column: list[str]) -> bool:
+    """Whether a label stands under a few categories, or lacks the digit that all codes have."""
+    if 5 * len(set(column)) <= len(column):
+        return True
+    return not _has_digit(label) and all(map(_has_digit, column))
+
+
+def _has_digit(text: str) -> bool:
+    return any(map(str.isdigit, text))
+
+
+def _footer_odds(values: Array, columns: list["_Column"], start: int) -> float:
+    """The log odds that the rows from `start` are statistics of those above, none of them twice."""
+    rows = []
+    for row in values[start:][::-1].tolist():
+        cells = [(c, value) for c, value in zip(columns, row, strict=True) if value == value]
+        if cells:
+            rows.append(_explanations(cells, start))
+            if not rows[-1]:
+                return -math.inf
+    if not rows:
+        return -math.inf
+    total, used = math.log(_ONE_OF_SEVERAL) * (len(rows) - 1), set()
+    for row in sorted(rows, key=lambda row: (len(row), -max(row.values()))):
+        if not (left := sorted(row.keys() - used)):
+            return -math.inf
+        used.add(best := max(left, key=row.__getitem__))
+        total += row[best]
+    return total
+
+
+def _explanations(cells: list[tuple["_Column", float]], start: int) -> dict[str, float]:
+    """What a row could be, with the log odds of each. Most of its cells must be statistics."""
+    found: list[dict[str, float]] = []
+    for column, value in cells:
+        found.append(column.matches(value, start))
+        if 2 * found.count({}) >= len(cells):
+            return {}
+
+    def share(name: str) -> float:
+        return math.log(_SHARES.get(name, _RARE_SHARE))
+
+    common = set(found[0]).intersection(*found)
+    odds = {name: share(name) + sum(cell[name] for cell in found) for name in common}
+    if len(cells) > 1:  # as where one column is summed, and the next averaged
+        best = [{name: share(name) + cell[name] for name in cell} for cell in found]
+        mixed = sum(max(cell.values(), default=math.log(_UNEXPLAINED)) for cell in best)
+        names = [max(cell, key=cell.__getitem__) for cell in best if cell]
+        name = max(names, key=names.count)
+        odds[name] = max(odds.get(name, -math.inf), math.log(_MIXED) + mixed)
+    return odds
+
+
+class _Column:
+    """A column's statistics above any row from `first` on, for the price of one sort."""
+
+    def __init__(self, values: Array, first: int) -> None:
+        self._values, self._first = values, first
+        self._statistics: dict[int, list[tuple[str, float]]] = {}
+
+    @cached_property
+    def _sorted(self) -> Array:
+        head = self._values[: self._first]
+        return np.sort(head[~np.isnan(head)])
+
+    @cached_property
+    def _moments(self) -> tuple[float, float, float]:
+        """A centre, and the sums of the differences from it and of their squares."""
+        centre = float(self._sorted[len(self._sorted) // 2]) if len(self._sorted) else 0.0
+        with np.errstate(all="ignore"):
+            differences = self._sorted - centre
+            return centre, float(differences.sum()), float(np.square(differences).sum())
+
+    def matches(self, value: float, start: int) -> dict[str, float]:
+        """The statistics that are written as `value`, each with minus the log of that chance."""
+        later = [x for x in self._values[self._first : start].tolist() if x == x]
+        n = len(self._sorted) + len(later)
+        if n < 2:
+            return {}
+        if start not in self._statistics:
+            self._statistics[start] = self._describe(later, n)
+        statistics, own_step, found = self._statistics[start], _step([value]), {}
+        for name, statistic in statistics:
+            reach = own_step / 2 + 1e-12 * abs(value)
+            if name == "sum" and self._step < 1:  # it may be the sum from before the rounding
+                reach += self._step * math.sqrt(n) / 2
+            if abs(value - statistic) <= reach:
+                chance = self._chance(value, reach, later, dict(statistics))
+                found[name] = -math.log(chance / (n + 1 if own_step < self._step else 1))
+        return found
+
+    @cached_property
+    def _step(self) -> float:
+        return _step(self._values[: self._first][-_NEARBY:])
+
+    def _describe(self, later: list[float], n: int) -> list[tuple[str, float]]:
+        centre, total, squares = self._moments
+        total += sum(x - centre for x in later)
+        squares += sum((x - centre) * (x - centre) for x in later)
+        scatter = max(squares - total * total / n, 0.0)
+
+        def quantile(share: float) -> float:
+            rank, beyond = divmod(share * (n - 1), 1)
+            skipped = max(0, int(rank) - len(later))
+            near = sorted([*self._sorted[skipped : int(rank) + 2].tolist(), *later])
+            low, high = (near[min(int(rank) + i, n - 1) - skipped] for i in (0, 1))
+            return float(low + beyond * (high - low))
+
+        return [
+            ("sum", total + n * centre),
+            ("mean", centre + total / n),
+            ("count", n),
+            ("deviation", math.sqrt(scatter / n)),
+            ("deviation", math.sqrt(scatter / (n - 1))),
+            ("variance", scatter / n),
+            ("variance", scatter / (n - 1)),
+            ("standard error", math.sqrt(scatter / (n - 1) / n)),
+            ("minimum", quantile(0)),
+            ("lower quartile", quantile(0.25)),
+            ("median", quantile(0.5)),
+            ("upper quartile", quantile(0.75)),
+            ("maximum", quantile(1)),
+            ("range", quantile(1) - quantile(0)),
+        ]
+
+    def _chance(
+        self, value: float, reach: float, later: list[float], statistics: dict[str, float]
+    ) -> float:
+        """That one more value falls so near: the larger of a heavy-tailed and a local estimate."""
+        spread = max(statistics["deviation"], self._step)
+        z = (value - statistics["mean"]) / spread
+        chance = 2 * reach / (math.pi * spread * (1 + z * z))
+        if statistics["minimum"] - reach <= value <= statistics["maximum"] + reach:
+            with np.errstate(over="ignore"):
+                distances = np.abs(np.r_[self._sorted, later] - value)
+            k = math.isqrt(len(distances))
+            radius = max(float(np.partition(distances, k)[k]), reach)
+            chance = max(chance, float(np.mean(distances <= radius)) * reach / radius)
+        return min(max(chance, 1e-12), 1.0) if chance == chance else 1.0
+
+
+def _step(values: Sequence[float] | Array) -> float:
+    """The last decimal place that any of the values needs."""
+    needed = (f"{x:.{_MOST_DECIMALS}f}".rstrip("0").partition(".")[2] for x in values)
+    if tiny := [abs(x) for x in values if 0 < abs(x) < 10.0**-_MOST_DECIMALS]:
+        return max(min(tiny) / 100, math.ulp(0))
+    return 10.0 ** -max(map(len, needed), default=0)
