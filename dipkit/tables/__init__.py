@@ -1,1 +1,1 @@
-"""Reading CSV, TSV and xlsx files as people save them."""
+"""Reading CSV, TSV and xlsx files as people save them, and writing them back."""

@@ -7,6 +7,7 @@ row is the odds of its values as statistics against those of its values as more 
 import math
 from collections.abc import Callable, Sequence
 from functools import cached_property
+from statistics import mode
 from typing import NamedTuple
 
 import numpy as np
@@ -58,7 +59,7 @@ def _possible_starts(grid: Grid, rows: Array, columns: Sequence[int]) -> dict[in
     offset = max(0, len(rows) - _NEARBY)
     rows = rows[offset:]
     text, filled, number = grid.text[rows], grid.filled[rows], grid.number[rows]
-    others = [j for j in range(text.shape[1]) if j not in columns]
+    others = sorted(set(range(text.shape[1])) - set(columns))
     cells = {j: grid.cells[rows, j].tolist() for j in others}
     starts, has_labels = {}, True
     first = max(2, len(rows) - MOST_ROWS, len(rows) // 2)
@@ -98,7 +99,7 @@ def _footer_odds(values: Array, columns: list["_Column"], start: int) -> float:
     """The log odds that the rows from `start` are statistics of those above, none of them twice."""
     rows = []
     for row in values[start:][::-1].tolist():
-        cells = [(c, value) for c, value in zip(columns, row, strict=True) if value == value]
+        cells = [(c, value) for c, value in zip(columns, row, strict=True) if math.isfinite(value)]
         if cells:
             rows.append(_explanations(cells, start))
             if not rows[-1]:
@@ -117,9 +118,11 @@ def _footer_odds(values: Array, columns: list["_Column"], start: int) -> float:
 def _explanations(cells: list[tuple["_Column", float]], start: int) -> dict[str, float]:
     """What a row could be, with the log odds of each. Most of its cells must be statistics."""
     found: list[dict[str, float]] = []
+    unexplained = 0
     for column, value in cells:
         found.append(column.matches(value, start))
-        if 2 * found.count({}) >= len(cells):
+        unexplained += not found[-1]
+        if 2 * unexplained >= len(cells):
             return {}
 
     def share(name: str) -> float:
@@ -130,8 +133,7 @@ def _explanations(cells: list[tuple["_Column", float]], start: int) -> dict[str,
     if len(cells) > 1:  # as where one column is summed, and the next averaged
         best = [{name: share(name) + cell[name] for name in cell} for cell in found]
         mixed = sum(max(cell.values(), default=math.log(_UNEXPLAINED)) for cell in best)
-        names = [max(cell, key=cell.__getitem__) for cell in best if cell]
-        name = max(names, key=names.count)
+        name = mode(max(cell, key=cell.__getitem__) for cell in best if cell)
         odds[name] = max(odds.get(name, -math.inf), math.log(_MIXED) + mixed)
     return odds
 
@@ -146,7 +148,7 @@ class _Column:
     @cached_property
     def _sorted(self) -> Array:
         head = self._values[: self._first]
-        return np.sort(head[~np.isnan(head)])
+        return np.sort(head[np.isfinite(head)])
 
     @cached_property
     def _moments(self) -> tuple[float, float, float]:
@@ -158,7 +160,7 @@ class _Column:
 
     def matches(self, value: float, start: int) -> dict[str, float]:
         """The statistics that are written as `value`, each with minus the log of that chance."""
-        later = [x for x in self._values[self._first : start].tolist() if x == x]
+        later = [x for x in self._values[self._first : start].tolist() if math.isfinite(x)]
         n = len(self._sorted) + len(later)
         if n < 2:
             return {}
@@ -176,7 +178,7 @@ class _Column:
 
     @cached_property
     def _step(self) -> float:
-        return _step(self._values[: self._first][-_NEARBY:])
+        return _step(self._values[: self._first][-_NEARBY:].tolist())
 
     def _describe(self, later: list[float], n: int) -> list[tuple[str, float]]:
         centre, total, squares = self._moments
@@ -224,7 +226,7 @@ class _Column:
         return min(max(chance, 1e-12), 1.0) if chance == chance else 1.0
 
 
-def _step(values: Sequence[float] | Array) -> float:
+def _step(values: Sequence[float]) -> float:
     """The last decimal place that any of the values needs."""
     needed = (f"{x:.{_MOST_DECIMALS}f}".rstrip("0").partition(".")[2] for x in values)
     if tiny := [abs(x) for x in values if 0 < abs(x) < 10.0**-_MOST_DECIMALS]:

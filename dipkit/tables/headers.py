@@ -121,7 +121,7 @@ def _text_recurs(grid: Grid, numeric: list[int], row: int, start: int) -> bool:
 
 def _has_a_label_like_the_data(grid: Grid, numeric: list[int], row: int, start: int) -> bool:
     """Whether each of its other cells recurs below, or is a code of the same shape."""
-    others = [j for j in np.flatnonzero(grid.filled[row]) if j not in numeric]
+    others = np.setdiff1d(np.flatnonzero(grid.filled[row]), numeric).tolist()
     rows = slice(start, start + _SAMPLE)
 
     def is_alike(j: int) -> bool:

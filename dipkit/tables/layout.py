@@ -75,7 +75,7 @@ def remarks(grid: Grid) -> Array:
 def _rows_with_gaps(grid: Grid, numeric: list[int], body: Array, head: int | None) -> list[int]:
     """Rows that adjoin the data and have a label like theirs, but lack numbers: "Ben;"."""
     rows = np.flatnonzero(body)
-    labels = [j for j in range(grid.filled.shape[1]) if j not in numeric]
+    labels = sorted(set(range(grid.filled.shape[1])) - set(numeric))
     others = np.flatnonzero(~body & ~remarks(grid))
     others = others[others > (-1 if head is None else head)]
     if not (labels and len(rows) and len(others)):

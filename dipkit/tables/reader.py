@@ -16,6 +16,7 @@ from dipkit.tables.grid import Grid
 from dipkit.tables.indexing import column_numbers
 from dipkit.tables.layout import Layout, counts_rows, distinct, find_layout
 from dipkit.tables.numbers import as_text
+from dipkit.tables.source import File, Origin, Source
 from dipkit.tables.table import Table
 from dipkit.tables.units import Units, find_units
 from dipkit.tables.values import ValuesOnDemand, decimal_marks
@@ -70,7 +71,8 @@ def read_table(
     -------
     Table
         Has `data`, `columns`, `text` and `notes`. `table["name"]` and `table[["a", "b"]]` choose
-        columns, and `table[table["a"] > 3]` rows.
+        columns, and `table[table["a"] > 3]` rows. `table.save(path, cluster=labels)` writes the
+        file again, with new columns.
 
     Examples
     --------
@@ -91,37 +93,38 @@ def read_table(
     with Path(path).expanduser().open("rb") as file:
         contents = file.read(MAX_BYTES + 1)
     options = Options(columns, missing, header, delimiter, decimal, encoding, sheet)
-    table = parse_table(contents, Path(path).name, options)
+    table = parse_table(contents, Path(path).name, options, Path(path).expanduser().resolve())
     if table.notes:
         warnings.warn(f"{Path(path).name}: {' '.join(table.notes)}", stacklevel=2)
     return table
 
 
-def parse_table(contents: bytes, name: str, options: Options) -> Table:
+def parse_table(contents: bytes, name: str, options: Options, path: Path | None = None) -> Table:
     """`read_table`, for a file's contents."""
     try:
         if len(contents) > MAX_BYTES:
             raise ValueError(f"It is over {MAX_BYTES // 2**20} MiB. Read it with pandas instead.")
         if contents.startswith(b"PK\x03\x04"):
-            (grid, notes), delimiter = read_workbook(contents, options.sheet), ""
+            grid, dialect, notes = read_workbook(contents, options.sheet)
         else:
-            grid, delimiter, notes = read_delimited(
+            grid, dialect, notes = read_delimited(
                 contents, options.encoding, options.delimiter, options.decimal
             )
         if not len(grid.lines):
             raise ValueError("It is empty.")
-        return _table_of(grid, delimiter, options, notes)
+        return _table_of(grid, File(name, contents, dialect, path), options, notes)
     except ValueError as error:
         raise ValueError(f"Cannot read {name}. {error}") from None
 
 
-def _table_of(written: Grid, delimiter: str, options: Options, notes: list[str]) -> Table:
+def _table_of(written: Grid, file: File, options: Options, notes: list[str]) -> Table:
     units = find_units(written, options.header)
     grid = units.stripped
     layout = find_layout(grid, written, units.of_column, options.header)
     if layout is None:
         raise ValueError(_no_numbers([*units.mixed.values()]))
     names = distinct(layout.names)
+    delimiter = file.dialect.delimiter
     marks, unclear = decimal_marks(written, units, layout, options.decimal, delimiter)
     numeric = [j for j in layout.numeric if j < len(names) and j not in unclear]
     why_text = {j: why for j, why in (units.mixed | unclear).items() if j < len(names)}
@@ -163,7 +166,23 @@ def _table_of(written: Grid, delimiter: str, options: Options, notes: list[str])
     if not data.size:
         raise ValueError("No row is complete. Choose fewer columns, or pass missing='keep'.")
     text = {names[j]: np.array([*map(as_text, written.cells[body, j])], object) for j in textual}
-    return Table(data, [names[j] for j in chosen], notes, text)
+    table = Table(data, [names[j] for j in chosen], notes, text)
+    decimal = next(filter(None, map(marks.get, numeric)), None)
+    table._origin = Origin(_source(file, written, layout, decimal), grid.lines[body])
+    return table
+
+
+def _source(file: File, written: Grid, layout: Layout, decimal: str | None) -> Source:
+    head, lines = layout.head, written.lines
+    return Source(
+        **vars(file),
+        decimal=decimal or ("," if file.dialect.delimiter == ";" else "."),
+        names=distinct(layout.names),
+        numeric=layout.numeric,
+        head=None if head is None else int(lines[head]),
+        unnamed=int(head is not None and written.cells[head, 0] != "" and not layout.names[0]),
+        body=(int(lines[layout.body[0]]), int(lines[layout.body[-1]])),
+    )
 
 
 def _about_layout(written: Grid, layout: Layout, doubtful: int) -> Iterator[str]:

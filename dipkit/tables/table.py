@@ -2,8 +2,10 @@
 
 import functools
 import operator
+import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -11,10 +13,14 @@ from dipkit.core.jit import Array
 from dipkit.tables.indexing import are_names, between_names, column_numbers, positions
 from dipkit.tables.interchange import InterchangeFrame
 from dipkit.tables.protocols import NarwhalsFrame, Row, pandas_stand_in
+from dipkit.tables.source import Origin
+from dipkit.tables.writer import save_table
 
 
 class _Named:
     """What a table and a single column share."""
+
+    _origin: Origin | None = None  # as in the pickles of earlier releases
 
     def __init__(
         self,
@@ -33,6 +39,22 @@ class _Named:
     def shape(self) -> tuple[int, ...]:
         """The numbers of rows and of columns of numbers."""
         return self.data.shape
+
+    def save(self, path: str | os.PathLike[str], /, **columns: Any) -> Path:
+        """Write the file that was read, with new columns: `save("out.csv", cluster=labels)`.
+
+        All its rows and columns stay as they were written. Rows that were dropped or not chosen
+        get empty cells. A table that came from no file writes its own text and numbers.
+
+        Parameters
+        ----------
+        path : path
+            Ends in .csv, .tsv, .txt or .xlsx. Any file there is replaced, but never the one that
+            was read.
+        **columns : array-like of shape (n,)
+            Numbers or text, one for each row of this table.
+        """
+        return save_table(self, path, columns)
 
     def __len__(self) -> int:
         return len(self.data)
@@ -68,14 +90,21 @@ class _Named:
             chosen = np.atleast_1d(np.arange(len(self.columns))[index]).tolist()
             single = isinstance(index, int)
         names = [self.columns[j] for j in chosen]
-        return (Column if single else Table)(self.data[:, chosen], names, self.notes, self.text)
+        part = (Column if single else Table)(self.data[:, chosen], names, self.notes, self.text)
+        return part._from(self._origin)
 
     def _rows(self, key: Any) -> Any:
         index = positions(key, len(self), "rows")
         if isinstance(index, int):
             return self._item(self.data[index].tolist())
         text = {name: cells[index].copy() for name, cells in self.text.items()}
-        return type(self)(self.data[index].copy(), self.columns, self.notes, text)
+        part = type(self)(self.data[index].copy(), self.columns, self.notes, text)
+        return part._from(self._origin, index)
+
+    def _from(self, origin: Origin | None, rows: Any = slice(None)) -> Self:
+        """Marked as being these rows of a file."""
+        self._origin = origin.of_rows(rows) if origin else None
+        return self
 
     def _item(self, values: list[float]) -> Any:
         raise NotImplementedError
@@ -172,7 +201,9 @@ class Column(_Named):
         return values[0]
 
     def _holding(self, values: Array) -> "Column":
-        return Column(values.reshape(-1, 1), self.columns, self.notes, self.text)
+        return Column(values.reshape(-1, 1), self.columns, self.notes, self.text)._from(
+            self._origin
+        )
 
     def __neg__(self) -> "Column":
         return self._holding(-self.data)

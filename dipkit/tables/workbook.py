@@ -8,6 +8,7 @@ from typing import Any
 
 from dipkit.tables.grid import Grid, grid_of
 from dipkit.tables.numbers import Cell
+from dipkit.tables.source import Dialect
 from dipkit.tables.units import is_amount
 
 _MAX_UNZIPPED = 200 * 2**20
@@ -19,12 +20,12 @@ _NAMESPACES = {
 }
 
 
-def read_workbook(contents: bytes, sheet: str | None) -> tuple[Grid, list[str]]:
+def read_workbook(contents: bytes, sheet: str | None) -> tuple[Grid, Dialect, list[str]]:
     """The named sheet, or the first visible one that has a column of numbers, and notes."""
     grid, name = grid_of([]), ""
     with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
         try:
-            book = _open(contents)
+            book = open_workbook(contents)
             names = [page.title for page in book.worksheets]
             hidden = [page.title for page in book.worksheets if page.sheet_state != "visible"]
             wanted = [n for n in names if (n not in hidden if sheet is None else n == sheet)]
@@ -49,9 +50,13 @@ def read_workbook(contents: bytes, sheet: str | None) -> tuple[Grid, list[str]]:
     if not len(grid.lines):
         raise ValueError("It is empty, or a kind of xlsx that cannot be read. Save it as CSV.")
     if sheet is not None or len(names) == 1:
-        return grid, []
+        return grid, Dialect(sheet=name), []
     of_all = f"{len(names)}" + f" ({len(hidden)} hidden)" * bool(hidden)
-    return grid, [f"Read the sheet {name!r} of {of_all}. Choose another with sheet=."]
+    return (
+        grid,
+        Dialect(sheet=name),
+        [f"Read the sheet {name!r} of {of_all}. Choose another with sheet=."],
+    )
 
 
 @functools.lru_cache(1)
@@ -59,16 +64,23 @@ def sheet_names(contents: bytes) -> list[str]:
     """A workbook's sheets, or nothing for any file that is not a sound one."""
     with warnings.catch_warnings(action="ignore"):
         try:
-            return [page.title for page in _open(contents).worksheets]
+            return [page.title for page in open_workbook(contents).worksheets]
         except Exception:  # as on reading it
             return []
+
+
+def sheet_part(contents: bytes, sheet: str | None) -> str:
+    """The name of a sheet's XML in the archive."""
+    with warnings.catch_warnings(action="ignore"):
+        return open_workbook(contents)[sheet]._worksheet_path
 
 
 def _cell(value: Any) -> Cell:
     return float(value) if type(value) in (int, float) else "" if value is None else str(value)
 
 
-def _open(contents: bytes) -> Any:
+def open_workbook(contents: bytes) -> Any:
+    """For reading values only."""
     import openpyxl
 
     archive = zipfile.ZipFile(file := io.BytesIO(contents))

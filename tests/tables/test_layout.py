@@ -118,6 +118,11 @@ def test_a_footer_in_any_language(labels, decimals):
     assert_clean(parse(workbook([["Name", "Größe"], *rows])))
 
 
+def test_an_infinite_last_row_is_no_statistic():
+    with pytest.raises(ValueError, match="one unit"):
+        read("x", "1 g", "2 g", "3 g", "1e999")
+
+
 def test_a_label_alone_makes_no_footer():
     assert read("Name;Größe", *ROWS, "Total;180,2")["Name"][-1] == "Total"
 
