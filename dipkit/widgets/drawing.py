@@ -35,6 +35,7 @@ class Sheet:
 
     table: Table
     is_drawn: bool = False
+    is_edited: bool = False
 
     @classmethod
     def drawn(cls, points: Array | None = None) -> "Sheet":
@@ -57,9 +58,9 @@ class Sheet:
             *getattr(data, "column_names", getattr(data, "columns", [getattr(data, "name", 0)]))
         ]
         if all(isinstance(name, str) for name in names):
-            return cls(
-                Table(values, names, text=data.text if isinstance(data, Table | Column) else None)
-            )
+            if isinstance(data, Table | Column):
+                return cls(Table(values, names, text=data.text)._from(data._origin))
+            return cls(Table(values, names))
         if values.shape[1] > 2 or np.isnan(values).any():
             return cls(Table(values, [f"feature {j}" for j in range(values.shape[1])]))
         return cls.drawn(_with_heights(values))
@@ -103,7 +104,8 @@ class Drawing:
         if self.sheet.is_drawn:
             return self.points if self.dimensions == 2 else self.points[:, 0]
         text = {name: cells[self.rows] for name, cells in self.sheet.table.text.items()}
-        return (Table if self.dimensions == 2 else Column)(self.points, self.names, text=text)
+        part = (Table if self.dimensions == 2 else Column)(self.points, self.names, text=text)
+        return part._from(self.sheet.table._origin, self.rows)
 
     def showing(self, **changes: Any) -> "Drawing":
         """With other points, columns or dimensions, on axes that fit them."""
@@ -144,7 +146,8 @@ class Drawing:
         if self.sheet.is_drawn:
             values[:, 1] = np.where(np.isnan(values[:, 1]), _heights(len(values)), values[:, 1])
         text = {name: np.r_[cells[kept], [""] * len(new)] for name, cells in table.text.items()}
-        sheet = Sheet(Table(values, table.columns, table.notes, text), self.sheet.is_drawn)
+        is_drawn = self.sheet.is_drawn
+        sheet = Sheet(Table(values, table.columns, table.notes, text), is_drawn, not is_drawn)
         editing = self.editing.selecting(edit.selected)
         return replace(self, sheet=sheet, editing=editing, note=f"{edit.words}.")
 

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from dipkit.steps.trace import Trace
 from dipkit.widgets import assets, export
 from dipkit.widgets.base import KernelWidget, StateTrait
 from dipkit.widgets.history import History
+from dipkit.widgets.labelled import labelled_run
 from dipkit.widgets.picture import picture_of
 from dipkit.widgets.quiz import Quiz, Score
 from dipkit.widgets.runs import computing, finished
@@ -172,7 +174,9 @@ class Explorer(KernelWidget):
         return export.recording(self._session.cursor, head)
 
     def _perform(self, request: Mapping[str, Any], buffers: Sequence[Any]) -> Iterator[None]:
-        if request["action"] == "save":
+        if request["action"] == "save" and request["format"] == "table":
+            yield from self._download_table(request)
+        elif request["action"] == "save":
             yield from self._download(request)
         elif request["action"] == "leave" and self._on_leave:
             self._on_leave()
@@ -187,6 +191,13 @@ class Explorer(KernelWidget):
         step = "" if format == "gif" else f"-step-{self._frame['timeline']['position'] + 1}"
         name = f"{self.trace.subject.name}{step}.{format}"
         self.send({"ticket": request["ticket"], "name": name}, [contents])
+
+    def _download_table(self, request: Mapping[str, Any]) -> Iterator[None]:
+        session, run = self._session, self._session.cursor.run
+        yield from run.preparing()
+        file = labelled_run(session.state.setup.data, run.lesson, run.ending)
+        self.send({"ticket": request["ticket"], "name": file.name}, [file.contents])
+        session.history = replace(session.history, present=session.state.but(note=file.note))
 
     def _anticipate(self, request: Mapping[str, Any], until: float) -> None:
         if request.get("action") == "next":

@@ -12,15 +12,18 @@ import traitlets
 from dipkit.intake.checks import check_between, check_count
 from dipkit.lessons.dip.sketch import Sketch, is_drawable
 from dipkit.lessons.glossary import terms_of
+from dipkit.methods.unidip.estimators import TailoredDip
 from dipkit.scene.encode import encode
 from dipkit.scene.scene import Scene
 from dipkit.steps.steppable import is_users_function
+from dipkit.tables.table import Table
 from dipkit.tables.workbook import sheet_names
 from dipkit.widgets import assets, edits
 from dipkit.widgets.base import KernelWidget, StateTrait
 from dipkit.widgets.canvas import KEY, Canvas, with_dots
 from dipkit.widgets.drawing import Drawing, Sheet, Upload
 from dipkit.widgets.history import History
+from dipkit.widgets.labelled import Download, labelled
 from dipkit.widgets.picture import checked_zoom
 from dipkit.widgets.sketch_file import SketchFile
 
@@ -121,6 +124,10 @@ class Sketchpad(KernelWidget):
         action, gesture, history = request["action"], request.get("gesture"), self._history
         if action in ("undo", "redo"):
             self._history = history.undone() if action == "undo" else history.redone()
+        elif action == "save":
+            file = _labelled(self._drawing)
+            self.send({"ticket": request["ticket"], "name": file.name}, [file.contents])
+            self._history = replace(history, present=replace(self._drawing, note=file.note))
         else:
             drawing = self._changed(history.before(gesture), request, buffers)
             name = "the edit" if action in edits.EDITS else _NAMES.get(action, "the last change")
@@ -224,6 +231,15 @@ def points_of(X: Any, method: Any) -> Any:
         return X.data
     points = X._drawing.points  # a table is no array, which her code will expect
     return points if X.dimensions == 2 else points[:, 0]
+
+
+def _labelled(drawing: Drawing) -> Download:
+    """The pad only tests, so the clusters are those that TailoredDip finds in what is tested."""
+    if not len(drawing.points):
+        raise ValueError("The Sketchpad is empty. Draw points or load a table first.")
+    labels = TailoredDip().fit_predict(_canvas(drawing)[0].tested)
+    table = Table(drawing.points, drawing.names) if drawing.sheet.is_drawn else drawing.for_user()
+    return labelled(table, labels, "TailoredDip's", drawing.sheet.is_edited)
 
 
 def _checked_dimensions(dimensions: Any) -> int:

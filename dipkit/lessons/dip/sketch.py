@@ -59,13 +59,13 @@ class Sketch:
         direction = np.array([np.cos(angle), np.sin(angle)]).round(12)
         self._centre, self._units = np.mean(home, axis=1), units
         self._handle = self._centre + 0.45 * units * direction
-        self._ruler = None
+        self._ruler, self.tested = None, points[:, 0]
         if len(points) and self._is_flat:
             self._ruler = Ruler(prepare(points[:, 0].copy()), names[0])
             self._ruler.home = home[0]
         elif len(points):
-            along = (points - self._centre) * (units[0] / units) @ direction
-            self._ruler = Ruler(prepare(along), "along the axis", "along")
+            self.tested = (points - self._centre) * (units[0] / units) @ direction
+            self._ruler = Ruler(prepare(self.tested.copy()), "along the axis", "along")
             reach = 0.5 * float(np.hypot(*(sides * units[0] / units)))
             self._ruler.home = -reach, reach
 

@@ -21,6 +21,7 @@ const FORMATS = {
   pdf: "this step",
   html: "the run",
   gif: "the run",
+  table: "your table, with the labels that this run ends with",
 };
 
 /** @extends {Shell<Frame>} */
@@ -53,7 +54,8 @@ export class App extends Shell {
       this.link.ask({ action: "detail", on: choice === 1 }),
     );
     const saving = Object.entries(FORMATS).map(([format, what]) => {
-      const save = button(format.toUpperCase(), () => go({ action: "save", format }));
+      const name = format === "table" ? "Table" : format.toUpperCase();
+      const save = button(name, () => go({ action: "save", format }));
       return Object.assign(save, { title: `Save ${what}` });
     });
     this.saveBar = html(

@@ -35,6 +35,8 @@ class Sketchpad extends Shell {
     const file = html("input", { type: "file", accept: ".csv,.tsv,.txt,.xlsx", hidden: true });
     file.addEventListener("change", () => this.load(file));
     this.notes = html("p", { class: "dipkit-notes" });
+    const save = button("Save table", () => this.go({ action: "save" }));
+    save.title = "Save your table, with the clusters that TailoredDip finds in what is tested";
     const corner = html(
       "div",
       { class: "dipkit-corner" },
@@ -42,6 +44,7 @@ class Sketchpad extends Shell {
       button("Clear", () => this.go({ action: "clear" })),
       button("Load a table", () => file.click()),
       file,
+      save,
       this.fullScreen,
     );
     this.parts.append(
