@@ -1,6 +1,7 @@
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 import dipkit as dk
 from tests.notebooks.prose import says
@@ -32,6 +33,24 @@ def nothing_towers(waits):
 @says("The waits of cluster 0 follow short eruptions", "has both kinds")
 def clusters_match_the_text(kinds):
     assert [set(kinds[label]) for label in (0, 1, -1)] == [{"short"}, {"long"}, {"short", "long"}]
+
+
+@says("The file `geyser-labelled.csv` is now beside this notebook", "are as they were")
+def her_file_comes_back(saved, saved_lines, lines, model):
+    assert saved.samefile(Path.cwd() / "geyser-labelled.csv")
+    new = ["cluster", *model.labels_]
+    assert saved_lines[:-1] == [lines[0], *map("{};{}".format, lines[1:], new)]
+
+
+@says("The row without a wait is still there, with an empty label")
+def a_dropped_row_stays(saved_lines):
+    assert saved_lines[-1] == "long;4,1;;"
+
+
+@says("It refuses to overwrite the file that was read")
+def the_original_is_safe(table, model, folder):
+    with pytest.raises(ValueError, match="file that was read"):
+        table.save(folder / "geyser.csv", cluster=model.labels_)
 
 
 @says("hardly ever give two clusters", "is lost at $\\alpha = 0.01$, and in some of the parts")
