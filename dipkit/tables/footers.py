@@ -106,7 +106,8 @@ def _footer_odds(values: Array, columns: list["_Column"], start: int) -> float:
                 return -math.inf
     if not rows:
         return -math.inf
-    total, used = math.log(_ONE_OF_SEVERAL) * (len(rows) - 1), set()
+    total = math.log(_ONE_OF_SEVERAL) * (len(rows) - 1)
+    used: set[str] = set()
     for row in sorted(rows, key=lambda row: (len(row), -max(row.values()))):
         if not (left := sorted(row.keys() - used)):
             return -math.inf

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from dipkit.core.jit import Array
-from dipkit.tables.numbers import Cell, is_missing, is_number, tidy
+from dipkit.tables.numbers import Cell, as_text, is_missing, is_number, tidy
 from dipkit.tables.spans import Spans
 
 MAX_CELLS = 3_000_000
@@ -56,10 +56,15 @@ class Grid:
         """A row without its trailing empty cells."""
         return self.cells[row, : self.lengths[row]].tolist()
 
+    def texts(self, rows: Array, column: int) -> Array:
+        """A column's cells as a spreadsheet shows them."""
+        cells = self.cells[rows, column]
+        return cells if isinstance(self.cells, Spans) else np.array([*map(as_text, cells)], object)
+
     def shapes_in(self, rows: Array, columns: Sequence[int]) -> list[str]:
         """The distinct shapes in a part of the grid."""
         used = np.zeros(len(self.shapes), bool)
-        used[self.shape_of[rows][:, columns]] = True
+        used[self.shape_of.take(rows, axis=0).take(np.array(columns, int), axis=1)] = True
         return [self.shapes[i] for i in np.flatnonzero(used)]
 
     def with_columns(self, columns: dict[int, list[Cell]]) -> "Grid":

@@ -69,7 +69,7 @@ def usual_width(grid: Grid, rows: Any) -> int:
 
 def remarks(grid: Grid) -> Array:
     """Which rows are comments."""
-    return grid.where(lambda cell: cell.startswith("# "))[:, 0]
+    return np.array([shape.startswith("# ") for shape in grid.shapes])[grid.shape_of[:, 0]]
 
 
 def _rows_with_gaps(grid: Grid, numeric: list[int], body: Array, head: int | None) -> list[int]:

@@ -15,7 +15,6 @@ from dipkit.tables.footers import find_footer
 from dipkit.tables.grid import Grid
 from dipkit.tables.indexing import column_numbers
 from dipkit.tables.layout import Layout, counts_rows, distinct, find_layout
-from dipkit.tables.numbers import as_text
 from dipkit.tables.source import File, Origin, Source
 from dipkit.tables.table import Table
 from dipkit.tables.units import Units, find_units
@@ -165,7 +164,7 @@ def _table_of(written: Grid, file: File, options: Options, notes: list[str]) -> 
         data, body = data[~gaps], body[~gaps]
     if not data.size:
         raise ValueError("No row is complete. Choose fewer columns, or pass missing='keep'.")
-    text = {names[j]: np.array([*map(as_text, written.cells[body, j])], object) for j in textual}
+    text = {names[j]: written.texts(body, j) for j in textual}
     table = Table(data, [names[j] for j in chosen], notes, text)
     decimal = next(filter(None, map(marks.get, numeric)), None)
     table._origin = Origin(_source(file, written, layout, decimal), grid.lines[body])

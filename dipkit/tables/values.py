@@ -24,7 +24,7 @@ def decimal_marks(
     grid, body = units.stripped, layout.body
     with_units = [j for j in layout.numeric if j in units.of_column]
     bare = grid.shapes_in(body, [j for j in layout.numeric if j not in units.of_column])
-    shown = decimal_mark(grid.shapes_in(body, layout.numeric))
+    shown = decimal_mark(grid.shapes_in(body, layout.numeric) if with_units else bare)
     usual = decimal or decimal_mark(bare) or _as_written(bare, delimiter) or shown
     marks: dict[int, str | None] = dict.fromkeys(layout.numeric, usual)
     unclear = {}

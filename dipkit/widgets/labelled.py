@@ -43,7 +43,7 @@ def labelled_run(data: Data, lesson: Any, ending: Any) -> Download:
     labels = lesson.labels(ending)
     if labels is None:
         raise ValueError("This run ends with no labels to save. Explore a method that clusters.")
-    if np.ndim(every := getattr(ending, "labels_", None)) == 2 and np.size(every):
+    if np.ndim(every := getattr(ending, "labels_", ())) == 2 and np.size(every):
         labels = every
     return labelled(_table_of(data, len(labels)), labels, "this run's", bool(data.unedited))
 
