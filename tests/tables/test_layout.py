@@ -166,3 +166,9 @@ def test_ordinary_last_rows_of_small_whole_numbers_are_kept(width):
         doubted += "statistics" in table.notes[0]
     assert dropped <= 1
     assert doubted <= 4
+
+
+def test_a_footer_labelled_in_a_column_of_numbered_ids():
+    rows = [german(f"{101 + i}", x) for i, x in enumerate(HEIGHTS)]
+    footer = [german(k, round(STATISTICS[k](HEIGHTS), 1)) for k in ("mean", "median", "deviation")]
+    np.testing.assert_equal(read("ID;x", *rows, *footer, columns="x").data[:, 0], HEIGHTS)
