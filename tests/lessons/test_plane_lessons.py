@@ -184,7 +184,7 @@ def test_a_forced_edge_is_marked_and_the_end_claims_no_walk_without_a_valley(rin
     assert "You added 1 edge" in branch[-1].text
     edge = labelled(plane_of(branch[-1]), "your edge")
     state = branch[at].record.state
-    ends = state.frame.outward(state.centres[[*branch[at].record.pair]])
+    ends = state.scaling.outward(state.centres[[*branch[at].record.pair]])
     np.testing.assert_allclose(np.r_[edge.x0, edge.y0, edge.x1, edge.y1], ends.ravel())
 
 
@@ -273,7 +273,7 @@ def test_slid_points_are_drawn_beside_the_given_ones_whichever_step_comes_first(
     panel = plane_of(step)
     np.testing.assert_allclose(points_in(panel), BLOBS[np.argsort(BLOBS[:, 0])], atol=1e-9)
     slid, state = labelled(panel, "after sliding"), step.record.state
-    np.testing.assert_allclose(np.c_[slid.x, slid.y], state.frame.outward(state.points))
+    np.testing.assert_allclose(np.c_[slid.x, slid.y], state.scaling.outward(state.points))
 
 
 def test_an_inner_lesson_hears_only_of_the_overrulings_in_its_own_run():

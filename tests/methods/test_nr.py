@@ -177,7 +177,7 @@ def test_a_wrong_split_is_merged_again():
 def test_one_blob_has_no_clustering(d, rng):
     trace = dk.trace(dk.AutoNR(random_state=0), rng.normal(size=(1000, d)))
     assert (trace.result.labels_.shape, trace.result.n_clusters_) == ((1000, 0), [])
-    assert trace[-1].text.startswith("No clustering found")
+    assert trace[-1].text.startswith("The run ends with no clustering")
 
 
 def test_constant_and_duplicate_columns_and_rows_change_nothing():

@@ -201,9 +201,13 @@ def test_the_lesson_sets_the_held_out_points_beside_the_searched_ones():
     X = np.random.default_rng(0).normal(size=(100, 20))
     trace = dk.trace(dk.DipNSub(random_state=0), X)
     (step,) = (step for step in trace if step.kind == "axis")
-    searched, fooled, held_out, fair = lesson_of(step).scene(step).panels()[:4]
-    assert (searched.title.split(":")[0], held_out.title) == ("Searched", "Held out: 100 of them")
-    assert (fooled.title, fair.title) == ("Flat tube: curve sticks out", "Flat tube: curve fits")
+    titles = {panel.title for panel in lesson_of(step).scene(step).panels()}
+    searched, held_out = (
+        next(float(title.split()[-1]) for title in titles if title.startswith(start))
+        for start in ("Cluster 0: p", "Held out: p")
+    )
+    assert searched < 0.01 < held_out
+    assert {"Cluster 0, held out", "Flat tube: curve fits"} <= titles
     assert "selection bias" in step.text
     assert dk.trace(trace.result, X, overrides={step.index: True}).result.n_clusters_ > 1
 

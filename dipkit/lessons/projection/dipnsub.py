@@ -125,7 +125,7 @@ class DipNSubLesson(PlaneLesson[SubspaceRecord], method=DipNSub):
         pvalue = from_log(record.here.log_pvalues[test.cluster])
         setup, numbers = f"{rule} {which}.", f"It has p = {pvalue}."
         if test.held_out:
-            setup += " A search finds valleys even in noise, so test held-out points."
+            setup += " By selection bias a search finds valleys in noise, so test held-out points."
             fair = from_log(record.held_out[test.cluster].log_pvalue)
             numbers = f"The searched points have p = {pvalue}, and the held-out ones p = {fair}."
         share = f"Such clusters hold {decision.evidence:.0%}, which is"
