@@ -99,7 +99,7 @@ def test_blanks_and_shortcuts_get_none(course, book):
 def test_the_feedback_page_shows_the_widgets_pictures(course):
     nbgrader(course, "generate_feedback", FIRST, "--CourseDirectory.student_id=right")
     page = (course / "feedback" / "right" / FIRST / f"{FIRST}.html").read_text(encoding="utf-8")
-    assert 'class="dipkit-still-' in page
+    assert 'class="dipkit-still ' in page
 
 
 def test_a_duplicated_cell_is_named_before_it_is_scored(course, book):

@@ -9,7 +9,7 @@ from dipkit.widgets import assets
 
 _DRAW = """
 const view = new SceneView({ zoom() {}, pick() {}, glossary: new Glossary({}) });
-document.querySelector(".dipkit").append(view.element);
+document.querySelector(".dipkit-frame").append(view.element);
 const bytes = (text) => Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
 window.draw = (scenes) =>
   scenes.map((scene) => {
@@ -32,7 +32,8 @@ def canvas(browser):
     page, errors = browser.new_page(), []
     page.on("pageerror", lambda error: errors.append(str(error)))
     page.on("console", lambda line: line.type == "error" and errors.append(line.text))
-    page.set_content(f'<style>{assets.stylesheet()}</style><div class="dipkit"></div>')
+    widget = '<div class="dipkit"><div class="dipkit-frame"></div></div>'
+    page.set_content(f"<style>{assets.stylesheet()}</style>{widget}")
     page.add_script_tag(content=assets.script("app.js") + _DRAW)
 
     def draw(scenes):

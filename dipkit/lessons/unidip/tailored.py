@@ -64,8 +64,8 @@ class TailoredDipLesson(UniDipLesson, method=TailoredDip):
         points = self.points(record, record.tail.span)
         side = "left" if record.cluster.start < record.tail.start else "right"
         is_cut = self.subject.params.get("size_factor") != np.inf
-        setup = (
-            f"The gap has a possible tail: {points}. Dip-test it together with "
+        setup = (  # handed-out assignments quote how this begins
+            f"Searching the gap found a possible tail: {points}. Dip-test it together with "
             f"{'the nearest points of ' * is_cut}the cluster to its {side}."
         )
         outcomes = "these points join the cluster", "they stay out of this cluster"
