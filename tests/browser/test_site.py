@@ -35,7 +35,8 @@ def test_a_tutorials_formulas_solutions_and_widgets_work(browser, site, path):
         expect(page.locator(".dipkit-recording")).to_have_count(0)
         if "dk.explore(" in "".join(page.locator(".cell_input").all_text_contents()):
             w = Widget(page.locator(".dipkit").first)
-            w.press("First step")  # a page opens where its cell left the widget
+            if w.index:  # a page opens where its cell left the widget
+                w.press("First step")
             w.press("Next step")
             assert w.index > 0
             assert w.root.bounding_box()["height"] <= MAX_HEIGHT
