@@ -65,6 +65,7 @@ _COUNT_REDRAWS = """(root) => {
     let [count, began, isPending] = [0, 0, false];
     new MutationObserver((changes) => {
       if (!began || isPending || !changes.some((c) => c.target.matches("svg > svg"))) return;
+      if (root.querySelector("[data-moving]")) return;  // a frame of a motion is no new run
       isPending = true;
       requestAnimationFrame(() => ([count, isPending] = [count + 1, false]));
     }).observe(root, { childList: true, subtree: true });
@@ -112,7 +113,7 @@ def latency() -> Rows:
 
 
 def dragging() -> Rows:
-    """One of two bumps of 250 points is dragged onto the other and back, for about two seconds."""
+    """One of two bumps of 250 points is dragged onto the other and back."""
     bumps = "make.make_modes((0, 8), sizes=(250, 250), **seed)[0]"
     with tempfile.TemporaryDirectory() as home, chromium() as b, jupyterlab(b, home) as lab:
         for name in ONE_DIMENSIONAL:
@@ -134,7 +135,7 @@ def _redraws_per_second(widget: Widget) -> float:
     widget.root.evaluate(_COUNT_REDRAWS)
     page.mouse.move(right, y)
     page.mouse.down()
-    for x in np.r_[np.linspace(right, left, 60), np.linspace(left, right - 5, 60)]:
+    for x in np.r_[np.linspace(right, left, 25), np.linspace(left, right - 5, 25)]:
         page.mouse.move(x, y)  # which takes one of the browser's frames
     page.mouse.up()
     widget.settle()

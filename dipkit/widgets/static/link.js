@@ -14,8 +14,9 @@ const NO_ANSWER =
 const SAVED =
   "This is a saved copy, with no kernel behind it. To make it live, run the cells down to this one.";
 
+const EDITS = ["move", "add", "brush", "erase"];
 /** These rerun the method. */
-const RERUNS = ["choose", "move", "add", "brush", "erase", "delete"];
+const RERUNS = ["choose", "delete", ...EDITS];
 
 /** Every view of a widget sees every reply, so names must differ between views. */
 export function uniqueName() {
@@ -36,6 +37,8 @@ export class Link {
     this.awaited = "";
     this.download = "";
     this.jumping = false;
+    /** Whether the latest request is part of a drag. Its frame may come just after its reply. */
+    this.isFollowing = false;
     /** Whether the method is too slow to follow the hand, and so reruns only on release. */
     this.slow = false;
     this.lastGesture = /** @type {unknown} */ (undefined);
@@ -72,12 +75,6 @@ export class Link {
 
   get busy() {
     return this.queue.length > 0;
-  }
-
-  /** Whether the request under way is part of a drag. */
-  get isFollowing() {
-    const request = this.queue[0]?.request;
-    return Boolean(request?.hurried) || ["move", "brush", "erase", "add"].includes(request?.action);
   }
 
   get isRerunning() {
@@ -130,6 +127,7 @@ export class Link {
   send() {
     const { request, buffers, ticket } = this.queue[0];
     this.awaited = uniqueName();
+    this.isFollowing = Boolean(request.hurried) || EDITS.includes(request.action);
     if (request.action === "save") this.download = ticket;
     this.timer = window.setTimeout(() => {
       this.trouble = this.kernel?.status === "busy" ? BUSY : NO_ANSWER;
