@@ -103,8 +103,6 @@ class KernelWidget(anywidget.AnyWidget):
                 self._show()
 
     def _on_request(self, _widget: Any, request: dict[str, Any], buffers: Sequence[Any]) -> None:
-        if request.get("action") == "nudge":
-            return None
         if request.get("action") == "greet":
             return self.send({})
         if request.get("action") == "still":

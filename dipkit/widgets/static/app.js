@@ -186,9 +186,9 @@ export class App extends Shell {
   go(request) {
     this.setTrait("playing", false);
     const ahead = this.link.busy || this.link.gone ? null : frameOf(this.model, "_ahead");
-    const frame = ahead?.after === this.model.get("_serial") && ahead?.[request.action];
-    this.link.ask({ ...request, foreseen: Boolean(frame) });
-    if (frame) this.paint(frame);
+    this.link.ask(request);
+    if (ahead?.after === this.model.get("_serial") && ahead?.[request.action])
+      this.paint(ahead[request.action]);
   }
 
   halt() {

@@ -4,7 +4,6 @@
 import { html } from "./dom.js";
 
 const PATIENCE = 3000;
-const NUDGES = [10, 14]; // milliseconds
 const GONE =
   "The kernel is gone: it was restarted or shut down, and this run with it. Run the cells again.";
 const BUSY = "The kernel is busy. The widget will catch up as soon as it is free.";
@@ -138,22 +137,6 @@ export class Link {
       undefined,
       buffers,
     );
-    if (this.kernel && !request.foreseen) this.nudge(this.awaited, NUDGES);
-  }
-
-  /**
-   * Jupyter's server holds a reply back until its "busy" is acknowledged, which TCP puts off for
-   * 40 ms unless there is something to send.
-   * @param {string} id The request whose reply is awaited.
-   * @param {number[]} pauses
-   */
-  nudge(id, [pause, ...later]) {
-    if (!pause) return;
-    setTimeout(() => {
-      if (this.awaited !== id) return;
-      this.model.send({ action: "nudge" });
-      this.nudge(id, later);
-    }, pause);
   }
 
   receive() {
