@@ -1,5 +1,6 @@
 from . import datasets as datasets
 from . import metrics as metrics
+from .intake.notices import DipkitWarning as DipkitWarning
 from .lessons.api import plot as plot
 from .lessons.api import trace as trace
 from .methods.deep.dipdeck import DipDECK as DipDECK

@@ -2,13 +2,13 @@
 
 import datetime
 import sys
-import warnings
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from dipkit.core.arrays import Array
+from dipkit.intake.notices import warn
 
 _KINDS = {"U": "text", "S": "text", "T": "text", "M": "dates", "m": "durations"}
 _TYPES: dict[str, Any] = {
@@ -54,10 +54,9 @@ def to_floats(data: Any, name: str) -> Array:
     if array.dtype.kind == "O":
         array = _without_markers(data, array, name)
     elif array.dtype == np.int64 and array.min(initial=0) == _NAT_AS_NUMBER:
-        warnings.warn(
+        warn(
             f"{name} holds -9.2e18, which is what a missing date or duration becomes as a whole "
-            "number. Divide by a duration instead, such as np.timedelta64(1, 'D'), to get NaN.",
-            stacklevel=2,
+            "number. Divide by a duration instead, such as np.timedelta64(1, 'D'), to get NaN."
         )
     try:
         array = array.astype(np.float64, copy=False)

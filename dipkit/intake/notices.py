@@ -9,6 +9,18 @@ from contextvars import ContextVar
 _is_silent = ContextVar("is_silent", default=False)
 
 
+class DipkitWarning(UserWarning):
+    """The class of all of dipkit's warnings. Each says that a result is in doubt, and why.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> import dipkit as dk
+    >>> with warnings.catch_warnings(action="ignore", category=dk.DipkitWarning):
+    ...     model = dk.TailoredDip().fit([0, 1, 2] * 300)
+    """
+
+
 @contextlib.contextmanager
 def silence(is_wanted: bool) -> Iterator[None]:
     """Keep `warn` quiet on this thread. The standard filters would do so on all."""
@@ -19,11 +31,11 @@ def silence(is_wanted: bool) -> Iterator[None]:
         _is_silent.reset(token)
 
 
-def warn(message: str) -> None:
-    """Issue a UserWarning."""
+def warn(message: str, category: type[DipkitWarning] = DipkitWarning) -> None:
+    """Issue a warning, unless this thread is silenced."""
     if _is_silent.get():
         return
     frame, level = inspect.currentframe(), 1
     while frame and str(frame.f_globals.get("__name__")).startswith(("dipkit.", "sklearn.")):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, stacklevel=level)
+    warnings.warn(message, category, stacklevel=level)

@@ -5,6 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 from sklearn.base import BaseEstimator
+from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, column_or_1d, validate_data
 
@@ -12,10 +13,14 @@ from dipkit.core.arrays import Array
 from dipkit.intake.checks import as_matrix, as_vector, check_choice, require_finite, require_labels
 from dipkit.intake.counts import as_counts, look_like_counts
 from dipkit.intake.features import check_resolutions, unrounded, warn_of_doubts
-from dipkit.intake.notices import warn
+from dipkit.intake.notices import DipkitWarning, warn
 from dipkit.intake.sample import TIES, Sample, judge, prepare
 from dipkit.intake.ties import Ties
 from dipkit.steps.step import Run, Step, drain, nested
+
+
+class EmptyClusterWarning(DipkitWarning, ConvergenceWarning):
+    """Fewer clusters than were asked for. A filter for scikit-learn's own warning catches it."""
 
 
 class SteppedEstimator(BaseEstimator):

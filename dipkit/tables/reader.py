@@ -1,7 +1,6 @@
 """`read_table`: the columns of numbers in a file, and an account of the rest."""
 
 import os
-import warnings
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,6 +9,7 @@ import numpy as np
 
 from dipkit.core.arrays import Array
 from dipkit.intake.checks import check_choice, check_flag
+from dipkit.intake.notices import warn
 from dipkit.tables.delimited import read_delimited
 from dipkit.tables.footers import find_footer
 from dipkit.tables.grid import Grid
@@ -94,7 +94,7 @@ def read_table(
     options = Options(columns, missing, header, delimiter, decimal, encoding, sheet)
     table = parse_table(contents, Path(path).name, options, Path(path).expanduser().resolve())
     if table.notes:
-        warnings.warn(f"{Path(path).name}: {' '.join(table.notes)}", stacklevel=2)
+        warn(f"{Path(path).name}: {' '.join(table.notes)}")
     return table
 
 

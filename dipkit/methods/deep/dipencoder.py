@@ -1,13 +1,12 @@
 """The DipEncoder estimator."""
 
-import warnings
 from typing import Any
 
 import numpy as np
-from sklearn.exceptions import ConvergenceWarning
 
 from dipkit.core.arrays import Array
 from dipkit.intake.checks import check_choice, check_count, check_flag
+from dipkit.intake.notices import warn
 from dipkit.methods.deep.autoencoder import Adam, Trainer
 from dipkit.methods.deep.base import DeepClusterer
 from dipkit.methods.deep.dipencoder_records import (
@@ -28,6 +27,7 @@ from dipkit.methods.deep.pairs import (
 )
 from dipkit.methods.deep.records import Batch
 from dipkit.methods.deep.training import Pretrained, Training
+from dipkit.steps.estimator import EmptyClusterWarning
 from dipkit.steps.step import Decision, Run, Step
 
 MAX_CLUSTERS = 100
@@ -235,11 +235,10 @@ class DipEncoder(DeepClusterer):
             self.labels_ = self._names[labels]
             return
         if not used.all():
-            warnings.warn(
+            warn(
                 f"Some clusters emptied: {used.sum()} of {votes.k} are left. X may have fewer "
                 "groups, or fewer distinct points.",
-                ConvergenceWarning,
-                stacklevel=2,
+                EmptyClusterWarning,
             )
         while not used.all():  # dropping a cluster's votes can empty another
             kept = np.logical_and(*(used[side] for side in np.triu_indices(votes.k, 1)))

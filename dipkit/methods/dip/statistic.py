@@ -1,6 +1,5 @@
 """The dip of one sample, or of every slice along an axis."""
 
-import warnings
 from functools import cache, partial
 from typing import Any, NamedTuple
 
@@ -18,6 +17,7 @@ from dipkit.intake.checks import (
     require_finite,
 )
 from dipkit.intake.counts import as_counts, repeated
+from dipkit.intake.notices import warn
 from dipkit.intake.sample import HUGE, safe_scale
 from dipkit.methods.dip.batch import in_tasks, measure_rows
 from dipkit.steps.parallel import run_all
@@ -152,7 +152,7 @@ def sorted_sample(x: Array, assume_sorted: bool, nan_policy: str) -> Array | Non
     if nan_policy == "propagate":
         return None
     if len(present) == 0:
-        warnings.warn("A sample holds only NaN, so its result is NaN.", stacklevel=4)
+        warn("A sample holds only NaN, so its result is NaN.")
         return None
     return present
 

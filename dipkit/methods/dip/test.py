@@ -1,6 +1,5 @@
 """The dip test of unimodality (Hartigan and Hartigan 1985)."""
 
-import warnings
 from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
 from typing import Any
@@ -14,6 +13,7 @@ from dipkit.intake.checks import check_alpha, check_choice, check_flag
 from dipkit.intake.containers import column_names
 from dipkit.intake.counts import as_counts, repeated
 from dipkit.intake.features import check_resolutions, warn_of_doubts
+from dipkit.intake.notices import warn
 from dipkit.intake.sample import TIES, Sample, as_given, prepare
 from dipkit.intake.ties import Ties
 from dipkit.methods.dip.batch import in_tasks, measure_rows
@@ -314,8 +314,7 @@ def _warn(alpha: float, rounding: list[str], found: Any, names: Any = None) -> N
     if not rounding:
         return warn_of_doubts([ties or _NO_DATA for ties in found], names, "sample")
     where = f" for {len(rounding)} of {len(found)} samples, such as" if len(found) > 1 else ":"
-    warnings.warn(
+    warn(
         f"Rounding changes the verdict at alpha={alpha:g}{where} {rounding[0]}. Pass "
-        "ties='spread' or resolution= if these are rounded measurements.",
-        stacklevel=3,
+        "ties='spread' or resolution= if these are rounded measurements."
     )

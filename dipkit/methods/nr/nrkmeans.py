@@ -1,11 +1,9 @@
 """The NrKMeans estimator."""
 
 import numbers
-import warnings
 from typing import Any
 
 import numpy as np
-from sklearn.exceptions import ConvergenceWarning
 
 from dipkit.core import nrkmeans as core
 from dipkit.intake.checks import (
@@ -17,6 +15,7 @@ from dipkit.intake.checks import (
     check_flag,
     check_jobs,
 )
+from dipkit.intake.notices import warn
 from dipkit.methods.nr.base import SubspaceEstimator, prepare
 from dipkit.methods.nr.nrkmeans_records import (
     Assigned,
@@ -29,6 +28,7 @@ from dipkit.methods.nr.nrkmeans_records import (
     Updated,
 )
 from dipkit.methods.nr.problem import Model, Problem, code_length
+from dipkit.steps.estimator import EmptyClusterWarning
 from dipkit.steps.step import Decision, Journal, Run, Step
 
 
@@ -127,11 +127,10 @@ class NrKMeans(SubspaceEstimator):
         self._present(data, state.model, len(wanted))
         self.inertia_ = squared_error(state.model) * data.scaling.unit * data.scaling.unit
         if self.n_clusters_ != wanted:
-            warnings.warn(
+            warn(
                 f"Some clusters emptied: found {self.n_clusters_}, not {wanted}. X may have too "
                 "few distinct points for so many clusters.",
-                ConvergenceWarning,
-                stacklevel=2,
+                EmptyClusterWarning,
             )
         yield Step(Finished(state))
 
