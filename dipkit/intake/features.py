@@ -1,13 +1,13 @@
 """Ties in data with several features, each of which is judged by itself."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from dipkit.core.arrays import Array
 from dipkit.intake.checks import check_between
-from dipkit.intake.notices import warn
 from dipkit.intake.sample import imputed_rows, prepare
 from dipkit.intake.ties import Ties
 
@@ -43,18 +43,6 @@ def _checked(step: Any) -> Any:
     return check_between("resolution", step, 1e-250, 1e250, closed=True)
 
 
-def warn_of_doubts(found: Sequence[Ties], names: Any = None, noun: str = "feature") -> None:
-    """One warning for all the features whose ties may have been taken the wrong way."""
-    if not (doubtful := [at for at, ties in enumerate(found) if ties.doubtful]):
-        return
-    first, where = doubtful[0], ""
-    if len(found) > 1:
-        name = first if names is None else repr(list(names)[first])
-        others = f" and {len(doubtful) - 1:,} more" * (len(doubtful) > 1)
-        where = f"In {noun} {name}{others}: "
-    warn(where + found[first]._doubt())
-
-
 def unrounded(
     X: Array, ties: str, resolutions: Sequence[float | None], rng: np.random.Generator
 ) -> tuple[Array, tuple[Ties, ...]]:
@@ -66,6 +54,9 @@ def unrounded(
     for feature, resolution in enumerate(resolutions):
         column = X[:, feature].copy()
         sample = prepare(column, ties, resolution)
+        if sample.ties.action == "once":  # a row cannot be left out for one of its features
+            spread = replace(sample.ties, action="spread", _grid="", _others=())
+            sample = prepare(column, spread)
         found.append(sample.ties)
         if sample.ties.action not in ("spread", "blurred") and sample.ties.imputed is None:
             continue

@@ -1,7 +1,8 @@
-"""Whether distinct values lie on a grid, and whether that grid is one of rounding."""
+"""The grid that recorded values lie on, as their gaps show it.
 
-from collections.abc import Callable
-from typing import NamedTuple
+Its step may change smoothly, as it does after any rescaling of rounded values. Each level stands
+for a cell, which reaches half way to a neighbour on the grid, and half a step into a wider gap.
+"""
 
 import numpy as np
 
@@ -9,89 +10,149 @@ from dipkit.core.arrays import Array
 
 FEW = 4  # this few levels cannot outline a density
 SOME = 12  # up to this many count as rounded only if they lie on a grid
-ADJACENT = 1.5  # a gap of more steps than this has empty grid points in it
 SLACK = 0.01  # of a step, for float32 and for values that were stored with few digits
+_ADJACENT = 1.5 + SLACK  # a gap of more steps than this has empty grid points in it
+_MOST_BENT = 1.9  # the same among so few levels that no bend shows
+_NEIGHBOURS = 4  # gaps on each side from which the local step is judged
 _LONGEST_CHECKED = 60  # steps; over a longer gap the step's own error would add up
+_MANY = 1000  # among so many gaps, a bend is too gentle to need following
+_STRAYS = 1 / 8  # of a level's count
 
 
-class Scale(NamedTuple):
-    """A function that may have been applied to the recorded values, and its inverse."""
-
-    name: str
-    applied: Callable[[Array], Array]
-    undone: Callable[[Array], Array]
-
-
-SCALES = {
-    scale.name: scale
-    for scale in (
-        Scale("logarithms", np.log, np.exp),
-        Scale("logarithms to base 10", np.log10, lambda x: 10**x),
-        Scale("logarithms to base 2", np.log2, np.exp2),
-        Scale("square roots", np.sqrt, lambda x: x * np.abs(x)),
-    )
-}
-
-
-def finest_step(levels: Array) -> float:
-    """The step of a grid that holds all the levels, or 0. Gaps of 2 and 3 give 1."""
-    gaps = np.sort(np.diff(levels))
-    if len(gaps) == 0:
-        return 0.0
-    growth = np.diff(gaps)
-    step = min(gaps[0], growth[growth > 2 * SLACK * gaps[0]].min(initial=np.inf))
-    checked = gaps[gaps <= _LONGEST_CHECKED * step]
-    if len(checked) < len(gaps) / 2:
-        return 0.0
-    multiples = np.round(checked / step)
-    step = checked.sum() / multiples.sum()
-    return float(step) if np.abs(checked / step - multiples).max() < SLACK else 0.0
-
-
-def fills(levels: Array, step: float) -> bool:
-    """Whether at least half of the neighbours are one step apart."""
-    gaps = np.diff(levels)
-    return bool(step > 0 and 2 * np.count_nonzero(gaps < ADJACENT * step) >= len(gaps))
-
-
-def are_consecutive_whole(levels: Array) -> bool:
-    """Whether these are three or more ratings or counts, with none left out between them."""
-    whole = np.round(levels[0]) + np.arange(len(levels))
-    return len(levels) > 2 and bool(np.abs(levels - whole).max() < 1e-3)
-
-
-def are_rounded(levels: Array, step: float) -> bool:
-    """Whether levels on a grid of this step stand for a measurement, rather than for themselves."""
-    if len(levels) <= FEW:
-        # A rare count may lie beyond a hole, as in 0, 1, 2, 4.
-        return abs(step - 1) < SLACK and any(
-            are_consecutive_whole(levels[start : start + 3]) for start in range(len(levels) - 2)
-        )
-    return len(levels) > SOME or fills(levels, step)
-
-
-def scale_of(levels: Array) -> str:
-    """The scale on which uneven levels are a grid, or ""."""
-    for name, scale in SCALES.items():
-        with np.errstate(over="ignore"):
-            recorded = scale.undone(levels)
-        if recorded[0] >= 0 and recorded[-1] < 1e12 and np.diff(recorded).min() > 1e-9:
-            step = finest_step(recorded)
-            if fills(recorded, step) and are_rounded(recorded, step):
-                return name
-    return ""
+def sliding(values: Array, reach: int) -> Array:
+    """A sorted row for each value, with so many of its neighbours on either side."""
+    last = len(values) - 1
+    at = np.abs(last - np.abs(last - np.abs(np.arange(-reach, last + reach + 1)))) % len(values)
+    padded = values[at]  # reflected at both ends
+    return np.sort(np.ndarray((last + 1, 2 * reach + 1), float, padded, 0, padded.strides * 2))
 
 
 def bends(gaps: Array) -> Array:
-    """Which gaps are part of a grid that narrows ever more slowly, as rescaled logarithms do."""
+    """Which gaps are part of a steady narrowing or widening, over four or more."""
     bent = np.zeros(len(gaps), bool)
+    if len(gaps) > _MANY:
+        return bent
     for way in (slice(None), slice(None, None, -1)):
-        with np.errstate(over="ignore"):
-            ratios = gaps[way][:-1] / gaps[way][1:]
-        first, second, third = ratios[:-2], ratios[1:-1], ratios[2:]
-        smooth = (first < 2.5) & (first > 1.02 * second) & (second > third) & (third > 1.02)
-        bent[way][: len(smooth)] |= smooth
+        slopes = -np.diff(np.log(gaps[way]))
+        own, near, far = slopes[:-2], slopes[1:-1], slopes[2:]
+        is_steady = (far > SLACK / 2) & (near > 0.7 * far) & (near < 2 * far)
+        begins = np.flatnonzero(is_steady & (own > 0.7 * near) & (own < 5 * near))
+        bent[way][begins + np.arange(4)[:, None]] = True
     return bent
+
+
+def _jumps(gaps: Array, counts: Array) -> Array:
+    """Which gaps the step jumps to, or stays at, as the counts bear out: 98, 99, 100, 110, 120."""
+    jumps = np.zeros(len(gaps), bool)
+    for way in (slice(None), slice(None, None, -1)):
+        own, before = gaps[way][1:], gaps[way][:-1]
+        widening, growth = (own + before) / (2 * before), counts[way][1:-1] / counts[way][:-2]
+        is_explained = (growth > np.sqrt(widening)) & (growth < 2.5 * widening)
+        is_explained &= counts[way][1:-1] - counts[way][:-2] > 2 * np.sqrt(counts[way][1:-1])
+        stays = (np.abs(widening - 1) < SLACK) & (growth < 2.5) & (counts[way][1:-1] > 1)
+        jumps[way][1:] |= is_explained | stays
+    return jumps
+
+
+def cells(levels: Array, counts: Array) -> tuple[Array, Array]:
+    """How far the cell of each of two or more levels reaches to the left and to the right."""
+    gaps = np.diff(levels)
+    if gaps.max() < _ADJACENT * gaps.min():
+        return np.append(gaps[0], gaps) / 2, np.append(gaps, gaps[-1]) / 2
+    steps = sliding(gaps, _NEIGHBOURS)[:, _NEIGHBOURS]
+    is_adjacent = gaps <= (_ADJACENT if len(levels) > FEW else _MOST_BENT) * steps
+    if not is_adjacent.all():
+        is_adjacent |= bends(gaps) | _jumps(gaps, counts)
+    reach = np.where(is_adjacent, gaps, steps) / 2
+    return np.concatenate([reach[:1], reach]), np.concatenate([reach, reach[-1:]])
+
+
+def even_step(levels: Array, counts: Array) -> float:
+    """The one step of which the gaps are multiples, or 0. A few values off it do not count."""
+    gaps, weights = np.diff(levels), np.minimum(counts[:-1], counts[1:])
+    if not len(gaps):
+        return 0.0
+    least = np.sort(gaps)[:_LONGEST_CHECKED]
+    growth = np.diff(least)
+    finest = np.sort(growth[growth > 2 * SLACK * least[:-1]])[:1]  # gaps of 2 and 3 give 1
+    for step in (gaps[weights.argmax()], *least[2::-1], *finest):
+        multiples = np.round(gaps / step)
+        is_checked = multiples <= _LONGEST_CHECKED
+        is_on = is_checked & (multiples > 0) & (np.abs(gaps / step - multiples) < 2 * SLACK)
+        on, off = weights[is_on].sum(), weights[is_checked & ~is_on].sum()
+        if off <= max(2 * (on > 4), on / 30) and 2 * on > weights.sum():
+            return float(gaps[is_on].sum() / multiples[is_on].sum())
+    return 0.0
+
+
+def regular_share(levels: Array) -> float:
+    """The share of the gaps that are like a neighbour, or that go on with a bend."""
+    gaps = np.diff(levels)
+    are_alike = np.abs(np.diff(gaps)) < 5 * SLACK * gaps[1:]
+    is_regular = bends(gaps)
+    is_regular[1:] |= are_alike
+    is_regular[:-1] |= are_alike
+    return float(is_regular.mean())
+
+
+def gathered(levels: Array, counts: Array) -> tuple[Array, Array]:
+    """The grid's own levels. Floating-point dust and stray values count for the nearest one."""
+    if len(levels) < 3:
+        return levels, counts
+    levels, counts = _without_dust(levels, counts)
+    gaps = np.diff(levels)
+    is_filled = np.mean(gaps < (1 + SLACK) * gaps.min()) > 0.7
+    if is_filled or counts.max() * _STRAYS < 1 or regular_share(levels) > 0.9:
+        return levels, counts
+    return _without_strays(levels, counts)
+
+
+def _without_dust(levels: Array, counts: Array) -> tuple[Array, Array]:
+    """Dust leaves gaps that are all far smaller than any other, and at several places."""
+    gaps = np.diff(levels)
+    ordered = np.sort(gaps)
+    for widest in ordered[:-1][ordered[:-1] < ordered[1:] / 50][::-1]:
+        firsts = np.flatnonzero(np.append(True, gaps > widest))
+        lasts = np.append(firsts[1:], len(levels)) - 1
+        spans = levels[lasts] - levels[firsts]
+        if np.count_nonzero(spans) > 2 and spans.max() < 2 * SLACK * gaps[gaps > widest].min():
+            return levels[(firsts + lasts) // 2], np.add.reduceat(counts, firsts)
+    return levels, counts
+
+
+def _without_strays(levels: Array, counts: Array) -> tuple[Array, Array]:
+    """Strays are few beside some level, even with all the values between them and it."""
+    after = np.cumsum(counts)
+    before, room = after - counts, _STRAYS * counts
+    is_light = np.zeros(len(levels), bool)
+    is_light[1:] = np.maximum.accumulate(after + room)[:-1] >= after[1:]
+    is_light[:-1] |= np.minimum.accumulate((before - room)[::-1])[-2::-1] <= before[:-1]
+    for _ in range(2):  # a tail's own levels are light too, but lie in no other's cell
+        main, light = np.flatnonzero(~is_light), np.flatnonzero(is_light)
+        if len(light) == 0 or len(main) < 2:
+            return levels, counts
+        nearest = (levels[main[:-1]] / 2 + levels[main[1:]] / 2).searchsorted(levels[light])
+        offsets = levels[light] - levels[main[nearest]]
+        left, right = cells(levels[main], counts[main])
+        depths = np.abs(offsets) / np.where(offsets < 0, left[nearest], right[nearest])
+        is_inside = (depths <= 1) & (counts[light] <= room[main[nearest]])
+        is_light[light[~is_inside & (room[light] >= 1)]] = False
+    # Strays lie anywhere in a cell. Values that crowd around its level are a narrow mode's flanks.
+    weights = counts[light] * is_inside
+    if weights @ (0.5 - np.minimum(depths, 1)) > np.sqrt(weights.sum()) + 0.15 * weights.sum():
+        return levels, counts
+    totals = counts + np.bincount(main[nearest], weights, len(levels)).astype(int)
+    totals[light[is_inside]] = 0
+    return levels[totals > 0], totals[totals > 0]
+
+
+def are_rounded(levels: Array, counts: Array) -> bool:
+    """Whether levels stand for a measurement, rather than for themselves."""
+    if len(levels) <= FEW:  # ratings or counts, of which a rare one may lie beyond a hole
+        are_next = np.abs(np.diff(levels) - 1) < 1e-3
+        is_whole = abs(levels[0] - np.round(levels[0])) < 1e-3
+        return bool(is_whole and (are_next[1:] & are_next[:-1]).any())
+    return len(levels) > SOME or regular_share(levels) >= 0.5 or look_measured(counts)
 
 
 def look_measured(counts: Array) -> bool:

@@ -1,282 +1,213 @@
-"""Finding the grids on which values are heaped: mixed precision, digit preference, simple shares.
+"""Finding the levels that stand out of their grid: heaps, hollows and lone spikes.
 
-A heap holds more than the values next to it, while those hold no more than the ones farther off.
-That tells it from a narrow mode, which has shoulders. A grid must be heaped at most of its points,
-which tells it from a spike or two.
+A real mode has shoulders: its neighbours are fuller than the cells beyond them. What stands out
+with none is the recording's, if there is a row of its like. That row is a coarser grid, so the data
+are blurred by its step and looked at again in its cells. What stands out alone is a spike.
 """
 
-from collections.abc import Iterator
-from statistics import median  # NumPy's takes twenty times as long on a few values
 from typing import NamedTuple
 
 import numpy as np
 
 from dipkit.core.arrays import Array
-from dipkit.intake.grids import FEW, SLACK, are_rounded, fills, finest_step
+from dipkit.intake import spreading
+from dipkit.intake.grids import regular_share, sliding
+from dipkit.intake.spreading import Blur, Histogram
 
-_MOST_GRIDS = 8
-_NEARLY_ALL = 0.9  # a grid that holds this share is the data's own, and the rest are strays
-_ROUND = np.array([1, 1.2, 1.5, 2, 2.5, 3, 5, 6, 7])  # decimal, and of clocks and calendars
-_BINS, _PADDING, _PEAKS = 2048, 8, 24  # of the periodogram
-_MOST_POINTS = 5000  # of a grid
+_LEAST_COUNT = 4  # with less, nothing stands out
+# False discovery rates: for a row's tallest member, for three of a short row's, and for the rest.
+_SURE, _CLEAR, _LIKELY = 0.01, 0.1, 0.25
+_MOST_UNEVEN = 4.5  # times the gap before it, that a gap in a row may be
+_MOST_FILLED = 100  # cells in one gap of a row
+_ALL_SEEN = 6  # standard errors, at which none of a row's heaps go unseen
+_MOST_ROWS = 8
+_LONG_ROW = 8  # fewer make a row only if they are evenly spaced
+_REGULAR = 0.7  # of the gaps
+_LEAK = 0.45  # of a heap's height over its neighbours, that the blur may have given them
+_MOST_COARSER = 13  # times the step of the row below, as an hour is 12 times five minutes
 
 
-class Grid(NamedTuple):
-    """The points origin + j * step. Rounding to a finer grid moved its values by up to `reach`.
+class Grid(tuple):
+    """What the second release's pickles hold in their `Ties`. Nothing reads it."""
 
-    `share` of the values at its points are there because of it, and `surplus` is their number.
+    def __new__(cls, *fields: float) -> "Grid":
+        return super().__new__(cls, fields)
+
+
+class Row(NamedTuple):
+    """The places of heaps or hollows, the step at each, and their height in standard errors."""
+
+    places: Array
+    steps: Array
+    height: float
+
+
+class Heaps(NamedTuple):
+    """The rows, finest first, and their blur. `spikes` has the surplus of each level, or 0."""
+
+    rows: list[Row]
+    blur: Blur | None
+    spikes: Array
+
+
+def find_heaps(levels: Array, counts: Array, left: Array, right: Array, regularity: float) -> Heaps:
+    """Look at levels whose cells reach so far to either side, given their `regular_share`."""
+    cells = given = spreading.histogram(levels, counts, left, right)
+    own = cells.edges.searchsorted(levels, "right").clip(1, len(cells.edges) - 1) - 1
+    look = _look_at(cells)
+    look.middles[own] = levels
+    surplus = np.where(look.heights[own] > 0, counts - look.beside[own], 0)
+    row, rows, blur = _row(look), list[Row](), None
+    full = np.diff(levels)[np.minimum(counts[1:], counts[:-1]) > _LEAST_COUNT**2]
+    if row is None and len(full) and full.max() > 1.1 * full.min():
+        # A grid that was rounded again has smooth counts, and it is its gaps that stand out.
+        row = _row(_look_at(Histogram(levels, np.cumsum(counts) - counts / 2)))
+    while row and len(rows) < _MOST_ROWS:
+        rows.append(row)
+        blur = _wider(blur or _at_the_ends(levels, counts, row), row)
+        # Cells that cut unevenly through the levels would be rough by that alone.
+        is_blurred = min(regularity, regular_share(row.places)) < _REGULAR
+        source = spreading.smoothed(levels, counts, left, right, blur) if is_blurred else given
+        edges = _cells_around(row, levels[0], levels[-1])
+        cells = Histogram(edges, np.interp(edges, *source))
+        look = _look_at(cells, spreading.damping_width(row.height) * is_blurred)
+        if (coarser := _row(look)) and np.median(coarser.steps) > _MOST_COARSER * row.steps.max():
+            break
+        row = coarser
+    spikes = np.zeros(len(levels), int)
+    for cell in _discoveries(look.heights, look.n_tested, _SURE):
+        before, first, stop, after = levels.searchsorted(
+            cells.edges.take(cell + np.arange(-1, 3), mode="clip")
+        )
+        usual = np.r_[0, surplus[before:first], surplus[stop:after]].max()  # of heaps beside it
+        if surplus[first:stop].max(initial=0) > 1.5 * usual:
+            at = first + surplus[first:stop].argmax()
+            spikes[at] = surplus[at] - usual
+    return Heaps(rows, blur, spikes)
+
+
+class _Look(NamedTuple):
+    """Cells' middles, and by how many standard errors each stands above or below both neighbours.
+
+    That is 0 where it has shoulders. `beside` is what the neighbours would have it hold.
     """
 
-    origin: float
-    step: float
-    reach: float = 0.0
-    share: float = 1.0
-    surplus: float = np.inf
-
-    @property
-    def tolerance(self) -> float:
-        """How far from one of its points a value may lie."""
-        return max(self.reach, SLACK * self.step / 10)
-
-    def match(self, levels: Array, counts: Array | None = None) -> tuple[Array, Array]:
-        """Each sorted level's nearest grid point, and whether it stands for that point."""
-        with np.errstate(over="ignore", invalid="ignore"):
-            places = self.origin + np.rint((levels - self.origin) / self.step) * self.step
-            on = np.abs(levels - places) <= self.tolerance
-        if self.reach and counts is not None:
-            # A point about half way between two levels was rounded to the fuller one.
-            both = np.flatnonzero(on[:-1] & on[1:] & (places[:-1] == places[1:]))
-            on[both + (counts[both] >= counts[both + 1])] = False
-        return places, on
+    middles: Array
+    heights: Array
+    beside: Array
+    n_tested: int
 
 
-def heaped_grids(levels: Array, counts: Array) -> list[Grid]:
-    """Every grid found: each time, a coarser one is sought on it, and another one beside it."""
-    found, searches = list[Grid](), [_Search(levels, counts, ())]
-    while searches and len(found) < _MOST_GRIDS:
-        search = searches.pop(0)
-        if not (grid := search.best()):
-            continue
-        found.append(grid)
-        levels, counts = search.levels, search.counts
-        places, on = grid.match(levels, counts)
-        places, where = np.unique(places[on], return_inverse=True)
-        searches.append(_Search(places, np.bincount(where, counts[on]), search.taken))
-        if np.count_nonzero(~on) > FEW:
-            searches.append(_Search(levels[~on], counts[~on], (*search.taken, grid)))
-            if fills(levels[~on], step := searches[-1].finest):
-                found.append(Grid(levels[~on][0], step))
-    return found
+def _look_at(cells: Histogram, blur: float = 0.0) -> _Look:
+    """`blur` is the width, in cells, by which their contents were smoothed."""
+    width, count = np.maximum(np.diff(cells.edges), 1e-320), np.diff(cells.below)
+    at = np.arange(len(count)) + np.arange(5)[:, None]
+    around = np.concatenate([[0, 0], count, [0, 0]])[at]
+    # A wide empty gap is no more evidence than a few empty cells.
+    widths = (width[(at - 2).clip(0, len(count) - 1)] / width).clip(1e-3, 4)
+    pairs, spans = around[[1, 3]], widths[[1, 3]]
+    expected = (pairs + count) / (1 + spans)
+    deviance = sum(
+        seen * np.log(np.maximum(seen, 1e-9) / np.maximum(mean, 1e-9))
+        for seen, mean in ((count, expected), (pairs, expected * spans))
+    )
+    scores = np.sign(count - expected) * np.sqrt(2 * np.abs(deviance))
+    near, far = around[1] + around[3] + 0.5, around[0] + around[4] + 0.5
+    error = np.sqrt(1 / near + 1 / far)
+    near, far = near / (widths[1] + widths[3]), far / (widths[0] + widths[4])
+    flanks = np.maximum(near - _LEAK * (blur > 0) * (count - near), 1e-9)
+    # A normal mode's first step down is a third of its second, in logarithms.
+    is_heap = np.log((count + 0.5) / flanks) > 2 * (np.log(flanks / far) - error)
+    is_heap &= count >= _LEAST_COUNT
+    # A wide gap is a hollow only if few values lie between it and the next.
+    is_narrow = (spans.min(axis=0) > 0.6) | (np.convolve(count == 0, np.ones(9))[4:-4] > 2)
+    is_hollow = (near - count > 2 * (far - near - error * near)) & is_narrow
+    is_hollow &= pairs.min(axis=0) >= _LEAST_COUNT
+    heights = scores.min(axis=0).clip(0) * is_heap + scores.max(axis=0).clip(None, 0) * is_hollow
+    middles = cells.edges[:-1] / 2 + cells.edges[1:] / 2
+    n_tested = np.count_nonzero(np.maximum(count, near) >= 2)
+    quiet = np.exp(-3.5 * blur**2)  # what the blur leaves of chance differences between neighbours
+    return _Look(middles, heights / quiet, near, int(n_tested))
 
 
-def is_rough(counts: Array, tallest: float = np.inf) -> bool:
-    """Whether counts vary from level to level more than chance would make them.
-
-    One that is `tallest` standard errors from its neighbours is enough.
-    """
-    beside = _beside(counts)
-    telling = counts + beside >= 4
-    squares = (counts - beside)[telling] ** 2 / (0.75 * (counts + beside)[telling])
-    allowed = len(squares) + 4 * np.sqrt(len(squares) + 1)
-    return bool(squares.sum() > allowed or squares.max(initial=0) > tallest**2)
-
-
-def _beside(counts: Array) -> Array:
-    return np.concatenate([[counts[1]], (counts[:-2] + counts[2:]) / 2, [counts[-2]]])
+def _discoveries(heights: Array, n_tested: int, rate: float) -> Array:
+    """The tallest, as many as Benjamini and Hochberg's rule allows, in their order on the axis."""
+    if len(tallest := np.flatnonzero(heights > 1)) == 0:
+        return tallest
+    tallest = tallest[np.argsort(-heights[tallest])]
+    # The chance of being so far above two neighbours, fitted to the bivariate normal law.
+    pvalues = np.exp(-heights[tallest] * (0.9 + 0.65 * heights[tallest])) / 3
+    passing = np.flatnonzero(pvalues * n_tested <= rate * np.arange(1, len(tallest) + 1))
+    return np.sort(tallest[: passing.max(initial=-1) + 1])
 
 
-class _Search:
-    """The search for one grid among sorted levels, from which those on some grids were `taken`."""
-
-    def __init__(self, levels: Array, counts: Array, taken: tuple[Grid, ...]) -> None:
-        self.levels, self.counts, self.taken = levels, counts, taken
-        self.finest = finest_step(levels)
-        self.totals = np.cumsum(counts)
-        ends = self.totals.searchsorted(self.totals[-1] * np.array([0.002, 0.998]))
-        self.low, self.high = levels[ends].tolist()
-        self._below = np.append(0, self.totals)
-
-    def best(self) -> Grid | None:
-        """The grid that holds nearly all values, or else the most clearly heaped one."""
-        if len(self.levels) < FEW or not self.high > self.low:
-            return None
-        if not self._is_plain():
-            for grid in self._periodic(self.counts - 1):
-                if self._holds_nearly_all(grid):
-                    return grid
-        if not is_rough(self.counts):
-            return None
-        excess = np.maximum(self.counts - _beside(self.counts), 0)
-        candidates = {*self._round_grids(), *self._periodic(excess)}
-        judged = [verdict for grid in candidates if (verdict := self._judge(grid))]
-        if not judged:
-            return None
-        # Every other point of a heaped grid looks like one too, so its parts must be tried.
-        best = max(judged)[1]
-        parts = [
-            best._replace(step=best.step / k)
-            for k in (2, 3, 5)
-            if best.step / k > 1.9 * self.finest
-        ]
-        return max([*judged, *filter(None, map(self._judge, parts))])[1]
-
-    def _is_plain(self) -> bool:
-        """Whether most values have a neighbour on the finest grid, and not a mere stray."""
-        adjacent = np.diff(self.levels) < 1.5 * self.finest
-        paired = np.minimum(self.counts[1:], self.counts[:-1])[adjacent].sum()
-        return paired > 0.25 * self.totals[-1]
-
-    def _round_grids(self) -> Iterator[Grid]:
-        span = self.high - self.low
-        for power in range(int(np.floor(np.log10(span))) - 3, int(np.log10(span)) + 1):
-            for step in (_ROUND * 10.0**power).tolist():
-                multiple = step / self.finest if self.finest else 2
-                if span / 300 < step <= span / 3 and multiple > 1.5 and _is_whole(multiple):
-                    yield Grid(0.0, step)
-
-    def _periodic(self, weights: Array) -> Iterator[Grid]:
-        """Grids at the lowest strong peaks of the weights' periodogram."""
-        inside = (self.levels >= self.low) & (self.levels <= self.high) & (weights > 0)
-        x, weights, span = self.levels[inside], weights[inside], self.high - self.low
-        if len(x) < 3:
-            return
-        bins = np.round((x - self.low) / span * _BINS).astype(int)
-        spectrum = np.fft.rfft(np.bincount(bins, weights), _BINS * _PADDING)
-        spectrum = spectrum[: len(spectrum) // 2]  # a step must span four bins
-        strength = np.abs(spectrum) / weights.sum()
-        middle = strength[1:-1]
-        peaks = 1 + np.flatnonzero((middle > strength[:-2]) & (middle >= strength[2:]))
-        steps = span * _PADDING / peaks
-        peaks = peaks[(steps < 0.35 * span) & (steps > 1.9 * self.finest) & (strength[peaks] > 0.3)]
-        peaks = peaks[strength[peaks] > 0.6 * strength[peaks].max(initial=0)]
-        for peak in peaks[:_PEAKS].tolist():
-            step = span * _PADDING / peak
-            origin = self.low - step * float(np.angle(spectrum[peak])) / (2 * np.pi)
-            yield from self._refined(x, weights, origin, step)
-
-    def _refined(self, x: Array, weights: Array, origin: float, step: float) -> Iterator[Grid]:
-        """An exact grid near a rough one, or else one that was rounded to the finest."""
-        numbers = np.rint((x - origin) / step)
-        near = np.flatnonzero(np.abs(x - origin - numbers * step) < step / 4 + self.finest / 4)
-        # The heaviest level at each grid point, heaviest first.
-        near = near[np.argsort(-weights[near], kind="stable")]
-        near = near[np.sort(np.unique(numbers[near], return_index=True)[1])]
-        if len(near) < 3:
-            return
-        x, numbers, weights = x[near], numbers[near], weights[near]
-        exact = Grid(float(x[0]), median(((x[1:7] - x[0]) / (numbers[1:7] - numbers[0])).tolist()))
-        if exact.step > 1.5 * self.finest:
-            yield exact
-        if self.finest and len(near) >= 8 and not exact.match(x[:8])[1].all():
-            step, origin = np.polyfit(numbers, x - x[0], 1, w=weights**0.25)
-            if step > 1.9 * self.finest:
-                yield Grid(float(x[0] + origin), float(step), 0.5 * self.finest * (1 + 10 * SLACK))
-
-    def _holds_nearly_all(self, grid: Grid) -> bool:
-        places, on = grid.match(self.levels, self.counts)
-        if self.counts[on].sum() < _NEARLY_ALL * self.totals[-1]:
-            return False
-        others = self.counts[~on]
-        points = np.unique(places[on & (self.counts > 2 * np.median(others if len(others) else 0))])
-        if len(points) < (10 if grid.reach else 3):
-            return False
-        # Values with more digits are strays only beside far more with fewer.
-        strays = others[self._around(places[~on], 2 * grid.tolerance) > 3 * others].sum()
-        return (
-            bool(strays > others.sum() / 2 or grid.reach)
-            and fills(points, grid.step)
-            and are_rounded(points, grid.step)
-            and not self._has_shoulders(self.levels[on])
-        )
-
-    def _judge(self, grid: Grid) -> tuple[float, Grid] | None:
-        """How many standard errors its heaps stand above their neighbours, if they are heaps."""
-        on = grid.match(self.levels, self.counts)[1]
-        if np.count_nonzero(on) < 3 or on.all() or self.high - self.low > _MOST_POINTS * grid.step:
-            return None
-        points, own, beside = self._own_and_beside(grid, on)
-        if len(own) < 3:
-            return None
-        excess, variance = own - beside, own + beside
-        heights = excess / np.sqrt(variance)
-        is_round = _is_round(grid)
-        n_heaps, least = np.count_nonzero(heights > 1), 3 if is_round else 5
-        if n_heaps < least:
-            return None
-        # A few spikes prove nothing, so they count only as much as the next tallest.
-        capped = np.minimum(heights, np.sort(heights)[-max(least, len(heights) // 5)])
-        # Round steps are few and likely, so they need less evidence than a step that was sought.
-        if capped @ np.sqrt(beside) < (2.8 if is_round else 4) * np.sqrt(beside.sum()):
-            return None
-        nearby = self._around(points, 2 * grid.step)
-        stands_out = own > np.maximum(beside, nearby * self.finest / (2 * grid.step))
-        has_hollows = np.sqrt(variance[heights < -1]).sum() > 0.12 * np.sqrt(variance).sum()
-        is_throughout = np.average(stands_out, weights=nearby - own + beside) >= 0.7
-        are_levels = n_heaps <= FEW and own.sum() > _NEARLY_ALL * self.totals[-1]
-        if not is_throughout or has_hollows or are_levels:
-            return None
-        if self._has_shoulders(self.levels[on]):
-            return None
-        evidence = excess.sum() / np.sqrt(variance.sum())
-        # Of about equally good grids, the simplest.
-        evidence *= 1 if is_round else 0.8 if grid.reach else 0.9
-        return evidence, grid._replace(share=excess.sum() / own.sum(), surplus=excess.sum())
-
-    def _own_and_beside(self, grid: Grid, on: Array) -> tuple[Array, Array, Array]:
-        """The grid points with other values near them, their counts, and their neighbours' mean."""
-        first = np.ceil((self.low - grid.origin) / grid.step - 0.25)
-        numbers = np.arange(first, (self.high - grid.origin) / grid.step + 0.25)
-        points = grid.origin + grid.step * numbers
-        rows = np.rint((self.levels[on] - grid.origin) / grid.step) - first
-        inside = (rows >= 0) & (rows < len(points))
-        own = np.bincount(rows[inside].astype(int), self.counts[on][inside], len(points))
-        others = np.concatenate([[-np.inf], self.levels[~on], [np.inf]])
-        counts = np.concatenate([[0], self.counts[~on], [0]])
-        after = others.searchsorted(points)
-        sides = np.array([after - 1, after])
-        distances = np.abs(others[sides] - points)
-        weights = 1 / np.maximum(distances, SLACK * grid.step)  # a linear interpolation
-        is_near = distances < grid.step * (2 if self.taken else 1)
-        beside = (counts[sides] * is_near * weights).sum(axis=0) / weights.sum(axis=0)
-        if not self.taken and abs(grid.step - 2 * self.finest) < SLACK * self.finest:
-            # A step this long sees the law's own bend, which the next neighbours give away.
-            shifts = self.finest * np.array([[-3], [-1], [1], [3]])
-            four = self._around(points + shifts, self.finest)
-            cubic = np.array([-1, 9, 9, -1]) @ np.sqrt(four) / 16
-            beside = np.where(four[1:3].min(axis=0) > 20, cubic**2, beside)
-        usable = beside > 0
-        for other in self.taken:
-            usable &= ~other._replace(reach=max(other.reach, grid.reach)).match(points)[1]
-        return points[usable], own[usable], beside[usable]
-
-    def _has_shoulders(self, points: Array) -> bool:
-        """Whether the values next to these points outnumber the next but one, as around a mode."""
-        if not self.finest:
-            return False
-        own, first, second = (
-            (
-                self._around(points - shift, self.finest)
-                + self._around(points + shift, self.finest)
-            ).sum()
-            for shift in self.finest * np.arange(3)
-        )
-        drop = first - second
-        is_steep = first > 1.6 * second or drop > (own - first) / 2
-        return bool(is_steep and drop > 2.5 * np.sqrt(first + second))
-
-    def _around(self, places: Array, width: float) -> Array:
-        """How many values lie in a stretch of this width around each place."""
-        before, after = (self.levels.searchsorted(places + side * width / 2) for side in (-1, 1))
-        return self._below[after] - self._below[before]
+def _row(look: _Look) -> Row | None:
+    """The heaps or the hollows, whichever stand out more."""
+    found = (_members(look, side * look.heights) for side in (1, -1))
+    return max(filter(None, found), key=lambda row: row.height, default=None)
 
 
-def _is_whole(number: float) -> bool:
-    return bool(abs(number - np.rint(number)) < SLACK)
+def _members(look: _Look, heights: Array) -> Row | None:
+    """The cells that stand out in runs of three or more, at comparable distances."""
+    if np.count_nonzero(heights > 1) < 3:
+        return None
+    heights = heights * (heights < 2.5 * np.sort(heights)[-3])  # a spike vouches for no row
+    if not len(_discoveries(heights, look.n_tested, _SURE)):
+        return None
+    members = _discoveries(heights, look.n_tested, _LIKELY)
+    members = members[(members > 0) & (members < len(heights) - 1)]  # a floor is no heap
+    if len(members) < 3:
+        return None
+    height = float(np.sort(heights[members])[-3])
+    # The tallest may be a coarser row by themselves, among the heaps of a finer one.
+    places = look.middles[members[heights[members] > height / 2]]
+    if not (height > _ALL_SEEN and len(places) > 4 and _are_in_step(places)):
+        places = look.middles[members[heights[members] > height / 5]]
+    centres = 1 + np.flatnonzero(np.abs(np.diff(np.log(np.diff(places)))) < np.log(_MOST_UNEVEN))
+    places = places[np.unique(centres + np.array([[-1], [0], [1]]))]
+    if len(places) < 3:
+        return None
+    is_in_step = _are_in_step(places)
+    is_clear = len(_discoveries(heights, look.n_tested, _CLEAR)) > 2
+    if len(places) < _LONG_ROW and not (is_in_step and is_clear):
+        return None
+    # A faint heap may go unseen, which doubles a gap. Among clear ones, long gaps need the blur.
+    gaps = sliding(np.diff(places), 4)
+    is_ragged = height > _ALL_SEEN and not is_in_step
+    steps = np.minimum(gaps[:, 6], 2 * gaps[:, 4]) if is_ragged else gaps[:, 3]
+    return Row(places, np.append(steps, steps[-1]), height)
 
 
-def _is_round(grid: Grid) -> bool:
-    """Whether it holds the multiples of a number that people round to."""
-    if grid.reach or not _is_whole(grid.origin / grid.step):
-        return False
-    digits = grid.step / 10 ** np.floor(np.log10(grid.step) + 1e-6)
-    return bool(np.abs(_ROUND - digits).min() < 1e-4)
+def _are_in_step(places: Array) -> bool:
+    gaps = np.diff(places)
+    multiples = gaps / np.sort(gaps)[(len(gaps) - 1) // 2]
+    slack = 0.1 if len(gaps) == 2 else 0.26  # heaps that were rounded again move a little
+    return bool(np.mean(np.abs(multiples - np.round(multiples).clip(1)) < slack) > 0.65)
+
+
+def _at_the_ends(levels: Array, counts: Array, row: Row) -> Blur:
+    """A heap at an end, as a share of 0 is, has emptied its side and has no peer to fill it."""
+    gaps = levels[[1, -1]] - levels[[0, -2]]
+    are_heaps = counts[[0, -1]] > _LEAST_COUNT + 2 * counts[[1, -2]]
+    first, last = 2 * gaps * (gaps < 3 * row.steps[[0, -1]]) * are_heaps
+    inner = np.minimum(np.array([1, 3]) * [[first], [last]], (levels[-1] - levels[0]) / 2)
+    places = np.r_[levels[0] + inner[0], levels[-1] - inner[1, ::-1]]
+    return Blur(places, np.array([first, 0, 0, last]))
+
+
+def _wider(blur: Blur, row: Row) -> Blur:
+    """A blur that also takes this row's ripple down to what chance makes anyway."""
+    own = Blur(row.places, row.steps * spreading.damping_width(row.height))
+    both = np.union1d(blur.places, own.places)
+    return Blur(both, np.maximum(blur.at(both), own.at(both)))
+
+
+def _cells_around(row: Row, low: float, high: float) -> Array:
+    """The edges of cells around the row's places, and of like ones in its gaps and beyond it."""
+    first, last = row.steps[0], row.steps[-1]
+    before = np.clip(np.ceil((row.places[0] - low) / first), 0, _MOST_FILLED) + 2
+    after = np.clip(np.ceil((high - row.places[-1]) / last), 0, _MOST_FILLED) + 2
+    parts = np.round(np.diff(row.places) / np.maximum(row.steps[:-1], row.steps[1:]))
+    numbers = np.cumsum([0, before, *parts.clip(1, _MOST_FILLED), after])
+    places = [row.places[0] - before * first, *row.places, row.places[-1] + after * last]
+    return np.interp(np.arange(0.5, numbers[-1]), numbers, places)

@@ -1,83 +1,54 @@
-"""Recognising the value that was filled in for missing ones: the others' mean or median."""
+"""Values that were not measured: a mean or median filled in for missing ones, and copies."""
 
 import numpy as np
 
 from dipkit.core.arrays import Array
-from dipkit.intake.grids import SLACK, SOME, fills, finest_step
+from dipkit.intake.grids import SLACK, SOME, regular_share, sliding
 
-_SPIKE = 4  # standard errors above both neighbours
+_BLOCKS = 6  # of the levels, among which the repeats must be spread evenly
 
 
-def imputed_level(levels: Array, counts: Array) -> int | None:
-    """The index of a level that is there only because it is the mean or the median."""
-    if len(levels) < 3:
-        return None
-    totals = np.cumsum(counts)
-    shares = counts / totals[-1]
-    # Filling in the mean leaves it as it was, and likewise the median.
-    mean, middle = levels @ shares, int(totals.searchsorted(totals[-1] / 2))
-    after = int(np.clip(levels.searchsorted(mean), 1, len(levels) - 1))
-    close = np.arange(max(after - 3, 1), min(after + 3, len(levels) - 1))
-    nearest = after - (mean - levels[after - 1] < levels[after] - mean)
-    for at in dict.fromkeys([nearest, int(close[counts[close].argmax()])]):
-        if 0 < at < len(levels) - 1 and _is_the_mean(levels, counts, at, float(mean)):
-            return at
-    if 0 < middle < len(levels) - 1 and _is_the_median(levels, counts, middle):
-        return middle
+def imputed_level(levels: Array, counts: Array, spikes: Array) -> tuple[int, bool] | None:
+    """The level that is the others' mean or median, and whether that could be chance."""
+    totals, shares = np.cumsum(counts), counts / counts.sum()
+    mean = levels @ shares  # filling in the mean leaves it as it was, and likewise the median
+    spread = np.abs(levels - mean) @ shares
+    suspects = spikes[1:-1] > 0 if len(levels) > SOME else counts[1:-1] > 1
+    for at in 1 + np.flatnonzero(suspects):
+        value, (left, right) = levels[at], np.diff(levels[at - 1 : at + 2])
+        beside = max(counts[at - 1], counts[at + 1])
+        imbalance = abs(2 * totals[at] - counts[at] - totals[-1])
+        is_median = spikes[at] > 0 and imbalance <= beside + 2 * np.sqrt(beside)
+        # A value with more digits than a tenth of the spread needs was computed, and not chosen.
+        digits = int(np.clip(np.ceil(-np.log10(spread / 2)), -300, 300))
+        is_computed = round(value, digits) != value and (len(levels) > SOME or left != right)
+        miss = abs(value - mean) / spread
+        if is_computed and (
+            miss < (5e-3 if 2 * spikes[at] > counts[at] else 1e-6) or (is_median and imbalance < 2)
+        ):
+            return int(at), False
+        is_among_others = max(left, right) < spread / 2
+        if spikes[at] and is_among_others and (is_median or miss * spread < max(left, right) / 2):
+            return int(at), True
     return None
 
 
-def measured_count(levels: Array, counts: Array, at: int) -> int:
-    """How many values an imputed level would hold anyway, if it is a point of the others' grid."""
-    step = finest_step(np.delete(levels, at))
-    gaps = np.diff(levels[at - 1 : at + 2])
-    if step and np.abs(gaps / step - 1).max() < SLACK:
-        return int(min(counts[at], (counts[at - 1] + counts[at + 1]) // 2))
-    return 0
+def are_copies(levels: Array, counts: Array) -> bool:
+    """Whether values repeat as copied rows do: off any grid, and as often in one place as another.
 
-
-def _is_lone_spike(counts: Array, at: int) -> bool:
-    """Whether it towers over its neighbours, as no other level does."""
-    tallest = max(counts[at - 1], counts[at + 1])
-    if len(counts) <= SOME or counts[at] - tallest < _SPIKE * np.sqrt(counts[at] + tallest):
+    Rounding ties values where they are dense, and where they are sparse it does not.
+    """
+    extra = np.minimum(counts - 1, np.sort(counts)[9 * len(counts) // 10])  # spikes do not count
+    repeats = extra.sum() / counts.sum()
+    if len(levels) < 3 * _BLOCKS or repeats < 0.2 or regular_share(levels[counts > 1]) > 0.5:
         return False
-    excess = counts - np.maximum(np.r_[0, counts[:-1]], np.r_[counts[1:], 0])
-    return bool(np.partition(excess, -2)[-2] < excess[at] / 2)
-
-
-def _is_the_mean(levels: Array, counts: Array, at: int, mean: float) -> bool:
-    value, left, right = levels[at], levels[at - 1], levels[at + 1]
-    spread = np.abs(levels - mean) @ (counts / counts.sum())
-    miss = abs(value - mean)
-    if miss > 0.1 * spread:
+    gaps = np.sort(np.diff(levels))
+    n_alike = gaps.searchsorted(gaps * (1 + SLACK)) - np.arange(len(gaps))
+    if n_alike.max() > 2 + repeats * len(gaps) / 4:
         return False
-    is_exact = miss <= 1e-6 * spread + 1e-7 * abs(mean)  # float32
-    if is_exact and _is_lone_spike(counts, at):
-        return True
-    others = np.delete(levels, at)
-    step = finest_step(others)
-    if fills(others, step) and right - left < 1.5 * step and len(others) > 2:
-        return bool(miss < 0.02 * spread)  # it lies between two adjacent points of the others' grid
-    if fills(others, step) and miss <= step / 2 and _is_lone_spike(counts, at):
-        return True  # the mean, rounded as the others are
-    # Levels such as 0, 1 and 2 may have their mean at one of them by design.
-    multiples = (value - left) / (right - left) * np.arange(1, 7)
-    if len(others) <= SOME:
-        return bool(is_exact and np.abs(multiples - np.round(multiples)).min() > SLACK)
-    # The mean, rounded to a few decimals. A round number that is near it by chance has fewer.
-    first = int(np.ceil(np.clip(-np.log10(spread / 20), -300, 300)))
-    is_rounded_mean = any(round(mean, digits) == value for digits in range(first, first + 5))
-    return is_rounded_mean and round(value, first - 1) != value and _is_lone_spike(counts, at)
-
-
-def _is_the_median(levels: Array, counts: Array, at: int) -> bool:
-    if not _is_lone_spike(counts, at):
-        return False
-    usual = max(counts[at - 1], counts[at + 1])
-    imbalance = abs(counts[:at].sum() - counts[at + 1 :].sum())
-    if imbalance > (usual + 2 * np.sqrt(usual) if usual > 1 else 1):
-        return False
-    left, right = levels[at] - levels[at - 1], levels[at + 1] - levels[at]
-    # A median is half way between two values, or is a value among others: not one in a void.
-    around = np.diff(levels[max(at - 6, 0) : at + 7])
-    return bool(abs(left - right) < 1e-6 * left or min(left, right) < 5 * np.median(around))
+    # How much of the counts' variance their place and the local spacing explain, against chance.
+    spacing = np.log(sliding(np.diff(levels), 4).sum(axis=1))
+    blocks = np.arange(len(gaps)) * _BLOCKS // len(gaps) == np.arange(_BLOCKS)[:, None]
+    logs = np.log1p(extra[1:])
+    fitted = (terms := np.vstack([blocks, spacing]).T) @ np.linalg.lstsq(terms, logs)[0]
+    return bool(fitted.var() * len(gaps) <= 3 * _BLOCKS * (logs - fitted).var() + 1e-9)

@@ -6,8 +6,6 @@ import warnings
 from collections.abc import Iterator
 from contextvars import ContextVar
 
-_is_silent = ContextVar("is_silent", default=False)
-
 
 class DipkitWarning(UserWarning):
     """The class of all of dipkit's warnings. Each says that a result is in doubt, and why.
@@ -21,18 +19,28 @@ class DipkitWarning(UserWarning):
     """
 
 
+_is_silent = ContextVar("is_silent", default=False)
+_heard: ContextVar[list[DipkitWarning] | None] = ContextVar("heard", default=None)
+
+
 @contextlib.contextmanager
-def silence(is_wanted: bool) -> Iterator[None]:
-    """Keep `warn` quiet on this thread. The standard filters would do so on all."""
-    token = _is_silent.set(is_wanted or _is_silent.get())
+def silence(is_wanted: bool, heard: list[DipkitWarning] | None = None) -> Iterator[None]:
+    """Keep `warn` quiet on this thread. The standard filters would do so on all.
+
+    Quiet or not, the warnings are added to `heard`.
+    """
+    token, listener = _is_silent.set(is_wanted or _is_silent.get()), _heard.set(heard)
     try:
         yield
     finally:
         _is_silent.reset(token)
+        _heard.reset(listener)
 
 
 def warn(message: str, category: type[DipkitWarning] = DipkitWarning) -> None:
     """Issue a warning, unless this thread is silenced."""
+    if (heard := _heard.get()) is not None:
+        heard.append(category(message))
     if _is_silent.get():
         return
     frame, level = inspect.currentframe(), 1

@@ -6,6 +6,7 @@ would melt real modes together, so they stay.
 """
 
 import functools
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,11 +14,11 @@ import numpy as np
 from dipkit.core.arrays import Array
 from dipkit.core.runs import run_starts
 from dipkit.core.sort import sort
-from dipkit.intake import spreading
+from dipkit.intake import grids, spreading
 from dipkit.intake.checks import check_choice
 from dipkit.intake.counts import repeated
-from dipkit.intake.grids import SCALES
-from dipkit.intake.ties import Ties, examine
+from dipkit.intake.reading import examine
+from dipkit.intake.ties import Ties
 
 TIES = ("spread", "keep")
 HUGE, SHRINK = 1e280, 2.0**-100  # beyond HUGE, a length times a count could overflow
@@ -27,8 +28,8 @@ class Sample(NamedTuple):
     """`values` are the data, sorted. `points` are what to test: spread, and times `scale`.
 
     `scale` is 1 unless the values are close to overflow. `starts` holds the index at which each
-    run of equal values begins, then n; it is None without ties. Imputed values are left out of all
-    but `recorded`.
+    run of equal values begins, then n; it is None without ties. Imputed values and copies are left
+    out of all but `recorded`.
     """
 
     values: Array
@@ -76,6 +77,8 @@ def prepare(
     if found.imputed is not None and 0 < len(filled := imputed_rows(values, found)) < len(values):
         values, points = np.delete(values, filled), np.delete(points, filled)
         starts = run_starts(points)
+    if found.action == "once" and starts is not None:
+        values, points, starts = values[starts[:-1]], points[starts[:-1]], None
     return Sample(values, _undone(points, starts, scale, found), scale, found, starts, recorded)
 
 
@@ -98,8 +101,13 @@ def _examined(
     starts = None if is_untied else run_starts(points)
     n_distinct = len(values) if starts is None else len(starts) - 1
     if resolution:
-        is_too_wide = 0 < 2 * (points[-1] - points[0]) < resolution * scale
-        found = Ties("blurred", n_distinct, (resolution,), doubtful=bool(is_too_wide))
+        found = Ties("blurred", n_distinct, (resolution,))
+        if 0 < 2 * (points[-1] - points[0]) < resolution * scale:
+            doubt = (
+                f"resolution={resolution:.6g} is far wider than the range of the values, so it "
+                "makes them one mode. Give the recording step, in the unit of the data."
+            )
+            found = replace(found, doubtful=True, _doubt=doubt)
     elif isinstance(ties, Ties):
         found = ties
     elif starts is None or ties == "keep" or resolution == 0:
@@ -123,25 +131,23 @@ def imputed_rows(x: Array, ties: Ties) -> Array:
     return rows[round(ties._measured * len(rows)) :]
 
 
+@np.errstate(all="ignore")
 def _undone(points: Array, starts: Array | None, unit: float, ties: Ties) -> Array:
     """The points to test. `unit` is the sample's scale."""
     if ties.action not in ("spread", "blurred") or (starts is None and ties.action == "spread"):
         return points
     if starts is None:
         starts = np.arange(len(points) + 1)
-    levels, counts = points[starts[:-1]], np.diff(starts)
-    widths = list(ties._widths) or [step * unit for step in ties.steps]
-    if not min(widths) > 1e-305:  # too few digits are left to put anything between the values
+    levels, counts, step = points[starts[:-1]], np.diff(starts), ties.steps[0] * unit
+    if not step > 1e-305:  # too few digits are left to put anything between the values
         return points
-    if ties.scale:
-        levels = SCALES[ties.scale].undone(levels)
-    if ties.action == "spread" and ties._grids:
-        points = spreading.levelled(levels, counts, ties._grids[0], widths[1])
-    elif ties.action == "spread" and not ties.scale and len(levels) >= min(ties.n_distinct, 5):
-        return spreading.over_cells(points, starts)
-    else:  # also for a part of a feature with too few levels to show their cells
-        points = spreading.blurred(levels, counts, widths, ties._grids)
-    if not ties.scale:
-        return points
-    finest = min(np.diff(levels).min(initial=np.inf), *widths)
-    return spreading.rescaled(points, levels[0], finest, SCALES[ties.scale])
+    is_given = ties.action == "blurred" and not ties._blur
+    # A part of a feature may have too few levels to show their cells.
+    if is_given or len(levels) < min(ties.n_distinct, 5 if ties._grid == "even" else 2):
+        return spreading.boxed(levels, counts, step)
+    if not ties._are_few:
+        levels, counts = grids.gathered(levels, counts)
+    cells = levels, counts, *grids.cells(levels, counts)
+    if ties._blur:
+        return spreading.smoothed(*cells, ties._blur).quantiles()
+    return spreading.over_cells(*cells)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any, Self
 
 import numpy as np
-from sklearn.base import BaseEstimator
+from sklearn.base import BaseEstimator, clone
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, column_or_1d, validate_data
@@ -12,10 +12,11 @@ from sklearn.utils.validation import check_is_fitted, column_or_1d, validate_dat
 from dipkit.core.arrays import Array
 from dipkit.intake.checks import as_matrix, as_vector, check_choice, require_finite, require_labels
 from dipkit.intake.counts import as_counts, look_like_counts
-from dipkit.intake.features import check_resolutions, unrounded, warn_of_doubts
+from dipkit.intake.features import check_resolutions, unrounded
 from dipkit.intake.notices import DipkitWarning, warn
 from dipkit.intake.sample import TIES, Sample, judge, prepare
 from dipkit.intake.ties import Ties
+from dipkit.steps.doubts import Answer, checked, in_words, unchecked, warn_of_doubts
 from dipkit.steps.step import Run, Step, drain, nested
 
 
@@ -47,7 +48,11 @@ class SteppedEstimator(BaseEstimator):
 
     def _run(self, X: Any, y: Any) -> Run[Self]:
         yield from self._steps(X, y)
+        self._check_answer(X)
         return self
+
+    def _check_answer(self, X: Any) -> None:
+        """Warn if the data could be read in a way that gives another answer."""
 
     def _steps(self, X: Any, y: Any) -> Run[None]:
         raise NotImplementedError
@@ -98,19 +103,32 @@ class TiesMixin:
     def _column_names(self) -> Any:
         return getattr(self, "feature_names_in_", None)
 
-    def _note_ties(self, found: Sequence[Ties]) -> None:
-        self.ties_: Any = tuple(found)
+    def _check_answer(self, X: Any) -> None:
+        self.ties_: Any = self._doubted(as_matrix(X), self.ties_)
+
+    def _doubted(self, X: Array, found: Sequence[Ties]) -> tuple[Ties, ...]:
+        """The findings with their doubts, of which it warns."""
+        if (count := getattr(self, "n_clusters_", None)) is None:
+            found = [*map(unchecked, found)]
+        elif any(ties.action != "none" for ties in found):
+            answer = Answer(count, self._count_in, in_words("cluster"))
+            found = checked(X, found, self._resolutions(len(found)), answer)
         warn_of_doubts(found, self._column_names())
+        return tuple(found)
+
+    def _count_in(self, X: Array, resolutions: list[Any]) -> int:
+        other = clone(self).set_params(resolution=resolutions)
+        drain(other._steps(X, None))
+        return int(other.n_clusters_)
 
     def _judge_features(self, X: Array) -> None:
         """For a method that tests parts of a feature, which are too small to judge alone."""
         ties, steps = check_choice("ties", self.ties, TIES), self._resolutions(X.shape[1])
-        self._note_ties([judge(x.copy(), ties, s) for x, s in zip(X.T, steps, strict=True)])
+        self.ties_ = tuple(judge(x.copy(), ties, s) for x, s in zip(X.T, steps, strict=True))
 
     def _unrounded(self, X: Array, rng: np.random.Generator) -> Array:
         ties = check_choice("ties", self.ties, TIES)
-        points, found = unrounded(X, ties, self._resolutions(X.shape[1]), rng)
-        self._note_ties(found)
+        points, self.ties_ = unrounded(X, ties, self._resolutions(X.shape[1]), rng)
         return points
 
 
@@ -133,11 +151,15 @@ class UnivariateEstimator(TiesMixin, SteppedEstimator):
         elif look_like_counts(x, y):
             warn("y is ignored. If it holds counts of the values, pass it as sample_weight=.")
         sample = prepare(x, self.ties, resolution, counts=counts)
-        if sample.ties is not self.ties:  # else this is a step of a method that has said so
-            self._note_ties([sample.ties])
         self.ties_ = sample.ties
         yield from self._cluster(x, sample)
+        if sample.ties is not self.ties:  # else this is a step of a method that checks its own
+            (self.ties_,) = self._doubted(sample.recorded[:, None], [sample.ties])
         return self
+
+    def _steps(self, X: Any, y: Any) -> Run[None]:
+        x = self._column(X, fitting=True)
+        return self._cluster(x, prepare(x, self.ties, *self._resolutions(1)))
 
     def _cluster(self, x: Array, sample: Sample) -> Run[None]:
         """Yield the steps on the sorted `sample`, and label `x`, which is the feature as given."""

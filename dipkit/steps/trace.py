@@ -10,7 +10,7 @@ from typing import Any, overload
 
 import numpy as np
 
-from dipkit.intake.notices import silence
+from dipkit.intake.notices import DipkitWarning, silence
 from dipkit.steps.step import Ending, Journal, Narrator, Run, Step
 from dipkit.steps.subject import Subject
 
@@ -42,6 +42,7 @@ class Trace(Sequence[Step]):
         self._failure: Exception | None = None
         self._seen: set[int] = set()
         self._bytes = 0
+        self._warnings: list[DipkitWarning] = []
         self._lock = threading.RLock()  # widget callbacks may run on another thread than cells
         self._reach(0)  # bad input is reported now, not at the first look
 
@@ -139,7 +140,8 @@ class Trace(Sequence[Step]):
         # finds none and catches up with a fresh one.
         run, self._run = self._run, None
         try:
-            with silence(bool(self._overrulings)):  # a method's doubts are about its own result
+            # A method's doubts are about its own result.
+            with silence(bool(self._overrulings), self._warnings):
                 run = run or self._replay(len(self._steps))
                 self._record(run.send(_answer(self._steps[-1]) if self._steps else None))
                 if self._steps[-1].record.is_last:

@@ -102,15 +102,15 @@ def _still_true(found: Ties, column: Array) -> Ties | float:
     imputed = found.imputed if found.imputed is not None and found.imputed in column else None
     if imputed is None and (found.action == "none" or n_distinct == len(column)):
         return 0.0
-    return replace(found, n_distinct=n_distinct, imputed=imputed, doubtful=False)
+    return replace(found, n_distinct=n_distinct, imputed=imputed, _others=())
 
 
 def _recorded(values: Array, known: Array, ties: Ties) -> Array:
-    if not ties.steps or ties._are_few or ties._are_shares or not len(values):
+    if not ties.steps or ties._are_few or not ties._grid or not len(values):
         return values
     levels, step = np.unique(known), min(ties.steps)
     nearest = levels[np.searchsorted((levels[:-1] + levels[1:]) / 2, values)]
-    if ties.scale:  # the steps are not even on this axis
+    if ties._grid == "bent":
         return nearest
     steps = np.round((values - nearest) / step)
     # A new level gets no floating-point dust, or it would not tie with itself.

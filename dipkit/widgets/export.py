@@ -18,7 +18,7 @@ from dipkit.scene.scene import Scene
 from dipkit.steps.step import Step
 from dipkit.widgets import assets
 from dipkit.widgets.cursor import Cursor
-from dipkit.widgets.frames import branch_note, code_frame, question_frame, step_frame
+from dipkit.widgets.frames import branch_note, code_frame, end_doubt, question_frame, step_frame
 from dipkit.widgets.packing import pack
 from dipkit.widgets.picture import picture_of
 from dipkit.widgets.runs import computing
@@ -162,7 +162,8 @@ def _record(cursor: Cursor, questions: Mapping[str, Question | None]) -> dict[st
     step, shown = cursor.step, _shown(cursor)
     return {
         "depth": step.depth,
-        "shown": shown | {"branch": branch_note(cursor, numbered=False)},
+        "shown": shown
+        | {"branch": branch_note(cursor, numbered=False), "endDoubt": end_doubt(cursor)},
         "asked": {mode: _asked(step, shown, q) for mode, q in questions.items() if q},
     }
 

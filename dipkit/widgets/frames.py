@@ -9,6 +9,7 @@ from dipkit.lessons.lesson import View, listed
 from dipkit.lessons.questions import Question
 from dipkit.scene.encode import encode
 from dipkit.scene.scene import Scene
+from dipkit.steps.doubts import ReadingWarning
 from dipkit.steps.own.programs import name_of
 from dipkit.steps.step import FAILED, Step
 from dipkit.widgets.canvas import editing_frame
@@ -25,6 +26,7 @@ def frame_of(cursor: Cursor) -> dict[str, Any]:
     return step_frame(cursor.step, picture.view, picture.scene) | {
         "title": cursor.lesson.title,
         **code_frame(cursor),
+        "endDoubt": end_doubt(cursor),
         "live": True,
         "detail": state.detail,
         "quiz": cursor.mode != "off",
@@ -47,6 +49,13 @@ def code_frame(cursor: Cursor) -> dict[str, Any]:
     """What is the same at every step of a run: its pseudo-code, and any doubt about that."""
     code = cursor.lesson.code_at(cursor.step)
     return {"code": list(code.lines), "numbers": list(code.numbers), "doubt": cursor.runs.doubt}
+
+
+def end_doubt(cursor: Cursor) -> str:
+    """For the last step: the warning that another reading of the ties gives another answer."""
+    if cursor.step.overrulings or not cursor.step.record.is_last:
+        return ""
+    return next((str(w) for w in cursor.trace._warnings if isinstance(w, ReadingWarning)), "")
 
 
 def words_of(step: Step[Any], view: View) -> str:

@@ -8,6 +8,7 @@ from scipy import stats
 
 import dipkit as dk
 from dipkit.intake.sample import prepare
+from dipkit.intake.spreading import Blur, smoothed
 from tests.recordings import LAWS, RECORDINGS, mixed, recorded
 
 RATINGS = np.repeat([1.0, 2, 3, 4, 5], [50, 200, 450, 220, 80])
@@ -29,6 +30,11 @@ def shares(rng, tries):
 
 def with_mean(x, digits=None):
     return np.r_[x, np.full(len(x) // 10, x.mean() if digits is None else x.mean().round(digits))]
+
+
+def differences(rng):
+    before = rng.normal(70, 10, 2000)
+    return np.float32(rng.normal(before, 0.3).round(1)) - np.float32(before.round(1))
 
 
 ONE_MODE = {
@@ -60,7 +66,15 @@ ONE_MODE = {
     "three points": lambda rng: np.repeat([-1, 0, 1], [200, 900, 600]),
     "skewed, with its mean": lambda rng: with_mean(rng.gamma(2, 10, 2000)),
     "skewed, with its mean to two decimals": lambda rng: with_mean(rng.gamma(2, 10, 2000), 2),
-    "whole, with its mean rounded too": lambda rng: with_mean(rng.gamma(2, 10, 2000).round(), 0),
+    "twofold dilutions": lambda rng: 2.0 ** rng.normal(-2, 1.2, 300).round(),
+    "squares": lambda rng: rng.poisson(3, 2000) ** 2,
+    "cube roots": lambda rng: np.cbrt(rng.poisson(3, 2000)),
+    "arcsinh": lambda rng: np.arcsinh(rng.poisson(3, 2000) / 5),
+    "eighths in percent": lambda rng: (100 * rng.binomial(8, 0.5, 1000) / 8).round(),
+    "two grids": lambda rng: mixed(rng, rng.normal(170, 8, 2000), {1: 0.5, 2.54: 0.5}),
+    "differences in float32": differences,
+    "two digits, past 100": lambda rng: [float(f"{v:.2g}") for v in rng.normal(90, 12, 5000)],
+    "converted, with holes": lambda rng: (1.1 * rng.normal(70, 12, 20_000).round()).round(),
 }
 
 
@@ -83,12 +97,6 @@ REAL = {
     "greys with soft edges": (
         3,
         lambda rng: np.r_[[0, 128, 255] * 2000, rng.integers(256, size=200)],
-    ),
-    "a lone spike": (2, lambda rng: np.r_[rng.normal(170, 8, 2000).round(), [190] * 250]),
-    "a spike between two modes": (3, lambda rng: np.r_[rng.normal([-9, 9] * 500), [0] * 300]),
-    "a flat fare among heaps": (
-        2,
-        lambda rng: np.r_[mixed(rng, rng.gamma(3, 4, 6000), {0.5: 0.9, 0.01: 0.1}), [52] * 130],
     ),
     "eight narrow modes": (8, narrow_modes),
     "eight narrow modes, to a decimal": (8, lambda rng: narrow_modes(rng).round(1)),
@@ -115,11 +123,37 @@ def test_the_count_is_right_on_the_whole_family():
     assert np.mean(right, axis=0).min() >= 0.95
 
 
-def test_rounded_shares_are_told_from_every_other_recording():
-    for recording in RECORDINGS:
-        samples = [recorded(recording, law, n, 2)[0] for law in LAWS for n in (1000, 20_000)]
-        found = {"simple fractions" in str(prepare(x[x <= 100]).ties) for x in samples}
-        assert found == {recording == "shares as whole percentages"}, recording
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_ratios_of_rounded_values_have_one_mode(rng):
+    height = rng.normal(1.7, 0.09, 20_000)
+    bmi = (rng.normal(25, 3.5, 20_000) * height**2).round() / height.round(2) ** 2
+    assert not dk.mode_test(bmi, n_resamples=50, random_state=0).rejected
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_a_table_of_dilutions_has_two_modes():
+    counts = [2, 30, 400, 900, 300, 40, 10, 60, 200, 90, 12, 1]
+    assert dk.locate_modes(2.0 ** np.arange(12), counts=counts, random_state=0).k == 2
+
+
+@given(st.sampled_from([0.01, 0.05, 0.25, 1, 2.54]), st.integers(100, 3000), st.integers(0, 99))
+def test_the_true_step_is_reported_and_one_changed_point_changes_nothing(step, n, seed):
+    rng = np.random.default_rng(seed)
+    x = np.round(rng.normal(20, min(200 * step, n * step / 4), n) / step) * step
+    before = prepare(x).ties
+    x[0] += step * rng.uniform(0.1, 0.9)
+    after = prepare(x).ties
+    assert before.steps[-1] == pytest.approx(step) == after.steps[-1]
+    assert (before.action, len(before.steps)) == (after.action, len(after.steps))
+
+
+def test_one_changed_wait_leaves_old_faithful_rounded(faithful):
+    waits = np.r_[faithful["waiting"][1:], 70.37]
+    assert (prepare(waits).ties.action, prepare(waits).ties.steps) == ("spread", (1,))
+
+
+def test_dust_is_no_step(rng):
+    assert dk.TailoredDip().fit(differences(rng)).ties_.steps == pytest.approx((0.1,), rel=1e-4)
 
 
 @pytest.mark.parametrize("step", [0.1, 1, 5])
@@ -155,12 +189,25 @@ def test_a_given_resolution_adds_a_uniform_error_of_that_width(values, width):
     np.testing.assert_allclose(below, np.arange(len(x)) + 0.5, atol=1e-8)
 
 
-def test_two_blurs_add_two_errors(rng):
-    x = mixed(rng, rng.normal(70, 12, 20_000), {5: 0.4, 2.54: 0.6})
-    sample = prepare(x)
-    assert sample.ties.steps == pytest.approx((5, 2.54))
-    noisy = x + sum(width * (rng.random(len(x)) - 0.5) for width in sample.ties._widths)
-    assert stats.ks_2samp(sample.points, noisy).statistic < 0.005
+def test_an_even_blur_adds_a_normal_error(rng):
+    levels, counts = np.arange(100.0), rng.multinomial(20_000, rng.dirichlet(np.ones(100)))
+    counts[[*range(20), *range(80, 100)]] = 1  # so that next to nothing reaches an end
+    halves, blur = np.full(100, 0.5), Blur(np.zeros(1), np.full(1, 3.0))
+    edges, below = smoothed(levels, counts, halves, halves, blur)
+    expected = stats.norm(levels, np.sqrt(9 + 1 / 12)).cdf(edges[:, None]) @ counts
+    assert np.abs(below - expected).max() < 0.002 * counts.sum()
+
+
+@given(st.integers(0, 999))
+def test_an_uneven_blur_adds_no_mode(seed):
+    rng = np.random.default_rng(seed)
+    counts = np.r_[np.sort(rng.integers(2, 500, 20)), np.sort(rng.integers(2, 500, 20))[::-1]]
+    halves, blur = np.full(40, 0.5), Blur(np.linspace(0, 39, 6), rng.uniform(0, 5, 6))
+    edges, below = smoothed(np.arange(40.0), counts, halves, halves, blur)
+    is_wide = np.diff(edges) > 1e-3
+    slopes = np.diff(np.diff(below)[is_wide] / np.diff(edges)[is_wide])
+    assert np.all(np.diff(np.sign(slopes[np.abs(slopes) > 1e-3])) <= 0)
+    assert below[-1] == counts.sum()
 
 
 @pytest.mark.parametrize("factor", [1e-300, 1e-30, 1e30, 1e290])

@@ -20,7 +20,9 @@ CODES = np.repeat([0.0, 1, 2], 300)
 
 def test_resolution_is_taken_wherever_ties_is():
     takers = [getattr(dk, name) for name in dk.__all__ if callable(getattr(dk, name))]
-    parameters = [inspect.signature(taker).parameters for taker in takers]
+    parameters = [
+        inspect.signature(taker).parameters for taker in takers if taker is not dk.DipkitWarning
+    ]
     assert sum("ties" in own for own in parameters) >= 13
     assert all(("ties" in own) == ("resolution" in own) for own in parameters)
 
@@ -88,7 +90,9 @@ def test_a_bad_resolution(resolution, message, rng):
         lambda x: dk.dip_test(x, ties="spread"),
         lambda x: dk.dip_test(np.c_[x, x, x], axis=0, ties="spread"),
         lambda x: dk.SkinnyDip().fit(np.c_[x, x, x]),
-        lambda x: dk.DipNSub(random_state=0).fit(np.c_[x, x[::-1]]),
+        lambda x: dk.DipNSub(random_state=0).fit(np.c_[x, np.random.default_rng(0).permutation(x)]),
+        lambda x: dk.mode_test(x, n_resamples=50, random_state=0),
+        lambda x: dk.sizer(x),
         lambda x: dk.UDMMNaiveBayes().fit(np.c_[x, x], np.arange(len(x)) % 2),
     ],
 )

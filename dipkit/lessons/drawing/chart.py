@@ -277,6 +277,6 @@ class SampleChart:
         if starts is None or not 2 < len(starts) < self.n / 2:
             return None
         levels = self.sample.values[starts[:-1]] * self.sample.scale / self.unit
-        if self.sample.ties.scale or self.sample.ties.action == "blurred":
+        if self.sample.ties._grid != "even" or self.sample.ties.action == "blurred":
             return None
         return float(levels[len(levels) // 2]), float(np.median(np.diff(levels)))

@@ -12,7 +12,7 @@ from dipkit.core.runs import count_runs
 from dipkit.intake.checks import check_alpha, check_choice, check_flag
 from dipkit.intake.containers import column_names
 from dipkit.intake.counts import as_counts, repeated
-from dipkit.intake.features import check_resolutions, warn_of_doubts
+from dipkit.intake.features import check_resolutions
 from dipkit.intake.notices import warn
 from dipkit.intake.sample import TIES, Sample, as_given, prepare
 from dipkit.intake.ties import Ties
@@ -30,6 +30,7 @@ from dipkit.methods.dip.statistic import (
     slices,
     sorted_sample,
 )
+from dipkit.steps.doubts import Answer, checked, verdict_in_words, warn_of_doubts
 from dipkit.steps.own.calls import as_decided, overruled_pvalue
 from dipkit.steps.parallel import run_all
 from dipkit.steps.step import Decision, Run, Step
@@ -133,8 +134,16 @@ class _Test:
         other = self.pvalue(measure(spread.points), spread)
         return other if other >= self.alpha else None
 
+    def count(self, X: Array, resolutions: list[Any]) -> int:
+        """1 for unimodal data, and else 2."""
+        sample = prepare(X[:, 0], "spread", *resolutions)
+        return 1 + (self.pvalue(measure(sample.points), sample) < self.alpha)
+
     def result(self, sample: Sample, dip: Dip, pvalue: float, unimodal: bool) -> DipTestResult:
-        x, floor = sample.values, self.null.resolution
+        x, floor, ties = sample.values, self.null.resolution, sample.ties
+        if ties._others:
+            answer = Answer(2 - unimodal, self.count, verdict_in_words)
+            (ties,) = checked(sample.recorded[:, None], [ties], [None], answer)
         low, high, corners = dip.low, dip.high, dip.triangle
         return DipTestResult(
             dip.statistic,
@@ -145,7 +154,7 @@ class _Test:
             tuple(map(x.item, corners)) if corners else _NO_TRIANGLE,
             len(x),
             Subject(dip_test, self.params, sample.recorded),
-            sample.ties,
+            ties,
         )
 
     def __call__(
@@ -161,7 +170,7 @@ class _Test:
             rounding = (
                 f"{format_pvalue(pvalue, self.null.resolution)} as given, with "
                 f"{sample.ties.n_distinct} distinct values among {len(sample.values)}, but "
-                f"{format_pvalue(other)} with the rounding undone"
+                f"{format_pvalue(other)} with the ties undone"
             )
         return self.result(sample, dip, pvalue, pvalue >= self.alpha), rounding
 
@@ -212,7 +221,6 @@ def _walk_through(x: Any, counts: Any = None, **params: Any) -> Run[DipTestResul
     sample = test.sample(x, resolution, None if counts is None else as_counts(counts, x.shape))
     if sample is None:
         raise ValueError("x contains NaN, so there is nothing to step through. Drop the NaN.")
-    warn_of_doubts([sample.ties])
     state = initial_state(sample)
     yield Step(Started(state))
     state = yield from rounds(state)
@@ -226,7 +234,9 @@ def _walk_through(x: Any, counts: Any = None, **params: Any) -> Run[DipTestResul
             state, test.null, pvalue, rejected, test.pvalue_if_spread(sample, pvalue, resolution)
         )
     )
-    return test.result(sample, state.dip, pvalue, not rejected)
+    result = test.result(sample, state.dip, pvalue, not rejected)
+    warn_of_doubts([result.ties])
+    return result
 
 
 @steppable(_walk_through)
@@ -316,5 +326,5 @@ def _warn(alpha: float, rounding: list[str], found: Any, names: Any = None) -> N
     where = f" for {len(rounding)} of {len(found)} samples, such as" if len(found) > 1 else ":"
     warn(
         f"Rounding changes the verdict at alpha={alpha:g}{where} {rounding[0]}. Pass "
-        "ties='spread' or resolution= if these are rounded measurements."
+        "ties='spread' or resolution= if these are rounded measurements or repeated rows."
     )

@@ -12,11 +12,12 @@ from dipkit.intake.checks import as_numbers, as_vector, require_finite
 from dipkit.intake.notices import warn
 from dipkit.intake.sample import Sample
 from dipkit.intake.ties import Ties
-from dipkit.methods.modes.data import check_modes, in_data_units, take_in
+from dipkit.methods.modes.data import check_answer, check_modes, in_data_units, take_in
 from dipkit.methods.modes.density import Density, heights, with_modes
 from dipkit.methods.modes.islands import Islands, best_islands, largest_gain
 from dipkit.methods.modes.records import AntimodePlaced, CountTested, Labelled, ModesPlaced, Started
 from dipkit.methods.modes.trial import Tester, Trial, thinned
+from dipkit.steps.doubts import in_words
 from dipkit.steps.step import Run, Step, drain
 from dipkit.steps.steppable import steppable
 from dipkit.steps.subject import Subject
@@ -117,7 +118,7 @@ def _smoothed(sample: Sample, k: int, seen: Islands | None) -> Density:
     if seen is not None:  # a bump that is far smaller than each island is none of them
         most_strays = seen.masses.min() * len(points) / 2
     density = with_modes(points, k, most_strays)
-    is_rounded = ties.action == "spread" and not ties._grids and not ties.scale
+    is_rounded = ties.action == "spread" and ties._grid == "even"
     if is_rounded and density.bandwidth > ties.steps[0] * sample.scale:
         # So wide a kernel hides the rounding by itself, and spreading would only blur the modes.
         recorded = with_modes(sample.values * sample.scale, k, most_strays)
@@ -141,7 +142,8 @@ def _check_agreement(sample: Sample, seen: Islands, antimodes: Array) -> None:
 def _run(x: Any, counts: Any = None, **params: Any) -> Run[ModesResult]:
     k = 0 if params["k"] is None else check_modes("k", params["k"])
     most, tester = check_modes("max_modes", params["max_modes"]), Tester(params)
-    sample, params = take_in(x, counts, params | {"random_state": tester.entropy})
+    params |= {"random_state": tester.entropy}
+    sample, params = take_in(x, counts, params, is_checked_later=not k)
     trials: tuple[Trial, ...] = ()
     if not k:
         tester.check_size(len(sample.points))
@@ -172,6 +174,10 @@ def _run(x: Any, counts: Any = None, **params: Any) -> Run[ModesResult]:
         yield Step(AntimodePlaced(*found, number))
     yield Step(Labelled(*found))
 
+    def count_in(other: Sample) -> int:
+        accepted = (j for j in range(1, most) if tester.run(other, j).pvalue >= tester.alpha)
+        return next(accepted, most)
+
     cuts = in_data_units(sample, antimodes)
     return ModesResult(
         k=len(modes),
@@ -182,7 +188,7 @@ def _run(x: Any, counts: Any = None, **params: Any) -> Run[ModesResult]:
         pvalues=np.array([trial.pvalue for trial in trials]),
         n_strays=density.n_strays,
         n=len(sample.points),
-        ties=sample.ties,
+        ties=check_answer(sample, k, count_in, in_words("mode")) if trials else sample.ties,
         _density=density,
         _scale=sample.scale,
         _subject=Subject(locate_modes, params, sample.recorded),

@@ -3,9 +3,10 @@
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from dipkit.intake.sample import Sample
 from dipkit.intake.ties import Ties
 from dipkit.methods.dip.pvalue import format_pvalue
-from dipkit.methods.modes.data import check_modes, in_data_units, more_than, take_in
+from dipkit.methods.modes.data import check_answer, check_modes, in_data_units, more_than, take_in
 from dipkit.methods.modes.records import (
     Calibrated,
     Compared,
@@ -16,6 +17,7 @@ from dipkit.methods.modes.records import (
     TestFinished,
 )
 from dipkit.methods.modes.trial import Tester
+from dipkit.steps.doubts import verdict_in_words
 from dipkit.steps.own.calls import as_decided, overruled_pvalue
 from dipkit.steps.step import Decision, Run, Step, drain
 from dipkit.steps.steppable import steppable
@@ -79,7 +81,8 @@ class ModeTestResult:
 
 def _run(x: Any, counts: Any = None, **params: Any) -> Run[ModeTestResult]:
     k, tester = check_modes("k", params["k"]), Tester(params)
-    sample, params = take_in(x, counts, params | {"random_state": tester.entropy})
+    params |= {"random_state": tester.entropy}
+    sample, params = take_in(x, counts, params, is_checked_later=True)
     tester.check_size(len(sample.points))
     yield Step(Started(sample))
 
@@ -94,6 +97,9 @@ def _run(x: Any, counts: Any = None, **params: Any) -> Run[ModeTestResult]:
     rejected = yield Step(Compared(sample, trial), tester.decision(trial))
     yield Step(TestFinished(sample, trial, rejected))
 
+    def count_in(other: Sample) -> int:
+        return 1 + (tester.run(other, k).pvalue < tester.alpha)
+
     is_length = trial.method == "silverman"
     return ModeTestResult(
         statistic=float(in_data_units(sample, trial.statistic) if is_length else trial.statistic),
@@ -103,7 +109,7 @@ def _run(x: Any, counts: Any = None, **params: Any) -> Run[ModeTestResult]:
         k=k,
         method=trial.method,
         n=len(sample.points),
-        ties=sample.ties,
+        ties=check_answer(sample, 1 + rejected, count_in, verdict_in_words),
         _subject=Subject(mode_test, params, sample.recorded),
     )
 

@@ -2,17 +2,20 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
+from dipkit.core.arrays import Array
 from dipkit.intake.checks import as_vector, check_alpha, require_finite
 from dipkit.intake.containers import column_names
 from dipkit.intake.counts import as_counts
-from dipkit.intake.features import check_resolutions, warn_of_doubts
+from dipkit.intake.features import check_resolutions
 from dipkit.intake.sample import prepare
 from dipkit.intake.ties import Ties
 from dipkit.methods.uu.mixture import UniformMixture, fit_mixture
 from dipkit.methods.uu.records import Partition, Started, TestFinished
 from dipkit.methods.uu.search import UUSearch
+from dipkit.steps.doubts import Answer, checked, verdict_in_words, warn_of_doubts
 from dipkit.steps.own.calls import as_decided
 from dipkit.steps.step import Decision, Run, Step, drain
 from dipkit.steps.steppable import steppable
@@ -57,14 +60,21 @@ def _run(
     names, x = column_names(x), require_finite(as_vector(x))
     (step,) = check_resolutions(resolution, 1, names)
     sample = prepare(x, ties, step, counts=None if counts is None else as_counts(counts, x.shape))
-    warn_of_doubts([sample.ties])
     state, n = Partition(sample), len(sample.points)
     yield Step(Started(state))
     verdict = yield from UUSearch(state, alpha).run(0, n - 1)
     yield Step(TestFinished(state, verdict))
     model = fit_mixture(sample, [verdict.knots]) if verdict.knots else None
     subject = Subject(uu_test, {"alpha": alpha, "ties": ties, "resolution": step}, sample.recorded)
-    return UUTestResult(model is not None, model, n, subject, sample.ties)
+    answer = Answer(2 - bool(verdict.knots), partial(_count, alpha), verdict_in_words)
+    warn_of_doubts(found := checked(sample.recorded[:, None], [sample.ties], [step], answer))
+    return UUTestResult(model is not None, model, n, subject, found[0])
+
+
+def _count(alpha: float, X: Array, resolutions: list[Any]) -> int:
+    """1 for unimodal data, and else 2."""
+    sample = prepare(X[:, 0], "spread", *resolutions)
+    return 2 - bool(drain(UUSearch(Partition(sample), alpha).run(0, len(sample.points) - 1)).knots)
 
 
 @steppable(_run)

@@ -142,7 +142,7 @@ export class App extends Shell {
 
   /** @param {string} message */
   warn(message) {
-    super.warn([message, this.frame.doubt].filter(Boolean).join(" "));
+    super.warn([message, this.frame.doubt, this.frame.endDoubt].filter(Boolean).join(" "));
   }
 
   showDraft() {

@@ -111,6 +111,7 @@
  * @property {string} calls Their functions.
  * @property {boolean} failed Whether the user's code has raised an error here.
  * @property {string} doubt Says so if the user's code does not repeat itself.
+ * @property {string} [endDoubt] At the last step, the warning that the answer depends on the ties.
  * @property {number} index
  * @property {boolean} detail
  * @property {boolean} quiz
