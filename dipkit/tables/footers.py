@@ -5,9 +5,10 @@ row is the odds of its values as statistics against those of its values as more 
 """
 
 import math
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
-from statistics import mode
+from statistics import median_high, mode
 from typing import NamedTuple
 
 import numpy as np
@@ -21,18 +22,26 @@ _SHARES = {"sum": 0.3, "mean": 0.3, "median": 0.1, "deviation": 0.1, "count": 0.
 _RARE_SHARE = 0.02
 #: Odds. Few more than one ordinary table in so many reaches them by chance.
 _SURE, _DOUBTFUL = 300, 40
+_CLEARLY_BETTER = 5  # odds for a footer against a shorter one
 _SET_APART = 40  # odds for a footer that is also laid out unlike the data
 _ONE_OF_SEVERAL = 2  # a footer of several rows is less often a sum or a mean alone
 _MIXED, _UNEXPLAINED = 0.05, 0.01  # shares of rows with two statistics; of cells with none
+_OTHER_ROW, _MOST_OTHER_ROWS = 0.05, 2  # rows of a footer that hold no statistic: "Target;500"
+_INEXACT = 0.2  # the share of sums and means that were cut short, or taken before rounding
 _NEARBY = 200  # rows that show how a column is written
+_MOST_CELLS = 24  # of one row: more add time, and no certainty
 _MOST_DECIMALS = 9
+# No value gives a weighted mean away. Such a label never drops a row, and only raises a doubt.
+_LABEL = re.compile(r"(?i)(grand |sub)?(totals?|sum|summe|gesamt|mean|average|mittelwert):?")
+
+_Cells = list[tuple["_Column", float]]
 
 
 class Footer(NamedTuple):
-    """How many of the last rows surely are statistics, or else how many may be."""
+    """The positions of the rows that surely are statistics, and of those that may be."""
 
-    sure: int = 0
-    doubtful: int = 0
+    sure: list[int]
+    doubtful: list[int]
 
 
 def find_footer(
@@ -40,18 +49,39 @@ def find_footer(
 ) -> Footer:
     """`read` gives the values of these rows and columns, and is called only if they matter."""
     starts = _possible_starts(grid, rows, columns)
-    if not starts:
-        return Footer()
-    values = read()
-    above = [_Column(column, min(starts)) for column in values.T]
-    odds, start = max(
-        (_footer_odds(values, above, start) + math.log(_SET_APART) * is_apart, start)
-        for start, is_apart in starts.items()
-    )
-    size = len(rows) - start
-    if odds >= math.log(_SURE):
-        return Footer(sure=size)
-    return Footer(doubtful=size * (odds >= math.log(_DOUBTFUL)))
+    sure, doubtful = _by_values(read(), starts) if starts else ([], [])
+    return Footer(sure, sorted({*doubtful, *_labelled_as_summaries(grid, rows)} - {*sure}))
+
+
+def _by_values(values: Array, starts: dict[int, bool]) -> Footer:
+    first = min(starts)
+    columns, rows = [_Column(column, first) for column in values.T], {}
+    for i, row in enumerate(values[first:].tolist(), first):
+        rows[i] = [(c, x) for c, x in zip(columns, row, strict=True) if math.isfinite(x)]
+        del rows[i][_MOST_CELLS:]
+    apart = {start: math.log(_SET_APART) * is_apart for start, is_apart in starts.items()}
+    found = {start: _footer_odds(rows, start) for start in starts}
+    odds = {start: found[start][0] + apart[start] for start in starts}
+    start = max(odds, key=odds.__getitem__)
+    footer = range(start, len(values))
+    if odds[start] >= math.log(_SURE):
+        latest = max(i for i in starts if odds[i] > odds[start] - math.log(_CLEARLY_BETTER))
+        others = [*range(start, latest), *found[start][1]]
+        return Footer([i for i in footer if i not in others], others)
+    if odds[start] >= math.log(_DOUBTFUL):
+        return Footer([], [*footer])
+    last = max(starts)
+    # Columns are correlated, so rough matches in many of them count no more than one.
+    rough = [column.resembles(value, last) for column, value in rows[last]] or [-math.inf]
+    return Footer([], [last] * (median_high(rough) + apart[last] >= math.log(_DOUBTFUL)))
+
+
+def _labelled_as_summaries(grid: Grid, rows: Array) -> Iterator[int]:
+    for i in range(len(rows))[-4:]:
+        for j in np.flatnonzero(grid.text[rows[i]]):
+            label = grid.cells[rows[i], j]
+            if _LABEL.fullmatch(label) and label not in grid.cells[rows[:i], j]:
+                yield i
 
 
 def _possible_starts(grid: Grid, rows: Array, columns: Sequence[int]) -> dict[int, bool]:
@@ -95,35 +125,39 @@ def _has_digit(text: str) -> bool:
     return any(map(str.isdigit, text))
 
 
-def _footer_odds(values: Array, columns: list["_Column"], start: int) -> float:
-    """The log odds that the rows from `start` are statistics of those above, none of them twice."""
-    rows = []
-    for row in values[start:][::-1].tolist():
-        cells = [(c, value) for c, value in zip(columns, row, strict=True) if math.isfinite(value)]
-        if cells:
-            rows.append(_explanations(cells, start))
-            if not rows[-1]:
-                return -math.inf
-    if not rows:
-        return -math.inf
-    total = math.log(_ONE_OF_SEVERAL) * (len(rows) - 1)
+def _footer_odds(rows: dict[int, _Cells], start: int) -> tuple[float, list[int]]:
+    """The log odds that the rows from `start` are a footer, and those of them with no statistic.
+
+    No statistic comes twice. The other rows may be data that a sum leaves out.
+    """
+    explained, others = [], []
+    for i in reversed(range(start, max(rows) + 1)):
+        if rows[i] and (found := _explanations(rows[i], start)):
+            explained.append(found)
+        elif rows[i]:
+            others.append(i)
+        if len(others) > _MOST_OTHER_ROWS:
+            return -math.inf, []
+    if not explained:
+        return -math.inf, []
+    total = math.log(_ONE_OF_SEVERAL) * (len(explained) - 1) + math.log(_OTHER_ROW) * len(others)
     used: set[str] = set()
-    for row in sorted(rows, key=lambda row: (len(row), -max(row.values()))):
+    for row in sorted(explained, key=lambda row: (len(row), -max(row.values()))):
         if not (left := sorted(row.keys() - used)):
-            return -math.inf
+            return -math.inf, []
         used.add(best := max(left, key=row.__getitem__))
         total += row[best]
-    return total
+    return total, others
 
 
-def _explanations(cells: list[tuple["_Column", float]], start: int) -> dict[str, float]:
-    """What a row could be, with the log odds of each. Most of its cells must be statistics."""
+def _explanations(cells: _Cells, start: int) -> dict[str, float]:
+    """What a row could be, with the log odds of each. Half of its cells must be statistics."""
     found: list[dict[str, float]] = []
     unexplained = 0
     for column, value in cells:
         found.append(column.matches(value, start))
         unexplained += not found[-1]
-        if 2 * unexplained >= len(cells):
+        if 2 * unexplained > len(cells):
             return {}
 
     def share(name: str) -> float:
@@ -160,22 +194,36 @@ class _Column:
             return centre, float(differences.sum()), float(np.square(differences).sum())
 
     def matches(self, value: float, start: int) -> dict[str, float]:
-        """The statistics that are written as `value`, each with minus the log of that chance."""
-        later = [x for x in self._values[self._first : start].tolist() if math.isfinite(x)]
-        n = len(self._sorted) + len(later)
-        if n < 2:
-            return {}
-        if start not in self._statistics:
-            self._statistics[start] = self._describe(later, n)
-        statistics, own_step, found = self._statistics[start], _step([value]), {}
+        """The statistics that are written as `value`, each with the log odds of that."""
+        statistics, own_step, found = self._above(start), _step([value]), {}
         for name, statistic in statistics:
-            reach = own_step / 2 + 1e-12 * abs(value)
-            if name == "sum" and self._step < 1:  # it may be the sum from before the rounding
-                reach += self._step * math.sqrt(n) / 2
+            reach, share = own_step / 2 + 1e-12 * abs(value), 1.0
+            if abs(value - statistic) > reach and name in ("sum", "mean"):
+                n = dict(statistics)["count"]
+                rounding = self._step / 2 * math.sqrt(n if name == "sum" else 1 / n)
+                reach, share = reach + min(own_step, self._step) / 2 + rounding, _INEXACT
             if abs(value - statistic) <= reach:
-                chance = self._chance(value, reach, later, dict(statistics))
-                found[name] = -math.log(chance / (n + 1 if own_step < self._step else 1))
+                found[name] = math.log(share / self._chance(value, reach, start))
         return found
+
+    def resembles(self, value: float, start: int) -> float:
+        """The log odds for a sum or a mean that is off, as by weights or by hidden rows."""
+        if statistics := dict(self._above(start)):
+            total, mean, deviation = (statistics[name] for name in ("sum", "mean", "deviation"))
+            for statistic, reach in ((total, abs(total) / 4), (mean, deviation / 2)):
+                if abs(value - statistic) < reach:
+                    return -math.log(self._chance(value, reach, start))
+        return -math.inf
+
+    def _later(self, start: int) -> list[float]:
+        return [x for x in self._values[self._first : start].tolist() if math.isfinite(x)]
+
+    def _above(self, start: int) -> list[tuple[str, float]]:
+        if start not in self._statistics:
+            later = self._later(start)
+            n = len(self._sorted) + len(later)
+            self._statistics[start] = self._describe(later, n) if n > 1 else []
+        return self._statistics[start]
 
     @cached_property
     def _step(self) -> float:
@@ -211,20 +259,21 @@ class _Column:
             ("range", quantile(1) - quantile(0)),
         ]
 
-    def _chance(
-        self, value: float, reach: float, later: list[float], statistics: dict[str, float]
-    ) -> float:
+    def _chance(self, value: float, reach: float, start: int) -> float:
         """That one more value falls so near: the larger of a heavy-tailed and a local estimate."""
+        statistics = dict(self._above(start))
         spread = max(statistics["deviation"], self._step)
         z = (value - statistics["mean"]) / spread
         chance = 2 * reach / (math.pi * spread * (1 + z * z))
         if statistics["minimum"] - reach <= value <= statistics["maximum"] + reach:
             with np.errstate(over="ignore"):
-                distances = np.abs(np.r_[self._sorted, later] - value)
+                distances = np.abs(np.r_[self._sorted, self._later(start)] - value)
             k = math.isqrt(len(distances))
             radius = max(float(np.partition(distances, k)[k]), reach)
             chance = max(chance, float(np.mean(distances <= radius)) * reach / radius)
-        return min(max(chance, 1e-12), 1.0) if chance == chance else 1.0
+        chance = min(max(chance, 1e-12), 1.0) if chance == chance else 1.0
+        needs_more_decimals = _step([value]) < self._step
+        return chance / (statistics["count"] + 1 if needs_more_decimals else 1)
 
 
 def _step(values: Sequence[float]) -> float:

@@ -24,10 +24,10 @@ class Layout(NamedTuple):
     head: int | None
     doubt: str
 
-    def without_last(self, count: int) -> "Layout":
-        """With so many rows of the body dropped."""
-        body, footer = np.split(self.body, [len(self.body) - count])
-        return self._replace(body=body, dropped=np.union1d(self.dropped, footer))
+    def without(self, positions: list[int]) -> "Layout":
+        """With these rows of the body dropped."""
+        dropped = np.union1d(self.dropped, self.body[positions])
+        return self._replace(body=np.delete(self.body, positions), dropped=dropped)
 
 
 def find_layout(
@@ -86,7 +86,9 @@ def _rows_with_gaps(grid: Grid, numeric: list[int], body: Array, head: int | Non
     def fits(i: int) -> bool:
         cells = [(j, as_text(grid.cells[i, j])) for j in labels if grid.filled[i, j]]
         is_header_again = head is not None and grid.row(i) == grid.row(head)
-        return bool(cells) and not is_header_again and all(is_like[j](cell) for j, cell in cells)
+        holds_shares = any(str(cell).endswith("%") for cell in grid.cells[i, numeric])
+        is_labelled = bool(cells) and all(is_like[j](cell) for j, cell in cells)
+        return is_labelled and not is_header_again and not holds_shares
 
     found = [i for i in others[(others > rows[0]) & (others < rows[-1])].tolist() if fits(i)]
     for step, edge in ((-1, rows[0]), (1, rows[-1])):

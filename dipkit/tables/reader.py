@@ -131,9 +131,9 @@ def _table_of(written: Grid, file: File, options: Options, notes: list[str]) -> 
         raise ValueError(_no_numbers([*why_text.values()]))
     values = ValuesOnDemand(grid, layout.body, marks)
     footer = find_footer(grid, layout.body, numeric, lambda: values.readable(numeric))
-    layout = layout.without_last(footer.sure)
+    doubtful, layout = layout.body[footer.doubtful], layout.without(footer.sure)
     body = layout.body
-    notes += _about_layout(written, layout, footer.doubtful)
+    notes += _about_layout(written, layout, doubtful)
     textual = [
         j
         for j in sorted(set(range(len(names))) - set(numeric))
@@ -149,7 +149,7 @@ def _table_of(written: Grid, file: File, options: Options, notes: list[str]) -> 
         chosen = _asked_for(options.columns, names, numeric, textual, why_text)
     notes += _stripped(units, chosen, names)
 
-    data = values.of(chosen)[: len(body)]
+    data = np.delete(values.of(chosen), footer.sure, axis=0) if footer.sure else values.of(chosen)
     if len(strays := np.argwhere(grid.text[body][:, chosen])):
         places = ((body[i], chosen[j]) for i, j in strays[:_SHOWN])
         cells = [f"{_short([written.cells[i, j]])} in line {grid.lines[i]}" for i, j in places]
@@ -184,7 +184,7 @@ def _source(file: File, written: Grid, layout: Layout, decimal: str | None) -> S
     )
 
 
-def _about_layout(written: Grid, layout: Layout, doubtful: int) -> Iterator[str]:
+def _about_layout(written: Grid, layout: Layout, doubtful: Array) -> Iterator[str]:
     def listed(rows: Array) -> str:
         lines = [f"{written.lines[i]} ({_short(written.row(i))})" for i in rows[:_SHOWN]]
         return _lines(lines, len(rows))
@@ -193,10 +193,10 @@ def _about_layout(written: Grid, layout: Layout, doubtful: int) -> Iterator[str]
         yield layout.doubt
     if len(layout.dropped):
         yield f"Dropped as not data: {listed(layout.dropped)}."
-    if doubtful:
+    if len(doubtful):
         yield (
-            f"Kept as data, though equal to statistics of the rows above: "
-            f"{listed(layout.body[-doubtful:])}. If that is a summary, delete it from the file."
+            f"Kept as data, though perhaps statistics of the rows above: {listed(doubtful)}. "
+            "If that is a summary, delete it from the file."
         )
 
 

@@ -148,7 +148,7 @@ def _is_in_footer(grid: Grid, rows: Array, column: int, numbers: dict[Cell, str]
     mark = decimal_mark(cells) or "."
     values = np.array([[readings(cell).get(mark, np.nan)] for cell in cells])
     footer = find_footer(grid, rows, [column], lambda: values)
-    return row in rows[len(rows) - max(footer) :]
+    return row in rows[footer.sure + footer.doubtful]
 
 
 def _could_be_names(grid: Grid, row: int, candidates: list[int]) -> bool:

@@ -1,5 +1,7 @@
 """Headers, footers and gaps, as the values show them."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -123,8 +125,56 @@ def test_an_infinite_last_row_is_no_statistic():
         read("x", "1 g", "2 g", "3 g", "1e999")
 
 
-def test_a_label_alone_makes_no_footer():
-    assert read("Name;Größe", *ROWS, "Total;180,2")["Name"][-1] == "Total"
+@pytest.mark.parametrize("last", ["Total;180,2", "Total;"])
+def test_a_label_alone_makes_no_footer_but_a_doubt(last):
+    table = read("Name;Größe", *ROWS, last, missing="keep")
+    assert (table["Name"][-1], doubted(table)) == ("Total", [62])
+
+
+def doubted(table):
+    notes = [note for note in table.notes if note.startswith("Kept as data")]
+    return [*map(int, re.findall(r"(\d+) \('", "".join(notes)))]
+
+
+@pytest.mark.parametrize("other", ["Tavoite;9000", "Vuosi;2024"])
+@pytest.mark.parametrize("comes_first", [False, True])
+def test_a_row_that_is_no_statistic_does_not_hide_a_sum(other, comes_first):
+    footer = [german("Yhteensä", HEIGHTS.sum()), other][:: -1 if comes_first else 1]
+    table = read("Name;Größe", *ROWS, *footer)
+    assert table["Name"].tolist() == [*names(60), other.split(";")[0]]
+    assert doubted(table) == [63 - comes_first]
+
+
+@pytest.mark.parametrize("total", [HEIGHTS.sum() * 1.07, HEIGHTS.sum() * 0.9, 10_000])
+def test_a_sum_that_is_off_is_a_doubt(total):
+    assert doubted(read("Name;Größe", *ROWS, german("Yhteensä", round(total, 1)))) == [62]
+
+
+def test_a_weighted_mean_that_is_set_apart_is_a_doubt():
+    mean = german("Keskiarvo", np.average(HEIGHTS, weights=range(60)).round(1))
+    assert doubted(read("Name;Größe", *ROWS, "", mean)) == [63]
+
+
+def test_a_mean_that_was_cut_short_or_taken_before_rounding():
+    cut = np.floor(HEIGHTS.mean() * 1000) / 1000
+    for mean in (cut, cut + 0.004):
+        assert_clean(read("Name;Größe", *ROWS, german("Keskiarvo", mean)))
+
+
+def test_a_sum_beside_a_rate():
+    rows = [f"{row};{i % 7},5" for i, row in enumerate(ROWS)]
+    assert len(read("Name;Größe;Rate", *rows, german("Yhteensä", HEIGHTS.sum(), 5.1))) == 60
+
+
+def test_a_row_of_percentages_is_no_gap():
+    footer = ["Osuus;100%", german("Yhteensä", HEIGHTS.sum())]
+    assert_clean(read("Name;Größe", *ROWS, *footer, missing="keep"))
+
+
+def test_a_last_value_that_is_the_median_by_chance_is_not_dropped_with_the_footer():
+    x = np.r_[np.random.default_rng(0).poisson(4, 59), 4]
+    table = read("Name;x", *map(german, names(60), x), german("Keskiarvo", x.mean().round(2)))
+    np.testing.assert_equal(table.data[:, 0], x)
 
 
 def test_a_lone_mean_that_could_be_data_is_kept_with_a_doubt():
@@ -157,15 +207,15 @@ def test_footers_of_random_statistics_are_dropped_and_no_data_with_them():
 
 @pytest.mark.parametrize("width", [1, 2, 3])
 def test_ordinary_last_rows_of_small_whole_numbers_are_kept(width):
-    rng, dropped, doubted = np.random.default_rng(width), 0, 0
+    rng, dropped, doubts = np.random.default_rng(width), 0, 0
     for _ in range(400):
         X = rng.integers(0, rng.choice([2, 4, 6, 11]), (rng.integers(3, 16), width))
         rows = [german(name, *row) for name, row in zip(names(len(X)), X, strict=True)]
         table = read(";".join("wxyz"[: width + 1]), *rows)
         dropped += len(table) < len(X)
-        doubted += "statistics" in table.notes[0]
+        doubts += bool(doubted(table))
     assert dropped <= 1
-    assert doubted <= 4
+    assert doubts <= 4
 
 
 def test_a_footer_labelled_in_a_column_of_numbered_ids():
