@@ -1,6 +1,5 @@
 """The matplotlib renderer. It never touches pyplot, so it works on any thread."""
 
-import contextlib
 import io
 import textwrap
 import threading
@@ -10,7 +9,6 @@ from functools import singledispatch
 from typing import Any
 
 import numpy as np
-from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import LineCollection, PolyCollection
@@ -21,6 +19,7 @@ from matplotlib.offsetbox import AnnotationBbox, OffsetImage
 from matplotlib.patches import Patch, Rectangle
 from matplotlib.patheffects import withStroke
 from matplotlib.text import Annotation
+from matplotlib.text import Text as Lettering
 
 from dipkit.scene.marks import Bars, Icons, Images, Line, Mark, Points, Segments, Span, Text
 from dipkit.scene.palette import COLORS, Color, color_name
@@ -32,17 +31,9 @@ _WIDTH = 900
 _LEFT, _RIGHT, _BOTTOM, _HEADER_LINE = 62, 16, 42, 16
 _HEADER = 3 * _HEADER_LINE + 4
 _ROOMIER = 60  # than in the widget, per panel, since a figure need not fit on a screen
-_PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}  # users' names are not formulas
+_PLAIN: dict[str, Any] = {"parse_math": False}  # users' names are not formulas
 _HALO = withStroke(linewidth=2.5, foreground="white")
-_drawing = threading.Lock()  # matplotlib's settings and the warning filters belong to all threads
-
-
-@contextlib.contextmanager
-def _plainly() -> Iterator[None]:
-    """Draw without LaTeX, which the user may have asked for and may not have."""
-    with _drawing, rc_context({"text.usetex": False}), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        yield
+_drawing = threading.Lock()  # matplotlib shares its text layout between figures
 
 
 class SceneFigure(Figure):
@@ -54,12 +45,13 @@ class SceneFigure(Figure):
     def to_bytes(self, format: str) -> bytes:
         """The figure as a file's contents."""
         buffer = io.BytesIO()
-        with _plainly():
+        with _drawing:
+            # This filter stays: to restore the old ones would undo another thread's.
+            warnings.filterwarnings("ignore", "Glyph .* missing", module=__name__)
             self.savefig(buffer, format=format, dpi=_DPI)
         return buffer.getvalue()
 
 
-@_plainly()
 def render(scene: Scene, caption: str = "", caption_lines: int = 0) -> SceneFigure:
     """Draw all of a scene under a caption, for which at least `caption_lines` lines are left.
 
@@ -83,6 +75,9 @@ def render(scene: Scene, caption: str = "", caption_lines: int = 0) -> SceneFigu
             axes = figure.add_axes(tuple(np.divide(box, (_WIDTH, height) * 2)))
             _draw_panel(axes, panel, box[2], box[3])
         top += row_height
+    # The user may have asked for LaTeX, and may not have it. Her settings belong to all threads.
+    for text in figure.findobj(Lettering):
+        text.set_usetex(False)
     return figure
 
 

@@ -1,3 +1,7 @@
+import time
+import warnings
+from concurrent.futures import ThreadPoolExecutor
+
 import matplotlib.style
 import numpy as np
 from matplotlib.colors import to_hex
@@ -58,3 +62,21 @@ def test_pictures_need_no_latex_even_if_the_user_asks_for_it(monkeypatch):
     with matplotlib.rc_context({"text.usetex": True}):
         assert dk.plot(dk.dip_test(np.arange(50.0) ** 2 * 1e7)).to_bytes("png")
         assert matplotlib.rcParams["text.usetex"]
+
+
+def test_drawing_never_changes_the_settings_that_another_thread_sees():
+    result, seen = dk.dip_test(np.arange(50.0) ** 2), set()
+    with matplotlib.rc_context({"text.usetex": True}), ThreadPoolExecutor(1) as pool:
+        drawing, width = pool.submit(lambda: dk.plot(result).to_bytes("png")), 0
+        while not drawing.done():  # the user's own thread reads a setting, and makes one
+            seen.add(matplotlib.rcParams["text.usetex"])
+            matplotlib.rcParams["hatch.linewidth"] = width = width + 1
+            time.sleep(0.001)
+            assert matplotlib.rcParams["hatch.linewidth"] == width
+        assert drawing.result()
+    assert seen == {True}
+
+
+def test_a_letter_that_the_font_lacks_raises_no_warning():
+    with warnings.catch_warnings(action="error"):
+        assert render(scene_of(Segments(0, 0, 1, 1, label="身長")), "身長").to_bytes("png")
