@@ -152,7 +152,8 @@ class KernelWidget(anywidget.AnyWidget):
 
     def _ipython_display_(self) -> None:
         draw = None if self._is_closed else self._still
-        self._stills += display_with_still(self._without_still()[0], self._still_name, draw)
+        bundle, metadata = self._without_still()
+        self._stills += display_with_still(bundle, self._still_name, draw, metadata)
         if not self._is_closed:
             self._anticipate({}, until=0)
 

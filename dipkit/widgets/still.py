@@ -27,7 +27,7 @@ class Still(NamedTuple):
         markup = assets.still_template().format(
             name=self.name, words=html.escape(words), address=address_of(picture)
         )
-        bundle = {"text/html": markup, "image/png": base64.b64encode(picture).decode()}
+        bundle = {"text/html": markup, "text/plain": words}
         display(bundle, raw=True, display_id=self.display_id, update=not is_new)
 
 
@@ -37,12 +37,15 @@ def address_of(picture: bytes) -> str:
 
 
 def display_with_still(
-    bundle: Mapping[str, Any], name: str, draw: Callable[[], bytes] | None
+    bundle: Mapping[str, Any],
+    name: str,
+    draw: Callable[[], bytes] | None,
+    metadata: Mapping[str, Any] | None = None,
 ) -> list[Still]:
     """Display a widget's bundle, and only then draw its picture, so that it need not wait."""
     from IPython.display import display
 
-    display(dict(bundle), raw=True)
+    display(dict(bundle), raw=True, metadata=dict(metadata or {}))  # Colab's widget manager
     if draw is None:
         return []
     still = Still(name, secrets.token_hex(8))

@@ -48,11 +48,7 @@ export class StillKeeper {
     const page = new DOMParser().parseFromString(markup, "text/html");
     const image = { src: `data:image/svg+xml,${encodeURIComponent(picture)}`, alt: words };
     Object.assign(page.images[0], image);
-    const data = {
-      "text/html": page.body.innerHTML,
-      "image/svg+xml": picture,
-      "text/plain": words,
-    };
+    const data = { "text/html": page.body.innerHTML, "text/plain": words };
     return { output_type: "display_data", data, metadata: {} };
   }
 
