@@ -20,19 +20,20 @@ jobs:
         include:
           - { name: Linters and tests, command: bash .ci/run }
           - { name: Lowest versions, command: make test-lowest }
+          - { name: Each scikit-learn, command: make test-sklearn }
           - { name: Thorough tests, command: make test-thorough }
     env:
       # The runner has Chrome. Ubuntu's chromium is a snap, which cannot read /tmp.
       DIPKIT_CHROMIUM: google-chrome
       DIPKIT_REQUIRE_BROWSER: "1"
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
-      - uses: actions/setup-node@v4
+      - uses: actions/setup-node@v6
         with:
-          node-version: "20"
+          node-version: "24"
       - run: sudo apt-get update -qq && sudo apt-get install -y -qq xvfb openbox xdotool
       - run: ${{ matrix.command }}
 
@@ -52,8 +53,8 @@ jobs:
       OPENBLAS_NUM_THREADS: "1"
       OMP_NUM_THREADS: "1"
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
           python-version: ${{ matrix.python }}
       - run: python -m pip install --editable ".[test]"
