@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from dipkit import __version__
+from dipkit._platform import require_numba
 
 _START_PAGE = "00-start.ipynb"
 
@@ -42,6 +43,10 @@ def copy_tutorials(target: Path) -> tuple[list[Path], list[Path]]:
 
 
 def _lab(folder: Path, options: Sequence[str]) -> int:
+    try:
+        require_numba()
+    except ImportError as error:
+        sys.exit(str(error))
     if importlib.util.find_spec("jupyterlab") is None:
         sys.exit("JupyterLab is not installed. Add it with: pip install jupyterlab pandas")
     try:
