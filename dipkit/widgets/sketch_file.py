@@ -3,6 +3,7 @@
 import csv
 import io
 import os
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -36,18 +37,22 @@ class SketchFile:
 
     def read(self, start: Drawing) -> Drawing:
         """What was kept, or else the user's own table, or else `start`."""
-        if self.path.exists() and self.path.stat().st_size:
-            try:
-                return self._parsed(self.path.read_text(encoding="utf-8-sig", errors="strict"))
-            except (ValueError, KeyError, IndexError, csv.Error) as error:
-                raise ValueError(
-                    f"Cannot read the drawing in {self.path.name} ({error}). It is unchanged. "
-                    "Delete its first line to load it as a plain table, or name another file."
-                ) from None
-        if self.path == self.given or not self.given.exists():
-            return start
-        with self.given.open("rb") as file:
-            return start.loading(Upload(self.given.name, file.read(MAX_BYTES + 1)))
+        own = start
+        if self.path != self.given and self.given.is_file():
+            with self.given.open("rb") as file:
+                own = start.loading(Upload(self.given.name, file.read(MAX_BYTES + 1)))
+        if not (self.path.exists() and self.path.stat().st_size):
+            return own
+        try:
+            kept = self._parsed(self.path.read_text(encoding="utf-8-sig", errors="strict"))
+        except (ValueError, KeyError, IndexError, csv.Error) as error:
+            raise ValueError(
+                f"Cannot read the drawing in {self.path.name} ({error}). It is unchanged. "
+                "Delete its first line to load it as a plain table, or name another file."
+            ) from None
+        # If only the view has changed, the points are still her file's rows.
+        is_hers = own.upload and _are_equal(own.sheet.table, kept.sheet.table)
+        return replace(kept, sheet=own.sheet, upload=own.upload) if is_hers else kept
 
     def write(self, drawing: Drawing) -> None:
         """Replace the file in one move, so that it is never half written."""
@@ -116,6 +121,10 @@ class SketchFile:
         return Drawing(angle=settings["angle"]).showing(
             sheet=sheet, chosen=chosen, dimensions=dimensions
         )
+
+
+def _are_equal(one: Table, other: Table) -> bool:
+    return one.columns == other.columns and np.array_equal(one.data, other.data, equal_nan=True)
 
 
 def _is_ours(path: Path) -> bool:

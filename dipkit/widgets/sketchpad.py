@@ -238,8 +238,9 @@ def _labelled(drawing: Drawing) -> Download:
     if not len(drawing.points):
         raise ValueError("The Sketchpad is empty. Draw points or load a table first.")
     labels = TailoredDip().fit_predict(_canvas(drawing)[0].tested)
-    table = Table(drawing.points, drawing.names) if drawing.sheet.is_drawn else drawing.for_user()
-    return labelled(table, labels, "TailoredDip's", drawing.sheet.is_edited)
+    sheet = drawing.sheet
+    table = Table(drawing.points, drawing.names) if sheet.is_drawn else sheet.table[drawing.rows]
+    return labelled(table, labels, "TailoredDip's", sheet.is_edited)
 
 
 def _checked_dimensions(dimensions: Any) -> int:

@@ -83,3 +83,18 @@ def test_the_sketchpad_clusters_along_its_axis():
     saved = parse(download(pad)[1])
     assert saved.columns == ["x", "y", "cluster"]
     assert [saved[saved["cluster"] == k]["y"].data.mean().round(-1) for k in (0, 1)] == [10, 30]
+
+
+def test_the_sketchpad_still_has_her_file_when_its_cell_is_run_again(tmp_path):
+    (path := tmp_path / "hers.csv").write_text(HERS)
+    dk.Sketchpad(file=path).angle = 30
+    pad = dk.Sketchpad(file=path)
+    expected = her_file_with(dk.TailoredDip().fit_predict(X))
+    assert (pad.angle, download(pad)) == (30, ("hers-labelled.csv", expected))
+
+
+def test_edited_points_keep_their_ids(tmp_path):
+    (path := tmp_path / "hers.csv").write_text(HERS)
+    drag_all_between(dk.Sketchpad(file=path), 20, 40, [1, 0])
+    saved = parse(download(dk.Sketchpad(file=path))[1])
+    np.testing.assert_allclose(saved[["id", "x"]].data, np.c_[range(80), X + (X > 20)])
