@@ -14,7 +14,8 @@ MOST_TITLE_LINES = 30
 _SAMPLE, _FEWEST_TO_JUDGE = 200, 5  # rows
 _YEARS = 1800, 2200
 _UNIT = re.compile(r"[(\[].*[)\]]")
-_STANDS_FOR_A_VALUE = re.compile(r"[^\W\d]{1,2}[./] ?[^\W\d]\.?|[<>≤≥] ?[\d.,]+")  # k.A., n/d, <5
+# As k.A., n/d, <5 and inf do.
+_STANDS_FOR_A_VALUE = re.compile(r"[^\W\d]{1,2}[./] ?[^\W\d]\.?|[<>≤≥] ?[\d.,]+|[-+]?([iI]nf|∞)")
 _AS_NAMES = "If it names the columns, pass header=True."
 _AS_DATA = "If it is data, pass header=False."
 
@@ -59,6 +60,10 @@ def _among_rows_of_text(
     if not likely or _has_a_label_like_the_data(grid, numeric, head, start):
         doubt = f"Took line {grid.lines[head]} for the column names, but it is like a row of data."
         return Heading(head, start, f"{doubt} {_AS_DATA}")
+    is_tied = head - 1 in likely and _count_names(grid, head - 1) == _count_names(grid, head)
+    if is_tied and grid.lines[head - 1] == (line := grid.lines[head]) - 1:
+        doubt = f"Took line {line} for the column names, but line {line - 1} could be them."
+        return Heading(head, start, f"{doubt} If so, clear the text in line {line} from the file.")
     return Heading(head, start)
 
 

@@ -2,6 +2,7 @@
 
 import functools
 import io
+import re
 import warnings
 import zipfile
 from typing import Any
@@ -12,6 +13,7 @@ from dipkit.tables.source import Dialect
 from dipkit.tables.units import is_amount
 
 _MAX_UNZIPPED = 200 * 2**20
+_ESCAPED = re.compile("_x00(0[1-9A-F]|1[0-9A-F])_")
 _STRICT, _USUAL = b"http://purl.oclc.org/ooxml/", b"http://schemas.openxmlformats.org/"
 _NAMESPACES = {
     b"spreadsheetml/main": b"spreadsheetml/2006/main",
@@ -76,7 +78,12 @@ def sheet_part(contents: bytes, sheet: str | None) -> str:
 
 
 def _cell(value: Any) -> Cell:
-    return float(value) if type(value) in (int, float) else "" if value is None else str(value)
+    return float(value) if type(value) in (int, float) else "" if value is None else as_typed(value)
+
+
+def as_typed(value: Any) -> str:
+    """Excel writes a carriage return as _x000D_, and openpyxl leaves it so."""
+    return _ESCAPED.sub(lambda found: chr(int(found[1], 16)), str(value))
 
 
 def open_workbook(contents: bytes) -> Any:

@@ -58,6 +58,12 @@ def contents_of(table: Any, ending: str, columns: Mapping[str, Any]) -> bytes:
     if not len(table):
         raise ValueError("The table has no rows. Choose some.")
     new = [_values(name, values, len(table)) for name, values in columns.items()]
+    is_in_order = table._origin and (np.diff(table._origin.lines) > 0).all()
+    if is_in_order and (shuffled := [name for name in columns if _is_shuffled(columns[name])]):
+        raise ValueError(
+            f"The index of {shuffled[0]!r} is in another order than the table's rows. Pass its "
+            ".sort_index() to go by the index, or its .to_numpy() to go by position."
+        )
     if table._origin is None:
         own = [_values("", x, len(table)) for x in (*table.text.values(), *table.data.T)]
         rows = [[*names_in(table), *columns], *map(list, zip(*own, *new, strict=True))]
@@ -94,6 +100,13 @@ def _values(name: str, values: Any, count: int) -> list[Any]:
     return [*map(_plain, array)]
 
 
+def _is_shuffled(values: Any) -> bool:
+    """Whether a Series numbers the rows, but was sorted or shuffled since."""
+    index = np.asarray(values.index) if hasattr(values, "sort_index") else np.arange(0)
+    order = np.arange(len(index))
+    return index.dtype.kind == "i" and (index != order).any() and (np.sort(index) == order).all()
+
+
 def _plain(value: Any) -> Any:
     if value is None or (str(value) in ("nan", "NaT", "<NA>") and not isinstance(value, str)):
         return None
@@ -116,11 +129,13 @@ def _by_line(origin: Origin, names: list[str], new: list[list[Any]]) -> Addition
 
 
 def _is_the_source(path: Path, source: Source) -> bool:
-    """A file that was moved or uploaded is known by its contents."""
+    """A file that was moved is known by its contents, and an upload by its name too."""
     if not (path := path.resolve()).is_file():
         return False
     if source.path and source.path.exists():
         return path.samefile(source.path)
+    if source.path is None and path.name == source.name:
+        return True
     return path.stat().st_size == len(source.contents) and path.read_bytes() == source.contents
 
 

@@ -222,3 +222,14 @@ def test_a_footer_labelled_in_a_column_of_numbered_ids():
     rows = [german(f"{101 + i}", x) for i, x in enumerate(HEIGHTS)]
     footer = [german(k, round(STATISTICS[k](HEIGHTS), 1)) for k in ("mean", "median", "deviation")]
     np.testing.assert_equal(read("ID;x", *rows, *footer, columns="x").data[:, 0], HEIGHTS)
+
+
+@pytest.mark.parametrize(
+    "lines", [("x", "about 170", "171", "168"), ("Name;x", "Ben;fehlt", *ROWS)]
+)
+def test_two_rows_that_could_each_be_the_names_are_a_doubt(lines):
+    assert "line 1 could be them" in read(*lines).notes[0]
+
+
+def test_infinity_is_no_name():
+    assert read("x", "inf", "171", "168").columns == ["x"]

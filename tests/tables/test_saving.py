@@ -121,7 +121,7 @@ def test_codes_stay_text_in_a_workbook_and_measurements_are_numbers():
     ids = ["007", "101", "12345678901234567", "+4917", "12E3"]
     table = parse("id;x\n" + "".join(f"{code};1,5\n" for code in ids))
     assert cells(saved(table, ".xlsx", k=range(5)))[1:] == [
-        [101 if code == "101" else code, 1.5, k] for k, code in enumerate(ids)
+        [code, 1.5, k] for k, code in enumerate(ids)
     ]
 
 
@@ -223,3 +223,33 @@ def test_a_failed_write_loses_nothing(hers, tmp_path, monkeypatch):
         hers.save(tmp_path / "out.csv", k=[2, 3])
     assert (tmp_path / "out.csv").read_bytes() == earlier
     assert sorted(os.listdir(tmp_path)) == ["hers.csv", "out.csv"]
+
+
+def test_a_sketchpads_file_is_not_overwritten_after_she_has_changed_it(tmp_path):
+    (path := tmp_path / "hers.csv").write_text("x\n1\n2\n7\n")
+    table = dk.Sketchpad(file=path).data
+    path.write_text("x\n1\n2\n7\n9\n")
+    with pytest.raises(ValueError, match="never overwritten"):
+        table.save(path, cluster=[0, 0, 1])
+
+
+def test_a_workbook_shows_numbers_and_codes_as_she_wrote_them():
+    table = parse("zip;item\n01067;1,10\n10115;1,1\n80331;2,000\n")
+    sheet = openpyxl.load_workbook(io.BytesIO(saved(table, ".xlsx", c=[0, 1, 2]))).active
+    assert [cell.value for cell in sheet["A"][1:]] == ["01067", "10115", "80331"]
+    items = [(cell.value, cell.number_format) for cell in sheet["B"][1:]]
+    assert items == [(1.1, "0.00"), (1.1, "General"), (2, "0.000")]
+
+
+def test_a_series_that_was_sorted_is_not_matched_by_position():
+    table, labels = parse("x\n1\n2\n7\n"), pd.Series([2, 0, 1]).sort_values()
+    with pytest.raises(ValueError, match="sort_index"):
+        saved(table, c=labels)
+    expected = b"x,c\n1,2\n2,0\n7,1\n"
+    assert saved(table, c=labels.sort_index()) == saved(table[labels.index], c=labels) == expected
+
+
+def test_excels_escape_for_a_line_break_is_undone():
+    table = parse(workbook([["name", "x"], ["Ann_x000D_\nLee", 1], ["Ben", 2]]))
+    assert table["name"][0] == "Ann Lee"
+    assert b'"Ann\r\nLee",1,0' in saved(table, c=[0, 1])
