@@ -37,7 +37,9 @@ test-lowest: $(VENV)/.has-test
 	$(subst $(BIN),.venv-lowest/bin,$(PYTEST)) --ignore tests/browser/test_installs.py $(ARGS)
 
 # Each minor version that pyproject.toml allows: they differ in how they take a table.
-SKLEARN ?= 1.6 1.7 1.8 1.9
+# 1.10 needs Python 3.12, and 1.6 has no wheel after 3.13.
+SKLEARN ?= 1.6 1.7 1.8 1.9 \
+	$(shell $(BIN)/python -c 'import sys; print("1.10" * (sys.version_info >= (3, 12)))')
 test-sklearn: $(VENV)/.has-test
 	set -e; for version in $(SKLEARN); do \
 		$(BIN)/uv pip install --quiet --python $(BIN)/python --upgrade --no-deps \

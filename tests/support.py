@@ -160,7 +160,9 @@ HOSTILE_NAMES = ["</script><img src=x onerror=window.hacked=1>", r"$\frac$"]
 
 MODES = ("critical_bandwidth", "excess_mass", "mode_test", "locate_modes", "sizer")
 FUNCTIONS = ("dip_test", "uu_test", *MODES)
-ESTIMATORS = tuple(name for name in dk.__all__ if name[0].isupper() and name != "Sketchpad")
+ESTIMATORS = tuple(
+    name for name in dk.__all__ if name[0].isupper() and name not in ("Sketchpad", "DipkitWarning")
+)
 METHODS = (*FUNCTIONS, *ESTIMATORS)
 ONE_DIMENSIONAL = (
     *FUNCTIONS,

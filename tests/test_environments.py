@@ -62,7 +62,8 @@ import numpy as np
 import dipkit as dk
 
 X = np.random.default_rng(0).normal(size=(120, 3)) + 8 * np.eye(3)[np.arange(120) % 3]
-names = [name for name in dk.__all__ if name[0].isupper() and name != "Sketchpad"]
+others = ("Sketchpad", "DipkitWarning")
+names = [name for name in dk.__all__ if name[0].isupper() and name not in others]
 
 def last_step(name):
     model = getattr(dk, name)()

@@ -20,7 +20,7 @@ jobs:
         include:
           - { name: Linters and tests, command: bash .ci/run }
           - { name: Lowest versions, command: make test-lowest }
-          - { name: Each scikit-learn, command: make test-sklearn }
+          - { name: Each scikit-learn, command: make test-sklearn, python: "3.13" }
           - { name: Thorough tests, command: make test-thorough }
     env:
       # The runner has Chrome. Ubuntu's chromium is a snap, which cannot read /tmp.
@@ -30,7 +30,7 @@ jobs:
       - uses: actions/checkout@v6
       - uses: actions/setup-python@v6
         with:
-          python-version: "3.11"
+          python-version: ${{ matrix.python || '3.11' }}
       - uses: actions/setup-node@v6
         with:
           node-version: "24"
