@@ -9,6 +9,7 @@ from typing import Any
 import lazy_loader
 
 from dipkit._loading import loading
+from dipkit._platform import require_numba
 
 __version__ = "0.1.0"
 
@@ -16,6 +17,7 @@ _load, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
 
 
 def __getattr__(name: str) -> Any:
+    require_numba()
     with loading():
         globals()[name] = _load(name)
     return globals()[name]

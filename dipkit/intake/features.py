@@ -9,7 +9,7 @@ import numpy as np
 from dipkit.core.arrays import Array
 from dipkit.intake.checks import check_between
 from dipkit.intake.sample import imputed_rows, prepare
-from dipkit.intake.ties import Ties
+from dipkit.intake.ties import Reading, Ties
 
 _MOST_DONORS = 2000
 
@@ -43,6 +43,13 @@ def _checked(step: Any) -> Any:
     return check_between("resolution", step, 1e-250, 1e250, closed=True)
 
 
+def of_a_feature(ties: Ties, n_features: int) -> Ties:
+    """A row cannot be left out for one of its features, so copies are spread like other ties."""
+    if ties.action != "once":
+        return ties
+    return replace(ties, action="spread", _others=(Reading("rows"),) * (n_features == 1))
+
+
 def unrounded(
     X: Array, ties: str, resolutions: Sequence[float | None], rng: np.random.Generator
 ) -> tuple[Array, tuple[Ties, ...]]:
@@ -54,9 +61,8 @@ def unrounded(
     for feature, resolution in enumerate(resolutions):
         column = X[:, feature].copy()
         sample = prepare(column, ties, resolution)
-        if sample.ties.action == "once":  # a row cannot be left out for one of its features
-            spread = replace(sample.ties, action="spread", _grid="", _others=())
-            sample = prepare(column, spread)
+        if sample.ties.action == "once":
+            sample = prepare(column, of_a_feature(sample.ties, X.shape[1]))
         found.append(sample.ties)
         if sample.ties.action not in ("spread", "blurred") and sample.ties.imputed is None:
             continue

@@ -12,7 +12,7 @@ from sklearn.utils.validation import check_is_fitted, column_or_1d, validate_dat
 from dipkit.core.arrays import Array
 from dipkit.intake.checks import as_matrix, as_vector, check_choice, require_finite, require_labels
 from dipkit.intake.counts import as_counts, look_like_counts
-from dipkit.intake.features import check_resolutions, unrounded
+from dipkit.intake.features import check_resolutions, of_a_feature, unrounded
 from dipkit.intake.notices import DipkitWarning, warn
 from dipkit.intake.sample import TIES, Sample, judge, prepare
 from dipkit.intake.ties import Ties
@@ -124,7 +124,8 @@ class TiesMixin:
     def _judge_features(self, X: Array) -> None:
         """For a method that tests parts of a feature, which are too small to judge alone."""
         ties, steps = check_choice("ties", self.ties, TIES), self._resolutions(X.shape[1])
-        self.ties_ = tuple(judge(x.copy(), ties, s) for x, s in zip(X.T, steps, strict=True))
+        found = (judge(x.copy(), ties, step) for x, step in zip(X.T, steps, strict=True))
+        self.ties_ = tuple(of_a_feature(own, len(steps)) for own in found)
 
     def _unrounded(self, X: Array, rng: np.random.Generator) -> Array:
         ties = check_choice("ties", self.ties, TIES)

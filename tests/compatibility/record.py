@@ -83,7 +83,9 @@ def surface():
     found = {}
     for module in (dk, dk.datasets, dk.metrics):
         for name in module.__all__:
-            if callable(thing := getattr(module, name)):
+            if (thing := getattr(module, name)) is getattr(dk, "DipkitWarning", None):
+                found[f"{module.__name__}.{name}"] = None
+            elif callable(thing):
                 found[f"{module.__name__}.{name}"] = parameters(thing)
     trace = dk.trace(dk.UniDip(), x)
     instances = {name: getattr(dk, name)() for name in (*ESTIMATORS, "Sketchpad")} | {

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from dipkit.core.arrays import Array
-from dipkit.intake.sample import prepare
+from dipkit.intake.features import of_a_feature
+from dipkit.intake.sample import judge, prepare
 from dipkit.lessons.controls import ALPHA, TIES
 from dipkit.lessons.drawing.chart import DATA_LINK, SampleChart
 from dipkit.lessons.drawing.nesting import Nested
@@ -211,7 +212,9 @@ class NaiveBayesLesson(Lesson[BayesRecord], method=UDMMNaiveBayes):
         if self._last_ruler is None or self._last_ruler[0] != record.feature:
             X, name = record.state.X, self.subject.feature_name(record.feature)
             link = DATA_LINK if X.shape[1] == 1 else f"along {name}"
-            sample = prepare(np.ascontiguousarray(X[:, record.feature]))
+            x = np.ascontiguousarray(X[:, record.feature])
+            found = of_a_feature(judge(x, "spread", None), X.shape[1])
+            sample = prepare(x, replace(found, imputed=None))  # each row must keep its class
             self._last_ruler = record.feature, SampleChart(sample, name, link)
         return self._last_ruler[1]
 
