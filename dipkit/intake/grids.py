@@ -16,6 +16,7 @@ _MOST_BENT = 1.9  # the same among so few levels that no bend shows
 _NEIGHBOURS = 4  # gaps on each side from which the local step is judged
 _LONGEST_CHECKED = 60  # steps; over a longer gap the step's own error would add up
 _MANY = 1000  # among so many gaps, a bend is too gentle to need following
+_BELL, _LEAST_GAIN = np.hanning(15), 6  # for evening out gaps: the window, and what it must win
 _STRAYS = 1 / 8  # of a level's count
 
 
@@ -102,9 +103,31 @@ def gathered(levels: Array, counts: Array) -> tuple[Array, Array]:
     levels, counts = _without_dust(levels, counts)
     gaps = np.diff(levels)
     is_filled = np.mean(gaps < (1 + SLACK) * gaps.min()) > 0.7
-    if is_filled or counts.max() * _STRAYS < 1 or regular_share(levels) > 0.9:
-        return levels, counts
-    return _without_strays(levels, counts)
+    if not (is_filled or counts.max() * _STRAYS < 1 or regular_share(levels) > 0.9):
+        levels, counts = _without_strays(levels, counts)
+    return levels, counts
+
+
+def placed(levels: Array, counts: Array) -> tuple[Array, Array, Array, Array]:
+    """The middles of the levels' cells, their counts, and their reach to the left and right."""
+    places = _evened(levels, counts)
+    return places, counts, *cells(places, counts)
+
+
+def _evened(levels: Array, counts: Array) -> Array:
+    """A grid that was rounded again has jagged gaps under smooth counts. Smooth its gaps too."""
+    gaps, is_full = np.diff(levels), np.minimum(counts[1:], counts[:-1]) * _STRAYS >= 1
+    if is_full.sum() < SOME or len(gaps) < len(_BELL) or np.ptp(gaps[is_full]) < SLACK * gaps.min():
+        return levels
+    is_full &= gaps < sliding(gaps, _NEIGHBOURS)[:, _NEIGHBOURS] + _ADJACENT * gaps[is_full].min()
+    smooth = np.convolve(gaps * is_full, _BELL, "same") / np.convolve(is_full, _BELL, "same")
+    shifts = np.append(0, np.cumsum(np.where(is_full, smooth - gaps, 0)))
+    moved = levels + shifts - shifts @ counts / counts.sum()
+    weights = counts[1:-1] * is_full[1:] * is_full[:-1] / 6  # which make each sum a chi-squared
+    before, after = (
+        np.diff(np.log(counts / np.gradient(x)), 2) ** 2 @ weights for x in (levels, moved)
+    )
+    return moved if before - after > _LEAST_GAIN else levels
 
 
 def _without_dust(levels: Array, counts: Array) -> tuple[Array, Array]:
@@ -155,9 +178,11 @@ def are_rounded(levels: Array, counts: Array) -> bool:
     return len(levels) > SOME or regular_share(levels) >= 0.5 or look_measured(counts)
 
 
-def look_measured(counts: Array) -> bool:
+def look_measured(counts: Array, most_peaks: int = 2) -> bool:
     """Whether the counts of some levels rise and fall as a measurement's do. Codes' seldom do."""
     changes = np.diff(np.r_[0, counts, 0])
     signs = np.sign(changes[np.abs(changes) > np.sqrt(counts.max())])
     n_peaks = np.count_nonzero(np.diff(signs) < 0)
-    return bool(2 * counts.min() <= counts.max() and n_peaks <= (1 if len(counts) <= FEW else 2))
+    return bool(
+        2 * counts.min() <= counts.max() and n_peaks <= (1 if len(counts) <= FEW else most_peaks)
+    )

@@ -58,13 +58,9 @@ def find_heaps(levels: Array, counts: Array, left: Array, right: Array, regulari
     look.middles[own] = levels
     surplus = np.where(look.heights[own] > 0, counts - look.beside[own], 0)
     row, rows, blur = _row(look), list[Row](), None
-    full = np.diff(levels)[np.minimum(counts[1:], counts[:-1]) > _LEAST_COUNT**2]
-    if row is None and len(full) and full.max() > 1.1 * full.min():
-        # A grid that was rounded again has smooth counts, and it is its gaps that stand out.
-        row = _row(_look_at(Histogram(levels, np.cumsum(counts) - counts / 2)))
     while row and len(rows) < _MOST_ROWS:
         rows.append(row)
-        blur = _wider(blur or _at_the_ends(levels, counts, row), row)
+        blur = widened(blur or _at_the_ends(levels, counts, row), row)
         # Cells that cut unevenly through the levels would be rough by that alone.
         is_blurred = min(regularity, regular_share(row.places)) < _REGULAR
         source = spreading.smoothed(levels, counts, left, right, blur) if is_blurred else given
@@ -195,7 +191,7 @@ def _at_the_ends(levels: Array, counts: Array, row: Row) -> Blur:
     return Blur(places, np.array([first, 0, 0, last]))
 
 
-def _wider(blur: Blur, row: Row) -> Blur:
+def widened(blur: Blur, row: Row) -> Blur:
     """A blur that also takes this row's ripple down to what chance makes anyway."""
     own = Blur(row.places, row.steps * spreading.damping_width(row.height))
     both = np.union1d(blur.places, own.places)

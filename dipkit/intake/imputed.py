@@ -13,7 +13,7 @@ def imputed_level(levels: Array, counts: Array, spikes: Array) -> tuple[int, boo
     totals, shares = np.cumsum(counts), counts / counts.sum()
     mean = levels @ shares  # filling in the mean leaves it as it was, and likewise the median
     spread = np.abs(levels - mean) @ shares
-    suspects = spikes[1:-1] > 0 if len(levels) > SOME else counts[1:-1] > 1
+    suspects = 2 * spikes[1:-1] > counts[1:-1] if len(levels) > SOME else counts[1:-1] > 1
     for at in 1 + np.flatnonzero(suspects):
         value, (left, right) = levels[at], np.diff(levels[at - 1 : at + 2])
         beside = max(counts[at - 1], counts[at + 1])
@@ -23,9 +23,7 @@ def imputed_level(levels: Array, counts: Array, spikes: Array) -> tuple[int, boo
         digits = int(np.clip(np.ceil(-np.log10(spread / 2)), -300, 300))
         is_computed = round(value, digits) != value and (len(levels) > SOME or left != right)
         miss = abs(value - mean) / spread
-        if is_computed and (
-            miss < (5e-3 if 2 * spikes[at] > counts[at] else 1e-6) or (is_median and imbalance < 2)
-        ):
+        if is_computed and (miss < (5e-3 if spikes[at] else 1e-6) or (is_median and imbalance < 2)):
             return int(at), False
         is_among_others = max(left, right) < spread / 2
         if spikes[at] and is_among_others and (is_median or miss * spread < max(left, right) / 2):
@@ -38,17 +36,21 @@ def are_copies(levels: Array, counts: Array) -> bool:
 
     Rounding ties values where they are dense, and where they are sparse it does not.
     """
-    extra = np.minimum(counts - 1, np.sort(counts)[9 * len(counts) // 10])  # spikes do not count
-    repeats = extra.sum() / counts.sum()
-    if len(levels) < 3 * _BLOCKS or repeats < 0.2 or regular_share(levels[counts > 1]) > 0.5:
+    extra = np.minimum(counts - 1, np.sort(counts)[49 * len(counts) // 50])  # spikes do not count
+    others = extra @ (extra + 1) / (extra + 1).sum()  # that share a row's value, on average
+    if len(levels) < 3 * _BLOCKS or others < 0.5:
         return False
+    tallest = levels[counts > max(1, counts.max() / 3)]
+    if len(tallest) > 3 and regular_share(tallest) > 0.5:
+        return False
+    # On a grid, as many others would fill the next point too, and make that gap common.
     gaps = np.sort(np.diff(levels))
-    n_alike = gaps.searchsorted(gaps * (1 + SLACK)) - np.arange(len(gaps))
-    if n_alike.max() > 2 + repeats * len(gaps) / 4:
+    alike = (gaps.searchsorted(gaps * (1 + SLACK)) - np.arange(len(gaps)) - 2).max() / len(gaps)
+    if alike > min(others / 6, 0.6 * np.mean(counts == 1) + 0.1):
         return False
     # How much of the counts' variance their place and the local spacing explain, against chance.
     spacing = np.log(sliding(np.diff(levels), 4).sum(axis=1))
     blocks = np.arange(len(gaps)) * _BLOCKS // len(gaps) == np.arange(_BLOCKS)[:, None]
     logs = np.log1p(extra[1:])
     fitted = (terms := np.vstack([blocks, spacing]).T) @ np.linalg.lstsq(terms, logs)[0]
-    return bool(fitted.var() * len(gaps) <= 3 * _BLOCKS * (logs - fitted).var() + 1e-9)
+    return bool(fitted.var() <= (0.04 + 3 * _BLOCKS / len(gaps)) * (logs - fitted).var() + 1e-9)

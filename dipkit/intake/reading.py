@@ -7,8 +7,10 @@ import numpy as np
 
 from dipkit.core.arrays import Array
 from dipkit.intake import grids
-from dipkit.intake.heaps import Heaps, find_heaps
+from dipkit.intake.combs import find_comb
+from dipkit.intake.heaps import Heaps, find_heaps, widened
 from dipkit.intake.imputed import are_copies, imputed_level
+from dipkit.intake.spreading import Blur, Histogram, histogram, smoothed
 from dipkit.intake.ties import Reading, Ties
 
 _LEAST_HEAP = 4  # with no value repeated this often, there are no heaps to look for
@@ -53,7 +55,8 @@ def _read(levels: Array, counts: Array, unit: float) -> tuple[Ties, Array, Array
         return Ties("none" if n_distinct == n else "discrete", n_distinct), *_NO_LEVELS
     if counts.max() < _LEAST_HEAP and n_distinct > max(0.95 * n, grids.SOME):
         usual = float(np.median(np.diff(levels[:: 1 + n // 1000]))) / (1 + n // 1000) * unit
-        return Ties("spread", n_distinct, (usual,), _grid="", _are_few=True), *_NO_LEVELS
+        found = Ties("spread", n_distinct, (usual,), _grid="", _are_few=True)
+        return _with_comb(found, Histogram(levels, np.cumsum(counts)), unit), *_NO_LEVELS
     levels, counts = grids.gathered(levels, counts)
     step, gaps, heaps = (
         grids.even_step(levels, counts),
@@ -68,17 +71,16 @@ def _read(levels: Array, counts: Array, unit: float) -> tuple[Ties, Array, Array
         found = Ties("discrete", n_distinct, (step * unit,) * len(others), _others=others)
         return found, levels, counts, heaps.spikes
     regularity = grids.regular_share(levels)
-    if regularity < 0.5 and not scale and are_copies(levels, counts):
+    if regularity < 0.7 and not scale and are_copies(levels, counts):
         usual, others = float(np.median(gaps)) * unit, (Reading("copies", 0.0),)
         return Ties("once", n_distinct, (usual,), _grid="", _others=others), *_NO_LEVELS
     is_steep = gaps.max() > _STEEP * gaps.min() and grids.bends(gaps).mean() > 0.5
     if is_steep:  # its gaps may all be multiples of the least by the way, as in 1, 2, 4, 8
         step = 0.0
-    usual = step
+    cells = grids.placed(levels, counts)
     if not step or counts.min() > 1 or counts.max() > np.sqrt(n) / 3:  # else none can be a mode
-        left, right = grids.cells(levels, counts)
-        heaps = find_heaps(levels, counts, left, right, regularity)
-        usual = step or float(np.median((left + right)[counts > 1]))
+        heaps = find_heaps(*cells, regularity)
+    usual = step or float(np.median((cells[2] + cells[3])[counts > 1]))
     is_bent = not step and (bool(scale) or regularity > 0.5)
     steps = [float(np.median(row.steps)) for row in heaps.rows[::-1]]
     steps += [usual] * bool(step or is_bent or not steps)
@@ -94,7 +96,21 @@ def _read(levels: Array, counts: Array, unit: float) -> tuple[Ties, Array, Array
     )
     if scale and not heaps.blur:
         found = replace(found, scale=scale, steps=(grids.even_step(recorded, counts),))
-    return found, levels, counts, heaps.spikes
+    left_over = smoothed(*cells, heaps.blur) if heaps.blur else histogram(*cells)
+    return _with_comb(found, left_over, unit), levels, counts, heaps.spikes
+
+
+def _with_comb(found: Ties, cells: Histogram, unit: float) -> Ties:
+    """The finding, with a blur for any ripple that it would leave."""
+    if not (comb := find_comb(cells, 0 if found.scale else found.steps[-1] / unit)):
+        return found
+    finer = 0.0 if found._are_few or found._grid != "even" else found.steps[-1]
+    others = found._others if found._blur else (Reading("peaks", finer), *found._others)
+    blur = widened(found._blur or Blur(comb.places, np.zeros(2)), comb)
+    steps = float(f"{comb.steps[0] * unit:.2g}"), *found.steps
+    return replace(
+        found, action="blurred", steps=steps, scale="", _blur=blur, _are_few=False, _others=others
+    )
 
 
 def _would_be_modes(counts: Array) -> bool:
@@ -121,8 +137,14 @@ def _other_readings(
         yield Reading("coarser", float(f"{3 * np.median(heaps.rows[-1].steps) * unit:.2g}"))
     if len(at := np.flatnonzero(heaps.spikes > np.sqrt(n) / 3)):
         gaps = np.r_[np.inf, np.diff(levels), np.inf]
-        is_apart = np.minimum(gaps[at], gaps[at + 1]) > (levels[-2] - levels[1]) / 4
-        is_large = (heaps.spikes[at] > n / 20) & (at > 0) & (at < len(levels) - 1)
+        is_apart = np.minimum(gaps[at], gaps[at + 1]) > (
+            levels[-2] - levels[1]
+        ) / 4 + 2 * np.median(gaps)
+        is_large = (
+            (heaps.spikes[at] > np.maximum(n / 20, counts[at] / 2))
+            & (at > 0)
+            & (at < len(levels) - 1)
+        )
         spikes = zip((levels[at] * unit).tolist(), heaps.spikes[at].tolist(), strict=True)
         yield Reading("codes" if (is_apart | is_large).any() else "piles", spikes=(*spikes,))
 

@@ -147,7 +147,7 @@ def _undone(points: Array, starts: Array | None, unit: float, ties: Ties) -> Arr
         return spreading.boxed(levels, counts, step)
     if not ties._are_few:
         levels, counts = grids.gathered(levels, counts)
-    cells = levels, counts, *grids.cells(levels, counts)
+    cells = grids.placed(levels, counts)
     if ties._blur:
         return spreading.smoothed(*cells, ties._blur).quantiles()
     return spreading.over_cells(*cells)

@@ -35,8 +35,8 @@ _WORDS = {
         "Pass resolution={other} if they were measured, or drop them if not.",
     ),
     "peaks": (
-        "A few values that stand out were taken as heaps from rounding",
-        "As real spikes",
+        "Peaks in a row were taken as heaps from rounding",
+        "As real modes",
         "Pass resolution={other} if they are real, or resolution={step} to confirm the rounding.",
     ),
     "coarser": (

@@ -1,8 +1,9 @@
+import warnings
+
 import numpy as np
 
-from dipkit.intake.heaps import Grid
+import dipkit as dk
 from dipkit.intake.sample import prepare
-from dipkit.intake.spreading import levelled
 from tests.notebooks.prose import says
 
 
@@ -15,9 +16,10 @@ def the_ratios(ratio, at_face_value, seen_through):
     assert np.allclose(seen_through.ties_.steps, (1, 0.01))
 
 
-@says("which gives 4 people at every age")
+@says("a blur over five years gives 4 people at every age")
 def heaps_by_hand():
-    points = levelled(np.arange(38.0, 43), np.array([2, 2, 12, 2, 2]), Grid(0, 5, share=10 / 12), 1)
+    ages = np.repeat(np.arange(28.0, 53), [2, 2, 12, 2, 2] * 5)
+    points = prepare(ages, resolution=5).points
     assert np.histogram(points, np.arange(37.5, 43))[0].tolist() == [4] * 5
 
 
@@ -32,13 +34,25 @@ def five_recordings(kept_and_undone):
     assert [(kept > 1, undone) for kept, undone in kept_and_undone.values()] == [(True, 1)] * 5
 
 
-@says(
-    "the data look exactly like many narrow modes", "you get one warning, which names the argument"
-)
-def only_the_user_knows(polled, caught):
+@says("the data look exactly like many narrow modes")
+def only_the_user_knows(polled):
     assert polled[0] > 10
     assert polled[1] == 1
-    assert ["resolution=10" in str(warning.message) for warning in caught] == [True]
+
+
+@says("It names both counts and the argument that settles the matter")
+def one_warning_each(caught):
+    assert len(caught) == 3
+    for warning, words in zip(caught, ("resolution=10", "999", "repeated rows"), strict=True):
+        assert words in str(warning.message)
+        assert str(warning.message).count(" cluster") == 2
+
+
+@says("The zeros and the ceiling are spikes, so they bring a warning")
+def spikes_are_doubted(before_and_after):
+    with warnings.catch_warnings(action="ignore"):
+        fits = [dk.TailoredDip().fit(given) for given, _ in before_and_after.values()]
+    assert [fit.ties_.doubtful for fit in fits] == [False, True, True, False]
 
 
 @says("The result is that of the repeated values, with one label for each row")

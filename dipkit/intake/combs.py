@@ -1,0 +1,48 @@
+"""Finding a grid whose points are clumps, as a clock with jitter leaves them, by its period.
+
+Many real modes in a row have one too. But their sizes do not rise and fall as a measurement's do.
+"""
+
+import numpy as np
+
+from dipkit.core.arrays import Array
+from dipkit.intake.grids import look_measured
+from dipkit.intake.heaps import Row
+from dipkit.intake.spreading import Histogram
+
+_BINS, _PADDING = 1024, 2
+# Chance gives a power of 1, and a sharp edge 4 times that of the frequencies around.
+_LEAST_POWER, _LEAST_CONTRAST = 13, 20
+_LEAST_TEETH = 7
+
+
+def find_comb(cells: Histogram, finest: float) -> Row | None:
+    """The coarsest period that stands out of the cells' periodogram, if not their own step."""
+    n = cells.below[-1]
+    low, high = np.interp([0.002 * n, 0.998 * n], cells.below, cells.edges)
+    edges = np.linspace(low, high, _BINS + 1)
+    counts = np.diff(np.interp(edges, *cells))
+    power = np.abs(np.fft.rfft(counts, _BINS * _PADDING)) ** 2 / n
+    at = np.arange(4 * _PADDING, len(power) * 2 // 3 - 1)
+    is_coarser = at * finest < 0.6 * _PADDING * (high - low)
+    if not len(at := at[(power[at] > _LEAST_POWER) & is_coarser]):
+        return None
+    logs = np.cumsum(np.log(power + 0.5))
+    around = np.exp((logs[at * 3 // 2] - logs[at * 2 // 3]) / (at * 3 // 2 - at * 2 // 3))
+    if not len(at := at[power[at] > _LEAST_CONTRAST * (around - 0.3).clip(0.6)]):
+        return None
+    peak = at[power[at[at <= 1.25 * at[0]]].argmax()]
+    sizes, step = _tooth_sizes(counts, _BINS * _PADDING / peak), (high - low) * _PADDING / peak
+    teeth = sizes[sizes > 1]
+    if len(teeth) < _LEAST_TEETH or 5 * teeth[[0, -1]].min() > teeth.max():
+        return None
+    if not look_measured(sizes[:: 1 + len(sizes) // 30], most_peaks=3):
+        return None
+    return Row(np.array([low, high]), np.full(2, step), float(np.sqrt(power[peak])))
+
+
+def _tooth_sizes(counts: Array, period: float) -> Array:
+    """Each bin is shared between two teeth, so that the phase does not matter."""
+    tooth, share = np.divmod(np.arange(len(counts)) / period, 1)
+    both = np.r_[tooth, tooth + 1].astype(int)
+    return np.bincount(both, np.r_[counts * (1 - share), counts * share])
