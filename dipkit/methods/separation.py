@@ -1,21 +1,30 @@
-"""Do the data themselves show a valley between any of the clusters that a method has found?
+"""Do the data bear a clustering out? Every method's warning about valleys is decided here.
 
-A dip test between two found clusters is no fair test as it stands, for two reasons. The line
-between their means was fitted to the points that are tested, so here each half of the points is
-projected on the other half's line. And two clusters' points can have a waist where the density has
-none, so here the test takes whatever points lie nearest the line. They fill a convex region, in
-which one convex blob stays unimodal.
+Clusters are in doubt if one of them still holds a plain valley, or if two neighbours have none
+between them. Each question is brought down to values on a line:
+
+- Inside a cluster, these are the distances from one of its points. Many clouds in a row or on a
+  grid look uniform in every projection, but a point still sees its own cloud end.
+- Between two clusters, they are places on the line through their means. That line was fitted to
+  the points, so each half of them is projected on the other half's line. And two clusters' points
+  can have a waist where the density has none, so whatever points lie nearest the line are taken.
+  They fill a convex region, in which one convex blob stays unimodal.
 """
 
 import math
-from itertools import combinations
+from collections.abc import Iterator, Sequence
+from itertools import combinations, pairwise
+from typing import Literal, NamedTuple
 
 import numpy as np
 from scipy.sparse.csgraph import minimum_spanning_tree
-from scipy.spatial.distance import pdist, squareform
+from scipy.spatial.distance import cdist, pdist, squareform
 
 from dipkit.core.arrays import Array
 from dipkit.core.sort import sort
+from dipkit.core.valleys import count_valleys, thinning
+from dipkit.intake.notices import warn
+from dipkit.intake.sample import Sample
 from dipkit.methods.dip import table
 from dipkit.methods.dip.statistic import measure
 from dipkit.methods.partition import cluster_means
@@ -23,6 +32,117 @@ from dipkit.methods.partition import cluster_means
 LEAST_POINTS = 30  # fewer cannot show a valley, however plain it is
 ALPHA = 0.01  # strict, since the labels were fitted to both halves
 _FEW_CLUSTERS = 5
+_PLAIN = 0.001  # the level of a plain valley
+_DEPTH = 2.0
+_DEPTH_OF_DISTANCES = 3.0  # even in one mode, distances can thin out to a half
+_FLAT = 0.8  # of the thinner centre's density; two normals 3 s.d. apart thin out to 0.7
+_VIEWERS = 24
+_NEIGHBOURS = 5  # whose mean a viewer moves to, which is nearer the middle of their cloud
+_HORIZON = 16  # clustered points, at which a view from the noise ends
+_SAMPLE = 5000  # points, which show whatever is plain
+
+IF_FEWER = "Plot their points together, and join them unless you see a reason not to."
+_IF_MORE = (
+    "Many clusters can hide each other, since in a row or on a grid they look uniform together. "
+    "Plot those points, and try UniForCE, which tests only neighbouring groups."
+)
+IF_MORE_ON_LINE = (
+    "Many evenly spaced modes, or a small one beside a large one, bend the ECDF too little for the "
+    "test. Look at a histogram with narrow bins, and fit shorter stretches on their own."
+)
+
+
+class Doubt(NamedTuple):
+    """What speaks against a clustering.
+
+    A plain valley lies "inside" one of the `clusters`, or in the "noise", which then has a mode of
+    its own. Or none lies "between" the two `clusters`.
+    """
+
+    where: Literal["inside", "noise", "between"]
+    clusters: tuple[int, ...] = ()
+
+    def words(self, names: Sequence[str] = ()) -> str:
+        """A clause for a warning or a lesson. `names` stand for the clusters' numbers."""
+        which = " and ".join(names or map(str, self.clusters))
+        the = "the " * bool(names)
+        return {
+            "inside": f"{the}cluster {which} still holds a plain valley, so it is more than one",
+            "noise": "a plain valley sets a group in the noise apart, so a cluster is missing",
+            "between": f"{the}clusters {which} show no valley between them, so they may be one",
+        }[self.where]
+
+
+def warn_of_doubt(
+    doubt: Doubt | None, model: object, k: int, if_more: str = _IF_MORE, if_fewer: str = IF_FEWER
+) -> None:
+    """Warn of a doubt about `k` clusters. The advice depends on whether there are more or fewer."""
+    if doubt:
+        advice = if_fewer if doubt.where == "between" else if_more
+        found = f"{type(model).__name__} found {k} cluster{'s' * (k != 1)}"
+        warn(f"{found}, but {doubt.words()}. {advice}")
+
+
+def doubt_on_line(sample: Sample, spans: Sequence[tuple[int, int]]) -> Doubt | None:
+    """Check clusters that are these ascending index ranges of one sorted feature."""
+    if sample.starts is not None and sample.ties.action not in ("spread", "blurred"):
+        return None  # there is a valley between any two tied values
+    x = sample.points
+    if n_valleys := count_valleys(x, _PLAIN, _DEPTH):
+        for at, (start, stop) in enumerate(spans):
+            if count_valleys(x[start:stop], _PLAIN / len(spans), _DEPTH):
+                return Doubt("inside", (at,))
+        if n_valleys >= len(spans) and sum(stop - start for start, stop in spans) < len(x):
+            return Doubt("noise")
+    for at, (left, right) in enumerate(pairwise(spans)):
+        middles = x.item(sum(left) // 2), x.item(sum(right) // 2)
+        if thinning(x, *middles) > _FLAT and not _has_valley(x[left[0] : right[1]], ALPHA):
+            return Doubt("between", (at, at + 1))
+    return None
+
+
+def doubt_in_space(points: Array, labels: Array, cut_on: Array | None = None) -> Doubt | None:
+    """Check clusters of points, of which -1 is noise. Boxes give the coordinates they were `cut_on`."""
+    return hidden_valley(points, labels) or missing_valley(
+        points if cut_on is None else _in_units_of_the_clusters(cut_on, labels), labels
+    )
+
+
+def hidden_valley(points: Array, labels: Array) -> Doubt | None:
+    """Look for a plain valley inside a cluster or the noise, from some points far from any mean."""
+    rng = np.random.default_rng(0)
+    points, labels = _untied(*_sampled(points, labels, _SAMPLE), rng)
+    if len(points) < LEAST_POINTS or labels.max() < 0:
+        return None
+    centres = cluster_means(points, labels, labels.max() + 1)[np.unique(labels[labels >= 0])]
+    squares = cdist(points, centres, "sqeuclidean").min(axis=1)
+    weights = np.minimum(squares, np.sort(squares)[-len(squares) // 50]) ** 2  # outliers are capped
+    viewers = np.argsort(weights / rng.exponential(size=len(points)))[-_VIEWERS:]
+    for label in np.unique(labels[viewers])[::-1].tolist():
+        seen = points if label < 0 else points[labels == label]
+        if len(seen) < LEAST_POINTS:
+            continue
+        own = points[viewers[labels[viewers] == label]]
+        near = cdist(own, seen, "sqeuclidean").argpartition(_NEIGHBOURS)[:, :_NEIGHBOURS]
+        distances = cdist(seen[near].mean(axis=1), seen)
+        np.put_along_axis(distances, near, np.inf, axis=1)  # they chose the place
+        ends = np.sort(distances[:, labels >= 0])[:, :_HORIZON][:, -1] if label < 0 else np.inf
+        counts = (ends > distances.T).sum(axis=0).tolist()
+        for x, count in zip(np.sort(distances), counts, strict=True):
+            if count_valleys(x[:count], _PLAIN / _VIEWERS, _DEPTH_OF_DISTANCES):
+                return Doubt("noise") if label < 0 else Doubt("inside", (label,))
+    return None
+
+
+def missing_valley(points: Array, labels: Array) -> Doubt | None:
+    """Look for two neighbours between which the points do not thin out."""
+    if labels.max() < 1 or len(points) < LEAST_POINTS:
+        return None
+    points, labels = _sampled(points, labels, _SAMPLE * (1 + int(labels.max()) // 50))
+    for pair, places in _lines(points, labels, slice(None), few=2):
+        if thinning(places, 0.0, 1.0) > _FLAT and not _has_valley(places, ALPHA):
+            return Doubt("between", pair)
+    return None
 
 
 def lacks_valleys(
@@ -32,31 +152,68 @@ def lacks_valleys(
 
     The clusters were formed on the columns `own`, and label -1 belongs to none.
     """
-    k = int(labels.max()) + 1
-    if k < 2 or len(points) < LEAST_POINTS:
+    if labels.max() < 1 or len(points) < LEAST_POINTS:
         return False
-    half = np.empty(len(points), int)
+    k = np.count_nonzero(np.bincount(labels + 1)[1:] >= 2)
+    n_pairs = math.comb(k, 2) if k <= _FEW_CLUSTERS else k - 1
+    lines = _lines(points, labels, own, _FEW_CLUSTERS)
+    return not any(_dips(places, alpha / n_pairs) for _, places in lines)
+
+
+def _dips(x: Array, alpha: float) -> bool:
+    return bool(table.log_pvalue(measure(x).statistic, len(x)) < math.log(alpha))
+
+
+def _has_valley(x: Array, alpha: float) -> bool:
+    return _dips(x, alpha) or count_valleys(x, alpha, _DEPTH) > 0
+
+
+def _sampled(points: Array, labels: Array, most: int) -> tuple[Array, Array]:
+    if len(points) <= most:
+        return points, labels
+    rows = np.random.default_rng(0).choice(len(points), most, replace=False)
+    return points[rows], labels[rows]
+
+
+def _untied(points: Array, labels: Array, rng: np.random.Generator) -> tuple[Array, Array]:
+    """Each row once, blurred by its features' steps. Repeats and rounding make no clusters."""
+    rows = np.unique((points * rng.random(points.shape[1])).sum(axis=1), return_index=True)[1]
+    points, gaps = points[rows], np.diff(np.sort(points[rows].T))
+    for feature in np.flatnonzero((gaps == 0).any(axis=1) & gaps.any(axis=1)).tolist():
+        step = np.median(gaps[feature][gaps[feature] > 0])
+        points[:, feature] += step * rng.random(len(rows))
+    return points, labels[rows]
+
+
+def _in_units_of_the_clusters(points: Array, labels: Array) -> Array:
+    means, rows = cluster_means(points, labels, labels.max() + 1), labels >= 0
+    return points / np.maximum((points[rows] - means[labels[rows]]).std(axis=0), 1e-9)
+
+
+def _lines(
+    points: Array, labels: Array, own: slice, few: int
+) -> Iterator[tuple[tuple[int, int], Array]]:
+    """Pairs of clusters, and the sorted places near their line, on which the means are 0 and 1."""
+    k, half = int(labels.max()) + 1, np.empty(len(points), int)
     half[np.lexsort((np.random.default_rng(0).random(len(half)), labels))] = (
         np.arange(len(half)) % 2
     )
     means = cluster_means(points, np.where(labels < 0, -1, 2 * labels + half), 2 * k)
     sizes, centres = np.bincount(labels + 1)[1:], cluster_means(points[:, own], labels, k)
-    pairs = _pairs(centres, np.flatnonzero(sizes >= 2))
-    for a, b in pairs:
-        rows = _nearest_the_line(points[:, own], centres[a], centres[b], sizes[a] + sizes[b])
+    squares = cdist(centres, points[:, own], "sqeuclidean")
+    for a, b in _pairs(centres, np.flatnonzero(sizes >= 2), few):
+        length = float(np.sum((centres[a] - centres[b]) ** 2))
+        rows = _nearest_the_line(squares[a], squares[b], length, sizes[a] + sizes[b])
         places = [
             _places(points[rows[half[rows] != side]], means[2 * a + side], means[2 * b + side])
             for side in range(2)
         ]
-        dip = measure(sort(np.concatenate(places))).statistic
-        if table.log_pvalue(dip, len(rows)) < math.log(alpha / len(pairs)):
-            return False
-    return True
+        yield (a, b), sort(np.concatenate(places))
 
 
-def _pairs(centres: Array, clusters: Array) -> list[tuple[int, int]]:
-    """All pairs of a few clusters, or else the neighbours in their shortest spanning tree."""
-    if len(clusters) <= _FEW_CLUSTERS:
+def _pairs(centres: Array, clusters: Array, few: int) -> list[tuple[int, int]]:
+    """All pairs of a `few` clusters, or else the neighbours in their shortest spanning tree."""
+    if len(clusters) <= few:
         return list(combinations(clusters.tolist(), 2))
     a, b = minimum_spanning_tree(squareform(pdist(centres[clusters]))).nonzero()
     return list(zip(clusters[a].tolist(), clusters[b].tolist(), strict=True))
@@ -68,7 +225,10 @@ def _places(points: Array, start: Array, end: Array) -> Array:
     return (points - start) @ line / max(line @ line, 1e-200)
 
 
-def _nearest_the_line(points: Array, start: Array, end: Array, count: int) -> Array:
-    """The rows of so many points that lie nearest the segment."""
-    offsets = points - start - np.outer(np.clip(_places(points, start, end), 0, 1), end - start)
-    return np.argpartition(np.einsum("ij,ij->i", offsets, offsets), count - 1)[:count]
+def _nearest_the_line(to_start: Array, to_end: Array, length: float, count: int) -> Array:
+    """The rows of so many points that lie nearest a segment. All lengths are squared."""
+    along = (to_start - to_end + length) / 2
+    foot = np.clip(along, 0, length)
+    return np.argpartition(to_start - foot * (2 * along - foot) / max(length, 1e-200), count - 1)[
+        :count
+    ]

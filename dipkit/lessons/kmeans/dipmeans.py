@@ -117,7 +117,7 @@ class DipMeansLesson(PlaneLesson[DipMeansRecord], method=DipMeans):
             words += f" You forced {count(sum(answers), 'split')} where the test saw one mode."
         if not all(answers):
             words += f" You stopped it while cluster {record.worst} still tests as multimodal."
-        return words
+        return f"{words} But {record.doubt.words()}." if record.doubt and not answers else words
 
     def questions(
         self, step: Step[DipMeansRecord], run: Sequence[Step[DipMeansRecord]]

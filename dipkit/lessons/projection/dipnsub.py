@@ -173,7 +173,8 @@ class DipNSubLesson(PlaneLesson[SubspaceRecord], method=DipNSub):
         found = f"{clusters}, cut along {axes}" if record.state.axes else "1 cluster, and no axis"
         made = (_CHOICES[s.kind, s.decision.answer] for s in overrulings if s.decision)
         hers = f" You {listed([*dict.fromkeys(made)])}." if overrulings else ""
-        return f"The result is {found}.{hers}"
+        doubt = f" But {record.doubt.words()}." if record.doubt else ""
+        return f"The result is {found}.{hers or doubt}"
 
     def questions(
         self, step: Step[SubspaceRecord], run: Sequence[Step[SubspaceRecord]]

@@ -87,7 +87,7 @@ class SkinnyDipLesson(Lesson[BoxesRecord], method=SkinnyDip):
             features = sorted({step.record.feature for step in overrulings})
             names = listed([*map(self.subject.feature_name, features)])
             return f"{text} You overruled {count(len(overrulings), 'test')}, along {names}."
-        n_tests, chance, idle = record.doubts
+        n_tests, chance, idle, valley = record.doubts
         if idle:
             text += f" {count(len(idle), 'feature')} split no box, but trimmed them all the same."
         if chance:
@@ -95,7 +95,7 @@ class SkinnyDipLesson(Lesson[BoxesRecord], method=SkinnyDip):
                 f" The split along {self.subject.feature_name(chance[0].feature)} may be chance: "
                 f"among {n_tests} tests, one with p = {chance[0].pvalue:.2g} is no surprise."
             )
-        return text
+        return f"{text} But {valley.words()}." if valley else text
 
     def questions(
         self, step: Step[BoxesRecord], run: Sequence[Step[BoxesRecord]]

@@ -150,12 +150,16 @@ class UniDipLesson(UnivariateLesson[UniDipRecord], method=UniDip):
         return f"{hers}The two, and the points between them, are now one cluster: {points}."
 
     @narrates(line=8)
-    def _finished(self, record: Finished) -> str:
+    def _finished(self, record: Finished, overrulings: Sequence[Step[UniDipRecord]]) -> str:
         clusters, sample = record.state.clusters, record.state.sample
         noise = len(sample.points) - sum(c.stop - c.start for c in clusters)
         rest = f"That leaves {count(noise, 'point')} as noise." if noise else "No point is noise."
         ties = "" if sample.starts is None else " Equal values share a label."
-        return f"Found {self.listing(record, [c.span for c in clusters])}. {rest}{ties}"
+        found = f"Found {self.listing(record, [c.span for c in clusters])}. {rest}"
+        if (doubt := record.doubt) and not overrulings:
+            names = [self.chart(record).between(*clusters[at].span) for at in doubt.clusters]
+            return f"{found} But {doubt.words(names)}."
+        return found + ties
 
     def points(self, record: UniDipRecord, span: Range) -> str:
         """Write a range as "52 points from 46 to 59"."""

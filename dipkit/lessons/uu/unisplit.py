@@ -172,12 +172,13 @@ class UniSplitLesson(UUTestLesson, method=UniSplit):
                     f"{found} You kept the cut at {cut}, although the parts on its two sides are "
                     "unimodal together."
                 )
-        if record.overlooked:
-            return (
-                f"{found} But the part {chart.between(*record.overlooked[0].span)} still has "
-                "several deep valleys. This is the method's blind spot: many evenly spaced modes "
-                "keep the ECDF so near a straight line that they pass as uniform."
+        if doubt := record.doubt:
+            names = [chart.between(*spans[at]) for at in doubt.clusters]
+            why = (
+                " This is the method's blind spot: many evenly spaced modes, or a small one, keep "
+                "the ECDF so near a straight line that they pass as uniform."
             )
+            return f"{found} But {doubt.words(names)}.{why * (doubt.where == 'inside')}"
         model = "Weighted by their sizes, their densities form" if spans[1:] else "Its density is"
         return f"{found} {model} the unimodal mixture model (UDMM).{ties}"
 

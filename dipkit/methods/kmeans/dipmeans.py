@@ -35,7 +35,7 @@ from dipkit.methods.kmeans.dipmeans_records import (
 from dipkit.methods.kmeans.lloyd import k_means
 from dipkit.methods.kmeans.other_test import OtherTest, Verdicts
 from dipkit.methods.partition import nearest
-from dipkit.methods.separation import lacks_valleys
+from dipkit.methods.separation import IF_FEWER, doubt_in_space, warn_of_doubt
 from dipkit.steps.estimator import MatrixEstimator, TiesMixin
 from dipkit.steps.parallel import run_all
 from dipkit.steps.step import Decision, Run, Step
@@ -45,7 +45,6 @@ MAX_PROJECTIONS = 10_000
 _FULL_LEVEL_DIRECTIONS = 50  # with the default alpha, at most 5% of clusters raise a false alarm
 _BLOCK = 1 << 17  # distances or projected values held at a time
 _SPLIT_TRIALS = 10
-_SEE_EDGES = 2000  # points, from which viewers begin to take the edges of flat data for clusters
 
 
 def level_of_direction(alpha: float, n_features: int, n_random: int) -> float:
@@ -82,6 +81,7 @@ class _SplittingKMeans(ClusterMixin, TiesMixin, MatrixEstimator):
     random_state: Any
     pvalue_method: str = "table"  # older pickles lack these two
     test: Any = "dip"
+    _if_fewer = IF_FEWER
 
     def predict(self, X: Any) -> Array:
         """Each point's nearest centre."""
@@ -146,11 +146,16 @@ class _SplittingKMeans(ClusterMixin, TiesMixin, MatrixEstimator):
         )
         self._scaling, self._centres = scaling, state.centres[used]
         self.n_clusters_, self.cluster_centers_ = len(used), scaling.outward(self._centres)
-        self._warn_of_doubts(state)
-        yield Step(Finished(state, scores, worst))
-
-    def _warn_of_doubts(self, result: Growing) -> None:
-        """Say so if the data do not bear the clusters out."""
+        doubt = None
+        if len(scores) >= most and scores[worst].multimodal:
+            warn(
+                f"{type(self).__name__} stopped at max_clusters={most}, though a cluster still "
+                "tests as multimodal. Raise max_clusters to find the rest."
+            )
+        else:
+            doubt = doubt_in_space(points, state.labels)
+            warn_of_doubt(doubt, self, self.n_clusters_, if_fewer=self._if_fewer)
+        yield Step(Finished(state, scores, worst, doubt))
 
 
 def _two_means(points: Array, rng: np.random.Generator) -> Array:
@@ -185,6 +190,8 @@ class DipMeans(_SplittingKMeans):
     viewer_threshold : float
         A cluster is multimodal if more than this share of its viewers reject.
     max_clusters : int
+        It warns if this ends the splitting. Otherwise it warns if a cluster holds a plain valley,
+        or if two neighbours have none between them.
     pvalue_method : {"table", "function"}
         See `dip_pvalue`. Only for `test="dip"`.
     ties, resolution
@@ -207,6 +214,11 @@ class DipMeans(_SplittingKMeans):
     >>> dk.DipMeans(random_state=0).fit(X).n_clusters_
     4
     """
+
+    _if_fewer = (
+        "Seen from near the edge of a flat cloud, the distances have two shallow modes, which many "
+        "points make significant. Raise viewer_threshold, or compare with ProjectedDipMeans."
+    )
 
     def __init__(
         self,
@@ -241,15 +253,6 @@ class DipMeans(_SplittingKMeans):
                 f"{len(X):,}. Fit a sample and predict the rest, or use ProjectedDipMeans."
             )
         return X
-
-    def _warn_of_doubts(self, result: Growing) -> None:
-        if len(result.points) >= _SEE_EDGES and lacks_valleys(result.points, result.labels):
-            warn(
-                f"DipMeans found {self.n_clusters_} clusters, but the data show no valley between "
-                "them, so they may be one. Seen from near the edge of a flat cloud, the distances "
-                "have two shallow modes, which so many points make significant. Raise "
-                "viewer_threshold, or compare with ProjectedDipMeans."
-            )
 
     def _threshold(self) -> float:
         check_jobs(self.n_jobs)

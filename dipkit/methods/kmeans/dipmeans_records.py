@@ -5,6 +5,7 @@ from typing import NamedTuple
 from dipkit.core.arrays import Array
 from dipkit.intake.scaling import Scaling
 from dipkit.intake.ties import Ties
+from dipkit.methods.separation import Doubt
 from dipkit.steps.step import DONE, Record
 
 
@@ -70,4 +71,6 @@ class Refined(DipMeansRecord, kind="refine"):
 
 
 class Finished(ScoredRecord, kind=DONE):
-    """The state holds the result."""
+    """The state holds the result, and `doubt` what the user was warned of."""
+
+    doubt: Doubt | None = None

@@ -32,6 +32,7 @@ from dipkit.methods.projection.dipnsub_records import (
     Turned,
 )
 from dipkit.methods.projection.held_out import held_out_tests
+from dipkit.methods.separation import doubt_in_space, warn_of_doubt
 from dipkit.methods.unidip.estimators import TailoredDip
 from dipkit.steps.estimator import TiesMixin
 from dipkit.steps.step import Decision, Journal, Run, Step, nested
@@ -54,6 +55,7 @@ class DipNSub(ClusterMixin, TiesMixin, ProjectingEstimator):
 
     A search among many features finds a valley even in noise. So a cluster is cut only if it is
     multimodal on held-out points too: each fold is projected on an axis found without it.
+    It warns if a cluster holds a plain valley, or if two neighbours have none between them.
 
     Parameters
     ----------
@@ -188,7 +190,9 @@ class DipNSub(ClusterMixin, TiesMixin, ProjectingEstimator):
         if self.n_clusters_ == 1:
             state = state._replace(labels=np.zeros_like(state.labels), axes=Journal([]))
         self.components_ = np.reshape(list(state.axes), (len(state.axes), X.shape[1]))
-        yield Step(Finished(state))
+        doubt = doubt_in_space(points, self._names[state.labels], points @ self.components_.T)
+        warn_of_doubt(doubt, self, self.n_clusters_)
+        yield Step(Finished(state, doubt))
 
     def _starts(self, objective: Objective, basis: Array) -> list[tuple[Origin, Array]]:
         """The best features and the first principal components, in the coordinates of `basis`."""
@@ -266,7 +270,7 @@ class DipNSub(ClusterMixin, TiesMixin, ProjectingEstimator):
     def _cut(self, state: Subspace, cluster: int, axis: Array, cuts: list[Cut]) -> Run[Subspace]:
         rows = np.flatnonzero(state.labels == cluster)
         method = TailoredDip(self.alpha, assign_noise=True, ties="keep", pvalue_method="function")
-        inner = method._run(state.points[rows] @ axis, None)
+        inner = method._as_a_step(state.points[rows] @ axis)
         model = yield from nested(inner, partial(as_inner_step, partial(Cutting, state, cluster)))
         names = np.r_[cluster, state.labels.max() + np.arange(1, model.n_clusters_)]
         labels = state.labels.copy()

@@ -8,6 +8,7 @@ from dipkit.intake.scaling import Scaling
 from dipkit.intake.ties import Ties
 from dipkit.methods.projection.descent import Origin, Rated
 from dipkit.methods.projection.held_out import HeldOut
+from dipkit.methods.separation import Doubt
 from dipkit.methods.unidip.records import UniDipRecord
 from dipkit.steps.step import DONE, Journal, Record
 
@@ -89,4 +90,6 @@ class ClusterCut(SubspaceRecord, kind="cut"):
 
 
 class Finished(SubspaceRecord, kind=DONE):
-    """The state holds the result."""
+    """The state holds the result, and `doubt` what the user was warned of."""
+
+    doubt: Doubt | None = None

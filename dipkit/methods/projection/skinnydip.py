@@ -20,8 +20,9 @@ from dipkit.methods.projection.skinnydip_records import (
     Scanning,
     Started,
 )
+from dipkit.methods.separation import warn_of_doubt
 from dipkit.methods.unidip.estimators import UniDip
-from dipkit.methods.unidip.records import RangeTested
+from dipkit.methods.unidip.records import PairTested, RangeTested
 from dipkit.steps.estimator import MatrixEstimator, TiesMixin
 from dipkit.steps.step import Run, Step, nested
 
@@ -30,7 +31,8 @@ class SkinnyDip(ClusterMixin, TiesMixin, MatrixEstimator):
     """Find box-shaped clusters in heavy noise (Maurus and Plant 2016). Noise has label -1.
 
     Every feature narrows every box, so leave out features that are pure noise. It warns if such
-    features leave nearly all points as noise, and if a split is weak for the number of tests made.
+    features leave nearly all points as noise, if a split is weak for the number of tests made,
+    and if the data's valleys do not match the boxes.
 
     Parameters
     ----------
@@ -108,20 +110,24 @@ class SkinnyDip(ClusterMixin, TiesMixin, MatrixEstimator):
         for label, box in enumerate(state.boxes):
             self.labels_[box.rows] = label
         noise = np.count_nonzero(self.labels_ < 0) / len(X)
-        doubts = find_doubts(scans, alpha, noise)
+        doubts = find_doubts(X, self.labels_, scans, alpha)
         numbered = [f"feature {feature}" for feature in range(X.shape[1])]
         warn_of(doubts, alpha, noise, getattr(self, "feature_names_in_", numbered))
+        warn_of_doubt(doubts.valley, self, self.n_clusters_)
         yield Step(Finished(state, doubts))
 
     def _scan(self, state: Boxes, box: Box, feature: int) -> Run[tuple[UniDip, float]]:
-        """UniDip on a box's values of one feature, and the p-value of all those values."""
+        """UniDip on a box's values of one feature, and the p-value of its weakest split."""
         method = UniDip(self.alpha, ties=self.ties_[feature], pvalue_method=self.pvalue_method)
-        wrap, pvalues = partial(Scanning, state, box, feature), []
+        wrap, pvalues = partial(Scanning, state, box, feature), list[float]()
 
         def shown(step: Step) -> Step:
-            if isinstance(step.record, RangeTested):
-                pvalues.append(step.record.test.pvalue)
+            match step.record:
+                case RangeTested(test=test) if not pvalues:
+                    pvalues.append(test.pvalue)
+                case PairTested(test=test) if test.pvalue < self.alpha:
+                    pvalues.append(test.pvalue)
             return as_inner_step(wrap, step)
 
-        model = yield from nested(method._run(state.X[box.rows, feature], None), shown)
-        return model, pvalues[0]
+        model = yield from nested(method._as_a_step(state.X[box.rows, feature]), shown)
+        return model, max(pvalues)

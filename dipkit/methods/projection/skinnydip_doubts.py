@@ -1,22 +1,34 @@
-"""The two ways in which many features mislead SkinnyDip, and its warnings of them."""
+"""What speaks against SkinnyDip's boxes, and its warnings of too many features."""
 
 from collections.abc import Sequence
 
+import numpy as np
+
+from dipkit.core.arrays import Array
 from dipkit.intake.notices import warn
+from dipkit.intake.scaling import Scaling
 from dipkit.methods.projection.skinnydip_records import Doubts, Scan
+from dipkit.methods.separation import doubt_in_space
 
 _LEAST_TESTABLE = 4  # points
 _NEARLY_ALL = 0.9
 _MANY_IDLE = 3  # features; with fewer, it is the data that are nearly all noise
 
 
-def find_doubts(scans: Sequence[Scan], alpha: float, noise: float) -> Doubts:
-    """Judge each split by Bonferroni's rule, and the share of `noise` by the features behind it."""
+def find_doubts(X: Array, labels: Array, scans: Sequence[Scan], alpha: float) -> Doubts:
+    """Judge each split by Bonferroni's rule, the noise by the idle features, and then the boxes."""
     n_tests = sum(scan.size >= _LEAST_TESTABLE for scan in scans)
     splits = [scan for scan in scans if scan.n_intervals > 1]
     chance = tuple(scan for scan in splits if scan.pvalue < alpha <= scan.pvalue * n_tests)
-    idle = tuple(sorted({scan.feature for scan in scans} - {scan.feature for scan in splits}))
-    return Doubts(n_tests, chance, idle if noise >= _NEARLY_ALL and len(idle) >= _MANY_IDLE else ())
+    cutting = sorted({scan.feature for scan in splits})
+    idle = tuple(sorted({*range(X.shape[1])} - {*cutting}))
+    if np.mean(labels < 0) < _NEARLY_ALL or len(idle) < _MANY_IDLE:
+        idle = ()
+    if chance or idle:
+        return Doubts(n_tests, chance, idle)
+    points, cut_on = Scaling.of(X).inward(X), X[:, cutting]
+    cut_on = cut_on / np.maximum(np.abs(cut_on).max(axis=0), np.finfo(float).tiny)
+    return Doubts(n_tests, (), (), doubt_in_space(points, labels, cut_on))
 
 
 def warn_of(doubts: Doubts, alpha: float, noise: float, names: Sequence[str]) -> None:

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from dipkit.core.arrays import Array
+from dipkit.methods.separation import Doubt
 from dipkit.methods.unidip.records import UniDipRecord
 from dipkit.steps.step import DONE, Record
 
@@ -23,7 +24,7 @@ class Boxes(NamedTuple):
 
 
 class Scan(NamedTuple):
-    """One run of UniDip: the box's `size`, its first test's p-value, and the intervals found."""
+    """One run of UniDip: the box's `size`, its weakest split's p-value, and the intervals found."""
 
     feature: int
     size: int
@@ -35,12 +36,14 @@ class Doubts(NamedTuple):
     """Why a result may mislead.
 
     `chance` are the splits that one of `n_tests` tests could well make by chance. `idle` are the
-    features that split no box, if they have trimmed nearly everything away.
+    features that split no box, if they have trimmed nearly everything away. Without
+    either, `valley` is what the check of the boxes against the data has found.
     """
 
     n_tests: int
     chance: tuple[Scan, ...]
     idle: tuple[int, ...]
+    valley: Doubt | None = None
 
 
 class BoxesRecord(Record):

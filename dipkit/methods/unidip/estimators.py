@@ -1,6 +1,6 @@
 """The UniDip and TailoredDip estimators."""
 
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from sklearn.base import ClusterMixin
@@ -10,6 +10,7 @@ from dipkit.intake.checks import check_alpha, check_choice, check_flag
 from dipkit.intake.sample import Sample
 from dipkit.methods.dip.pvalue import CURVES
 from dipkit.methods.partition import edges_at, edges_reached
+from dipkit.methods.separation import IF_MORE_ON_LINE, doubt_on_line, warn_of_doubt
 from dipkit.methods.unidip.ranges import SIZE_FACTOR, RangeTester, check_size_factor
 from dipkit.methods.unidip.records import Cluster, Finished, Progress, Started
 from dipkit.methods.unidip.search import unidip
@@ -34,7 +35,8 @@ def whole_runs(state: Progress) -> tuple[Cluster, ...]:
 class UniDip(ClusterMixin, UnivariateEstimator):
     """Find the modes of one feature by repeated dip tests (Maurus and Plant 2016).
 
-    Each cluster is the dense core of a mode. All else is noise, with label -1.
+    Each cluster is the dense core of a mode. All else is noise, with label -1. It warns if a plain
+    valley is left inside a cluster or the noise, or if two neighbours have none between them.
 
     Parameters
     ----------
@@ -66,6 +68,8 @@ class UniDip(ClusterMixin, UnivariateEstimator):
     2
     """
 
+    _is_a_step = False  # of another method, which checks its own result
+
     def __init__(
         self,
         alpha: float = 0.05,
@@ -95,7 +99,13 @@ class UniDip(ClusterMixin, UnivariateEstimator):
         self.intervals_ = sample.values[np.array([(c.start, c.stop - 1) for c in state.clusters])]
         self._edges, self._label_after = self._partition(state)
         self.labels_ = self._label(x)
-        yield Step(Finished(state))
+        doubt = None if self._is_a_step else doubt_on_line(sample, [c.span for c in state.clusters])
+        warn_of_doubt(doubt, self, self.n_clusters_, IF_MORE_ON_LINE)
+        yield Step(Finished(state, doubt))
+
+    def _as_a_step(self, x: Array) -> Run[Self]:
+        self._is_a_step = True
+        return self._run(x, None)
 
     def _size_factor(self) -> float:
         return SIZE_FACTOR

@@ -3,6 +3,7 @@
 from typing import Literal, NamedTuple, TypeAlias
 
 from dipkit.intake.sample import Sample
+from dipkit.methods.separation import Doubt
 from dipkit.methods.unidip.ranges import Mirror, Range, Test
 from dipkit.steps.step import DONE, Journal, Record
 
@@ -132,7 +133,9 @@ class NoiseCut(UniDipRecord, kind="boundary"):
 
 
 class Finished(UniDipRecord, kind=DONE):
-    """The state holds the result."""
+    """The state holds the result, and `doubt` what the user was warned of."""
+
+    doubt: Doubt | None = None
 
 
 #: The steps that decide by a dip test.

@@ -9,13 +9,13 @@ from sklearn.utils.validation import check_is_fitted
 from dipkit.core.arrays import Array
 from dipkit.intake.checks import as_seed, check_alpha, check_count
 from dipkit.intake.counts import as_counts
-from dipkit.intake.notices import warn
 from dipkit.intake.sample import Sample
 from dipkit.methods.partition import edges_at, edges_reached
+from dipkit.methods.separation import IF_MORE_ON_LINE, doubt_on_line, warn_of_doubt
 from dipkit.methods.uu.mixture import fit_mixture
 from dipkit.methods.uu.records import Partition, SplitFinished, Started
 from dipkit.methods.uu.softening import cauchy_logpdf
-from dipkit.methods.uu.split import Splitter, parts_with_valleys
+from dipkit.methods.uu.split import Splitter
 from dipkit.steps.estimator import UnivariateEstimator
 from dipkit.steps.step import Run, Step
 
@@ -24,7 +24,7 @@ class UniSplit(ClusterMixin, UnivariateEstimator):
     """Split one feature at the valleys of its density (Chasani and Likas 2024). No point is noise.
 
     It has a blind spot: many evenly spaced modes of like size keep the ECDF so near a straight
-    line that they pass as one uniform stretch. It warns where a cluster holds several deep valleys.
+    line that they pass as one uniform stretch. It warns where a cluster holds a plain valley.
 
     Parameters
     ----------
@@ -68,15 +68,9 @@ class UniSplit(ClusterMixin, UnivariateEstimator):
         state = yield from splitter.run()
         self._learn(state)
         self.labels_ = edges_reached(self.split_points_, x)
-        if overlooked := parts_with_valleys(state):
-            low, high = sample.values[[overlooked[0].start, overlooked[0].stop - 1]]
-            warn(
-                f"{type(self).__name__} takes the values from {low:.6g} to {high:.6g} for one "
-                "mode, but their density has several deep valleys. Many evenly spaced modes keep "
-                "the ECDF near a straight line, and so pass as uniform. Look at a histogram with "
-                "narrow bins, and try TailoredDip, whose test sees such modes sooner."
-            )
-        yield Step(SplitFinished(state, overlooked))
+        doubt = doubt_on_line(sample, [part.span for part in state.parts])
+        warn_of_doubt(doubt, self, self.n_clusters_, IF_MORE_ON_LINE)
+        yield Step(SplitFinished(state, doubt))
 
     def _learn(self, state: Partition) -> None:
         later = state.parts[1:]

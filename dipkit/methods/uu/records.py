@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from dipkit.intake.sample import Sample
+from dipkit.methods.separation import Doubt
 from dipkit.methods.uu.uniformity import Stretch
 from dipkit.steps.step import DONE, Record
 
@@ -177,6 +178,6 @@ class Merged(PartKept, kind="merged"):
 
 
 class SplitFinished(UURecord, kind=DONE):
-    """The state holds the result. The parts that are `overlooked` hold valleys all the same."""
+    """The state holds the result, and `doubt` what the user was warned of."""
 
-    overlooked: tuple[Part, ...] = ()
+    doubt: Doubt | None = None

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from dipkit.core.valleys import count_valleys
 from dipkit.intake.sample import Sample
 from dipkit.methods.uu.records import (
     CandidatesRanked,
@@ -116,17 +115,6 @@ _QUESTIONS = {
     CandidateTested: ("Is this candidate multimodal?", False),
     PairTested: ("Merge these two parts?", True),
 }
-
-
-def parts_with_valleys(state: Partition) -> tuple[Part, ...]:
-    """The parts in which several deep valleys have gone unseen.
-
-    Many evenly spaced modes keep the ECDF near a straight line, so the KS test calls them uniform.
-    """
-    sample = state.sample
-    if sample.starts is not None and sample.ties.action not in ("spread", "blurred"):
-        return ()  # there is a valley between any two tied values
-    return tuple(p for p in state.parts if count_valleys(sample.points, p.start, p.stop - 1) > 1)
 
 
 def valley_point(x: Any, best: Stretch) -> float:
