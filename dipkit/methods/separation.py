@@ -102,7 +102,7 @@ def doubt_on_line(sample: Sample, spans: Sequence[tuple[int, int]]) -> Doubt | N
 
 
 def doubt_in_space(points: Array, labels: Array, cut_on: Array | None = None) -> Doubt | None:
-    """Check clusters of points, of which -1 is noise. Boxes give the coordinates they were `cut_on`."""
+    """Check clusters of points; -1 is noise. For boxes, pass the columns they are `cut_on`."""
     return hidden_valley(points, labels) or missing_valley(
         points if cut_on is None else _in_units_of_the_clusters(cut_on, labels), labels
     )
@@ -110,6 +110,8 @@ def doubt_in_space(points: Array, labels: Array, cut_on: Array | None = None) ->
 
 def hidden_valley(points: Array, labels: Array) -> Doubt | None:
     """Look for a plain valley inside a cluster or the noise, from some points far from any mean."""
+    if len(points) < LEAST_POINTS:
+        return None
     rng = np.random.default_rng(0)
     points, labels = _untied(*_sampled(points, labels, _SAMPLE), rng)
     if len(points) < LEAST_POINTS or labels.max() < 0:
@@ -229,6 +231,5 @@ def _nearest_the_line(to_start: Array, to_end: Array, length: float, count: int)
     """The rows of so many points that lie nearest a segment. All lengths are squared."""
     along = (to_start - to_end + length) / 2
     foot = np.clip(along, 0, length)
-    return np.argpartition(to_start - foot * (2 * along - foot) / max(length, 1e-200), count - 1)[
-        :count
-    ]
+    away = to_start - foot * (2 * along - foot) / max(length, 1e-200)
+    return np.argpartition(away, count - 1)[:count]

@@ -37,6 +37,7 @@ _AIMS = {
     Operation.SHRINK: "Would one cluster fewer do for {}?",
 }
 _LINES = {Operation.SPLIT: 3, Operation.NOISE_SPLIT: 4, Operation.MERGE: 8, Operation.SHRINK: 9}
+_MISSED = " But clusters were missed: points with the same labels still have a plain valley."
 _MOST_PANELS = 4
 _MOST_IN_TAB = 6
 _CLOSE, _LEAST_CLOSE = 0.02, 10  # bits per point, and bits in all
@@ -125,9 +126,10 @@ class AutoNRLesson(SubspaceLesson[AutoRecord], method=AutoNR):
     @narrates(line=10)
     def _finished(self, record: Finished, overrulings: _Steps) -> str:
         state, choices = record.state, _choices(overrulings)
+        missed = _MISSED * (record.is_coarse and not choices)
         if all(space.k == 1 for space in state.model):
             cause = choices or " No proposal wins more bits over noise than it costs."
-            return f"The run ends with no clustering.{cause}"
+            return f"The run ends with no clustering.{cause}{missed}"
         saved = round(code_length(state.root)) - round(code_length(state.model))
         is_stopped = len(record.doubtful) >= MAX_DOUBTFUL_SPACES
         end = "The search is stopped" if is_stopped else "No further proposal is accepted"
@@ -135,6 +137,8 @@ class AutoNRLesson(SubspaceLesson[AutoRecord], method=AutoNR):
             f"{end}. The result has {_in_short(state.model)}, and takes "
             f"{abs(saved):,.0f} bits {'less' if saved > 0 else 'more'} than noise alone.{choices}"
         )
+        if not record.doubtful and missed:
+            return text + missed
         if not record.doubtful:
             has_more = len(state.model) > 2 and not choices
             return text + " The tab “Whole model” shows more of it." * has_more

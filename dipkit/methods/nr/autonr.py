@@ -21,7 +21,13 @@ from dipkit.methods.nr.autonr_records import (
     Tried,
 )
 from dipkit.methods.nr.base import Prepared, SubspaceEstimator, prepare
-from dipkit.methods.nr.doubts import MAX_DOUBTFUL_SPACES, doubtful_spaces, is_hopeless, price
+from dipkit.methods.nr.doubts import (
+    MAX_DOUBTFUL_SPACES,
+    doubtful_spaces,
+    is_hopeless,
+    misses_clusters,
+    price,
+)
 from dipkit.methods.nr.problem import Model, Problem, Space, bits_of, code_length
 from dipkit.methods.nr.proposals import Search, is_intact
 from dipkit.steps.step import Decision, Journal, Run, Step
@@ -123,7 +129,7 @@ class AutoNR(SubspaceEstimator):
     It runs Nr-Kmeans and keeps whatever shortens the description of the data.
 
     A subspace has one variance, so one long blob gets clusters along its length. It warns of a
-    clustering that shows no valley.
+    clustering that shows no valley, and of a plain valley that no clustering accounts for.
 
     Parameters
     ----------
@@ -193,7 +199,21 @@ class AutoNR(SubspaceEstimator):
         self.n_iter_ = 1 + len(greedy.state.events)
         if doubtful := doubtful_spaces(data.points, model):
             warn(_no_valley(doubtful))
-        yield Step(Finished(greedy.state, doubtful))
+        if is_coarse := misses_clusters(data.scaling.inward(data.X), self.labels_):
+            warn(_too_coarse(self.max_clusters in self.n_clusters_))
+        yield Step(Finished(greedy.state, doubtful, is_coarse))
+
+
+def _too_coarse(is_at_limit: bool) -> str:
+    return (
+        "AutoNR has missed clusters: points that share all their labels still have a plain valley "
+        "between them. "
+    ) + (
+        "A subspace has reached max_clusters, so raise that."
+        if is_at_limit
+        else "It adds one cluster at a time, and stops where one more saves no bits, though many "
+        "more would. Pass the counts to NrKMeans, or try UniForCE."
+    )
 
 
 def _no_valley(columns: Sequence[int]) -> str:

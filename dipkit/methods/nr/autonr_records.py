@@ -75,6 +75,10 @@ class Accepted(ProposalRecord, kind="accept"):
 
 
 class Finished(AutoRecord, kind=DONE):
-    """The state holds the result. Its subspaces at the places `doubtful` show no valley."""
+    """The state holds the result. Its subspaces at the places `doubtful` show no valley.
+
+    It `is_coarse` if a plain valley lies between points that share all their labels.
+    """
 
     doubtful: tuple[int, ...]
+    is_coarse: bool = False

@@ -1,4 +1,4 @@
-"""Cluster spaces that shorten the code without holding clusters."""
+"""What speaks against AutoNR's result: spaces that hold no clusters, and clusters it missed."""
 
 import math
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from dipkit.core.arrays import Array
 from dipkit.methods.nr.problem import Model, Space, bits_of
-from dipkit.methods.separation import ALPHA, lacks_valleys
+from dipkit.methods.separation import ALPHA, hidden_valley, lacks_valleys
 
 _STRETCHED = 3  # times the noise's standard deviation
 MAX_DOUBTFUL_SPACES = (
@@ -56,6 +56,15 @@ def doubtful_spaces(points: Array, model: Model) -> tuple[int, ...]:
     # The other spaces' clusters can blur a line through all axes, so these get a second look.
     wide = [at for at in hollow if spreads[at] > _STRETCHED * noise]
     return tuple(at for at in wide if lacks_valleys(parts[at], model[at].labels.astype(int)))
+
+
+def misses_clusters(points: Array, labels: Array) -> bool:
+    """Whether a plain valley lies between points that share their label in every clustering."""
+    rows = (labels >= 0).all(axis=1)
+    joint = np.zeros(np.count_nonzero(rows), int)
+    for column in labels[rows].T:
+        joint = np.unique(joint * (labels.max() + 1) + column, return_inverse=True)[1]
+    return hidden_valley(points[rows], joint) is not None
 
 
 def is_hopeless(points: Array, model: Model) -> bool:
