@@ -66,3 +66,11 @@ def count_of(model):
     if model.labels_.ndim == 1:
         return model.n_clusters_
     return len({tuple(row) for row in model.labels_.tolist() if -1 not in row})
+
+
+def outcome(name, kind, n, k, d, seed=0):
+    """The count is "right", or right with a "needless" warning, or wrong: "warned" or "silent"."""
+    model, messages = fitted(name, clouds(kind, n, k, d, seed)[0], seed)
+    if count_of(model) == k:
+        return "needless" if messages else "right"
+    return "warned" if messages else "silent"

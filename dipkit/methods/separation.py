@@ -27,7 +27,7 @@ from dipkit.intake.notices import warn
 from dipkit.intake.sample import Sample
 from dipkit.methods.dip import table
 from dipkit.methods.dip.statistic import measure
-from dipkit.methods.partition import cluster_means
+from dipkit.methods.partition import cluster_means, nearest
 
 LEAST_POINTS = 30  # fewer cannot show a valley, however plain it is
 ALPHA = 0.01  # strict, since the labels were fitted to both halves
@@ -39,6 +39,7 @@ _FLAT = 0.8  # of the thinner centre's density; two normals 3 s.d. apart thin ou
 _VIEWERS = 24
 _NEIGHBOURS = 5  # whose mean a viewer moves to, which is nearer the middle of their cloud
 _HORIZON = 16  # clustered points, at which a view from the noise ends
+_OUTGROWN = 2  # times the other clusters' median size
 _SAMPLE = 5000  # points, which show whatever is plain
 
 IF_FEWER = "Plot their points together, and join them unless you see a reason not to."
@@ -62,14 +63,13 @@ class Doubt(NamedTuple):
     where: Literal["inside", "noise", "between"]
     clusters: tuple[int, ...] = ()
 
-    def words(self, names: Sequence[str] = ()) -> str:
+    def words(self, names: Sequence[object] = ()) -> str:
         """A clause for a warning or a lesson. `names` stand for the clusters' numbers."""
-        which = " and ".join(names or map(str, self.clusters))
-        the = "the " * bool(names)
+        which = " and ".join(map(str, names or self.clusters))
         return {
-            "inside": f"{the}cluster {which} still holds a plain valley, so it is more than one",
+            "inside": f"cluster {which} still holds a plain valley, so it is more than one",
             "noise": "a plain valley sets a group in the noise apart, so a cluster is missing",
-            "between": f"{the}clusters {which} show no valley between them, so they may be one",
+            "between": f"clusters {which} show no valley between them, so they may be one",
         }[self.where]
 
 
@@ -96,7 +96,8 @@ def doubt_on_line(sample: Sample, spans: Sequence[tuple[int, int]]) -> Doubt | N
             return Doubt("noise")
     for at, (left, right) in enumerate(pairwise(spans)):
         middles = x.item(sum(left) // 2), x.item(sum(right) // 2)
-        if thinning(x, *middles) > _FLAT and not _has_valley(x[left[0] : right[1]], ALPHA):
+        # The method's own test has seen a valley, so nothing short of a rise speaks against it.
+        if thinning(x, *middles) > 1 and not _has_valley(x[left[0] : right[1]], ALPHA):
             return Doubt("between", (at, at + 1))
     return None
 
@@ -134,6 +135,26 @@ def hidden_valley(points: Array, labels: Array) -> Doubt | None:
             if count_valleys(x[:count], _PLAIN / _VIEWERS, _DEPTH_OF_DISTANCES):
                 return Doubt("noise") if label < 0 else Doubt("inside", (label,))
     return None
+
+
+def swallowed_groups(points: Array, labels: Array, parts: Array) -> Doubt | None:
+    """Look for a valley between the `parts` that the largest cluster was merged from.
+
+    This sees fainter valleys than a viewer can. Real classes have those too, so it judges only a
+    cluster that has outgrown the others.
+    """
+    sizes = np.bincount(labels)
+    largest = int(sizes.argmax())
+    if len(sizes) > 1 and sizes[largest] < _OUTGROWN * np.median(np.delete(sizes, largest)):
+        return None
+    points, parts = _sampled(points[labels == largest], parts[labels == largest], _SAMPLE)
+    means = cluster_means(points, parts, parts.max() + 1)[np.bincount(parts) >= LEAST_POINTS / 2]
+    if len(means) < 2:
+        return None
+    lines = [x for _, x in _lines(points, nearest(points, means), slice(None), len(means))]
+    return (
+        Doubt("inside", (largest,)) if any(_dips(x, _PLAIN / len(lines)) for x in lines) else None
+    )
 
 
 def missing_valley(points: Array, labels: Array) -> Doubt | None:

@@ -133,6 +133,9 @@ class DipDECKLesson(DeepLesson, method=DipDECK):
         done = [f"forced {count(forced, 'merge')}"] * bool(forced)
         done += [f"refused {count(refused, 'merge')}"] * bool(refused)
         choices = f" You {listed(done)}." if done else ""
+        if record.doubt and not done:
+            names = [record.micro.keys[at] for at in record.doubt.clusters]
+            choices = f" But in the data themselves, {record.doubt.words(names)}."
         if record.micro.k == 1:
             cause = "." if forced else ": no valley was deep enough to stay."
             return f"Everything has merged into one cluster{cause}{choices}"

@@ -173,7 +173,7 @@ class UniSplitLesson(UUTestLesson, method=UniSplit):
                     "unimodal together."
                 )
         if doubt := record.doubt:
-            names = [chart.between(*spans[at]) for at in doubt.clusters]
+            names = [f"{at} ({chart.between(*spans[at])})" for at in doubt.clusters]
             why = (
                 " This is the method's blind spot: many evenly spaced modes, or a small one, keep "
                 "the ECDF so near a straight line that they pass as uniform."

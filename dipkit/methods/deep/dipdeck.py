@@ -25,19 +25,33 @@ from dipkit.methods.deep.records import Batch
 from dipkit.methods.deep.scaling import FeatureScalings, have_unlike_scales
 from dipkit.methods.deep.training import Training
 from dipkit.methods.partition import nearest
-from dipkit.methods.separation import lacks_valleys
+from dipkit.methods.separation import (
+    Doubt,
+    hidden_valley,
+    lacks_valleys,
+    missing_valley,
+    swallowed_groups,
+    warn_of_doubt,
+)
 from dipkit.methods.unidip.ranges import SIZE_FACTOR, check_size_factor
 from dipkit.steps.step import Decision, Run, Step
 
 MAX_CLUSTERS = 200
 _LEAST_MEAN_SIZE = 10
+_FEW_FEATURES = 10  # with more, as in images, the line between two classes often shows no valley
+_IF_MORE = (
+    "A merged cluster is wide, so it passes as one mode with its neighbours, and training then "
+    "pulls them in. Compare several seeds, fit that cluster's points on their own, and keep "
+    "n_clusters_init well above the number of clusters."
+)
 
 
 class DipDECK(DeepClusterer):
     """Learn an embedding and the number of clusters, by merging those that form one mode.
 
     After Leiber and others (2021). Training can open a valley that the data do not have, so it
-    warns if the data themselves show none between its clusters, or if these are tiny.
+    warns if the data themselves show none between its clusters, or if these are tiny. It can also
+    close one, so it warns if the data show a valley inside a cluster.
 
     Parameters
     ----------
@@ -136,7 +150,7 @@ class DipDECK(DeepClusterer):
         training = yield from self._pretrain(X, self.standardize)
         start = training.k_means(min(k, len(X))) if given is None else training.completed(given)
         micro = describe(training.state.embedding, start, np.arange(MAX_CLUSTERS), factor)
-        n_micro = micro.k
+        n_micro, parts = micro.k, micro.labels
         yield Step(Overclustered(training.state, micro))
 
         trainer, quiet = Trainer(training.network, self.learning_rate), 0
@@ -161,7 +175,17 @@ class DipDECK(DeepClusterer):
         self._centres = embedding[rows[used]]
         # With no epochs nothing could merge, and the user has asked for the micro-clusters.
         doubtful = self.epochs > 0 and self._warn_of_doubts(training, n_micro)
-        yield Step(Finished(training.state, micro, quiet, doubtful))
+        doubt = self._doubt(training, parts) if self.epochs > 0 and not doubtful else None
+        warn_of_doubt(doubt, self, self.n_clusters_, _IF_MORE)
+        yield Step(Finished(training.state, micro, quiet, doubtful, doubt))
+
+    def _doubt(self, training: Training, parts: Array) -> Doubt | None:
+        """What the data themselves say against one cluster or one pair."""
+        points, labels = training.points.astype(float), self.labels_
+        doubt = hidden_valley(points, labels) or swallowed_groups(points, labels, parts)
+        return doubt or (
+            missing_valley(points, labels) if points.shape[1] <= _FEW_FEATURES else None
+        )
 
     def _warn_of_doubts(self, training: Training, n_micro: int) -> bool:
         """Warn if the data do not bear the clusters out, and say whether that is so."""

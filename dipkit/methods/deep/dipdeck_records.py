@@ -2,6 +2,7 @@
 
 from dipkit.methods.deep.microclusters import Micro
 from dipkit.methods.deep.records import Batch, DeepRecord
+from dipkit.methods.separation import Doubt
 from dipkit.steps.step import DONE
 
 
@@ -43,8 +44,9 @@ class Merged(MicroRecord, kind="merged"):
 
 class Finished(MicroRecord, kind=DONE):
     """Training ended after so many `quiet` epochs. The clusters are `doubtful` if the data
-    themselves cannot bear them out.
+    themselves cannot bear them out. Otherwise there may be a `doubt` about one or two of them.
     """
 
     quiet: int
     doubtful: bool
+    doubt: Doubt | None = None
