@@ -38,7 +38,6 @@ _DEPTH_OF_DISTANCES = 3.0  # even in one mode, distances can thin out to a half
 _FLAT = 0.8  # of the thinner centre's density; two normals 3 s.d. apart thin out to 0.7
 _VIEWERS = 24
 _NEIGHBOURS = 5  # whose mean a viewer moves to, which is nearer the middle of their cloud
-_HORIZON = 16  # clustered points, at which a view from the noise ends
 _OUTGROWN = 2  # times the other clusters' median size
 _SAMPLE = 5000  # points, which show whatever is plain
 
@@ -111,13 +110,12 @@ def doubt_in_space(points: Array, labels: Array, cut_on: Array | None = None) ->
 
 def hidden_valley(points: Array, labels: Array) -> Doubt | None:
     """Look for a plain valley inside a cluster or the noise, from some points far from any mean."""
-    if len(points) < LEAST_POINTS:
-        return None
-    rng = np.random.default_rng(0)
-    points, labels = _untied(*_sampled(points, labels, _SAMPLE), rng)
     if len(points) < LEAST_POINTS or labels.max() < 0:
         return None
-    centres = cluster_means(points, labels, labels.max() + 1)[np.unique(labels[labels >= 0])]
+    members, theirs = _sampled(points[labels >= 0], labels[labels >= 0], _SAMPLE)
+    centres = cluster_means(members, theirs, theirs.max() + 1)[np.unique(theirs)]
+    rng = np.random.default_rng(0)
+    points, labels = _untied(*_sampled(points, labels, _SAMPLE), rng)
     squares = cdist(points, centres, "sqeuclidean").min(axis=1)
     weights = np.minimum(squares, np.sort(squares)[-len(squares) // 50]) ** 2  # outliers are capped
     viewers = np.argsort(weights / rng.exponential(size=len(points)))[-_VIEWERS:]
@@ -127,9 +125,11 @@ def hidden_valley(points: Array, labels: Array) -> Doubt | None:
             continue
         own = points[viewers[labels[viewers] == label]]
         near = cdist(own, seen, "sqeuclidean").argpartition(_NEIGHBOURS)[:, :_NEIGHBOURS]
-        distances = cdist(seen[near].mean(axis=1), seen)
+        places = seen[near].mean(axis=1)
+        distances = cdist(places, seen)
         np.put_along_axis(distances, near, np.inf, axis=1)  # they chose the place
-        ends = np.sort(distances[:, labels >= 0])[:, :_HORIZON][:, -1] if label < 0 else np.inf
+        # A view from the noise ends at the nearest cluster, beyond which a valley is no news.
+        ends = cdist(places, centres).min(axis=1) if label < 0 else np.inf
         counts = (ends > distances.T).sum(axis=0).tolist()
         for x, count in zip(np.sort(distances), counts, strict=True):
             if count_valleys(x[:count], _PLAIN / _VIEWERS, _DEPTH_OF_DISTANCES):
@@ -162,8 +162,9 @@ def missing_valley(points: Array, labels: Array) -> Doubt | None:
     if labels.max() < 1 or len(points) < LEAST_POINTS:
         return None
     points, labels = _sampled(points, labels, _SAMPLE * (1 + int(labels.max()) // 50))
+    flat = 1.0 if labels.min() < 0 else _FLAT  # noise fills a valley
     for pair, places in _lines(points, labels, slice(None), few=2):
-        if thinning(places, 0.0, 1.0) > _FLAT and not _has_valley(places, ALPHA):
+        if thinning(places, 0.0, 1.0) > flat and not _has_valley(places, ALPHA):
             return Doubt("between", pair)
     return None
 
@@ -204,7 +205,7 @@ def _untied(points: Array, labels: Array, rng: np.random.Generator) -> tuple[Arr
     points, gaps = points[rows], np.diff(np.sort(points[rows].T))
     for feature in np.flatnonzero((gaps == 0).any(axis=1) & gaps.any(axis=1)).tolist():
         step = np.median(gaps[feature][gaps[feature] > 0])
-        points[:, feature] += step * rng.random(len(rows))
+        points[:, feature] += step * (rng.random(len(rows)) - 0.5)
     return points, labels[rows]
 
 
@@ -253,4 +254,5 @@ def _nearest_the_line(to_start: Array, to_end: Array, length: float, count: int)
     along = (to_start - to_end + length) / 2
     foot = np.clip(along, 0, length)
     away = to_start - foot * (2 * along - foot) / max(length, 1e-200)
+    away += 1e-9 * length * np.random.default_rng(0).random(len(away))  # on a line, all are 0
     return np.argpartition(away, count - 1)[:count]

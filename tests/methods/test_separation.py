@@ -3,7 +3,15 @@ import pytest
 from sklearn.cluster import KMeans
 from sklearn.datasets import make_blobs
 
-from dipkit.methods.separation import lacks_valleys
+from dipkit.methods.separation import (
+    doubt_in_space,
+    hidden_valley,
+    lacks_valleys,
+    missing_valley,
+    swallowed_groups,
+)
+from tests.clouds import LAYOUTS, clouds
+from tests.unimodal import LAWS
 
 
 @pytest.mark.parametrize(("n", "d", "k"), [(60, 100, 2), (3000, 2, 12), (200, 1, 8), (300, 10, 3)])
@@ -25,3 +33,26 @@ def test_blobs_have_valleys_also_if_cut_too_finely_or_with_outliers(n, d, k):
 def test_too_few_points_or_clusters_are_not_judged(rng):
     assert not lacks_valleys(rng.random((20, 2)), np.arange(20) % 2)
     assert not lacks_valleys(rng.random((200, 2)), np.zeros(200, int))
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+@pytest.mark.parametrize("d", [2, 10])
+def test_true_clouds_are_in_no_doubt_but_joined_lost_or_halved_ones_are(layout, d):
+    X, y = clouds(layout, 3000, 30, d)
+    assert doubt_in_space(X, y) is None
+    assert hidden_valley(X, 0 * y) == ("inside", (0,))
+    assert hidden_valley(X, np.where(y == 29, 28, y)) == ("inside", (28,))
+    assert hidden_valley(X, np.where(y == 29, -1, y)) == ("noise", ())
+    halved = np.where((y == 3) & (X[:, 0] > X[y == 3, 0].mean()), 30, y)
+    assert missing_valley(X, halved) == ("between", (3, 30))
+
+
+@pytest.mark.parametrize("law", LAWS)
+@pytest.mark.parametrize(("n", "d"), [(60, 2), (500, 1), (500, 30), (8000, 3)])
+def test_one_mode_hides_no_valley_even_if_rounded_or_repeated(law, n, d, rng):
+    X, one = LAWS[law](rng, n, d), np.zeros(n, int)
+    stripes = np.c_[X[:, 0].round(), X[:, 1:] / 100]
+    for points in (X, X.round(), stripes, X[rng.integers(n // 5, size=n)]):
+        assert hidden_valley(points, one) is None
+    parts = KMeans(6, n_init=1, random_state=0).fit_predict(X)
+    assert swallowed_groups(X, one, parts) is None

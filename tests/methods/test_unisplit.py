@@ -136,7 +136,7 @@ def test_a_feature_that_is_constant_in_one_class_counts_by_its_frequency():
 def test_evenly_spaced_modes_are_missed_with_a_warning():
     x = np.random.default_rng(0).normal(np.repeat(4.0 * np.arange(10), 200))
     for method in (dk.UniSplit(), dk.UDMM()):
-        with pytest.warns(UserWarning, match="several deep valleys.*evenly spaced.*TailoredDip"):
+        with pytest.warns(UserWarning, match="plain valley.*evenly spaced.*histogram"):
             last = dk.trace(method, x)[-1]
         assert last.text.startswith("Found 1 ")
         assert "blind spot" in last.text
@@ -145,13 +145,13 @@ def test_evenly_spaced_modes_are_missed_with_a_warning():
 
 @given(samples(least=20, most=5000, shapes=("uniform", "normal", "cauchy", "grid", "convex")))
 def test_one_mode_has_no_deep_valleys(x):
-    assert count_valleys(np.sort(x), 0, len(x) - 1) < 2
+    assert count_valleys(np.sort(x), 0.001, 2.0) < 2
 
 
 @pytest.mark.parametrize("k", [1, 2, 7, 40])
 def test_valleys_are_counted(k, rng):
     x = np.sort(rng.random(100 * k) + 3 * np.repeat(np.arange(k), 100))
-    assert count_valleys(x, 0, len(x) - 1) == k - 1
+    assert count_valleys(x, 0.001, 2.0) == k - 1
 
 
 def test_the_papers_distributions_get_no_warning():

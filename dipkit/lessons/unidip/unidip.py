@@ -157,7 +157,9 @@ class UniDipLesson(UnivariateLesson[UniDipRecord], method=UniDip):
         ties = "" if sample.starts is None else " Equal values share a label."
         found = f"Found {self.listing(record, [c.span for c in clusters])}. {rest}"
         if (doubt := record.doubt) and not overrulings:
-            names = [f"{at} ({self.chart(record).between(*clusters[at].span)})" for at in doubt.clusters]
+            names = [
+                f"{at} ({self.chart(record).between(*clusters[at].span)})" for at in doubt.clusters
+            ]
             return f"{found} But {doubt.words(names)}."
         return found + ties
 

@@ -146,15 +146,14 @@ class _SplittingKMeans(ClusterMixin, TiesMixin, MatrixEstimator):
         )
         self._scaling, self._centres = scaling, state.centres[used]
         self.n_clusters_, self.cluster_centers_ = len(used), scaling.outward(self._centres)
-        doubt = None
+        doubt = doubt_in_space(points, state.labels)
         if len(scores) >= most and scores[worst].multimodal:
             warn(
                 f"{type(self).__name__} stopped at max_clusters={most}, though a cluster still "
                 "tests as multimodal. Raise max_clusters to find the rest."
             )
-        else:
-            doubt = doubt_in_space(points, state.labels)
-            warn_of_doubt(doubt, self, self.n_clusters_, if_fewer=self._if_fewer)
+            doubt = doubt if doubt and doubt.where == "between" else None  # the rest is said
+        warn_of_doubt(doubt, self, self.n_clusters_, if_fewer=self._if_fewer)
         yield Step(Finished(state, scores, worst, doubt))
 
 

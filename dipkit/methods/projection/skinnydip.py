@@ -20,8 +20,9 @@ from dipkit.methods.projection.skinnydip_records import (
     Scanning,
     Started,
 )
-from dipkit.methods.separation import warn_of_doubt
+from dipkit.methods.separation import Doubt, warn_of_doubt
 from dipkit.methods.unidip.estimators import UniDip
+from dipkit.methods.unidip.records import Finished as Scanned
 from dipkit.methods.unidip.records import PairTested, RangeTested
 from dipkit.steps.estimator import MatrixEstimator, TiesMixin
 from dipkit.steps.step import Run, Step, nested
@@ -117,16 +118,19 @@ class SkinnyDip(ClusterMixin, TiesMixin, MatrixEstimator):
         yield Step(Finished(state, doubts))
 
     def _scan(self, state: Boxes, box: Box, feature: int) -> Run[tuple[UniDip, float]]:
-        """UniDip on a box's values of one feature, and the p-value of its weakest split."""
+        """UniDip on a box's values of one feature, and its most doubtful split's p-value."""
         method = UniDip(self.alpha, ties=self.ties_[feature], pvalue_method=self.pvalue_method)
         wrap, pvalues = partial(Scanning, state, box, feature), list[float]()
+        refusals = [0.0]
 
         def shown(step: Step) -> Step:
             match step.record:
                 case RangeTested(test=test) if not pvalues:
                     pvalues.append(test.pvalue)
                 case PairTested(test=test) if test.pvalue < self.alpha:
-                    pvalues.append(test.pvalue)
+                    refusals.append(test.pvalue)
+                case Scanned(doubt=Doubt(where="between")):
+                    pvalues.append(max(refusals))
             return as_inner_step(wrap, step)
 
         model = yield from nested(method._as_a_step(state.X[box.rows, feature]), shown)

@@ -24,7 +24,7 @@ class Boxes(NamedTuple):
 
 
 class Scan(NamedTuple):
-    """One run of UniDip: the box's `size`, its weakest split's p-value, and the intervals found."""
+    """One run of UniDip: the box's `size`, its most doubtful split's p-value, its intervals."""
 
     feature: int
     size: int

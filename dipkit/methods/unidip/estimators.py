@@ -99,8 +99,9 @@ class UniDip(ClusterMixin, UnivariateEstimator):
         self.intervals_ = sample.values[np.array([(c.start, c.stop - 1) for c in state.clusters])]
         self._edges, self._label_after = self._partition(state)
         self.labels_ = self._label(x)
-        doubt = None if self._is_a_step else doubt_on_line(sample, [c.span for c in state.clusters])
-        warn_of_doubt(doubt, self, self.n_clusters_, IF_MORE_ON_LINE)
+        doubt = doubt_on_line(sample, [cluster.span for cluster in state.clusters])
+        if not self._is_a_step:
+            warn_of_doubt(doubt, self, self.n_clusters_, IF_MORE_ON_LINE)
         yield Step(Finished(state, doubt))
 
     def _as_a_step(self, x: Array) -> Run[Self]:

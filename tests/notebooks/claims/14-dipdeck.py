@@ -103,6 +103,13 @@ def choosing(varied):
     assert _mean(varied, "clusters", "0.05") <= 5
 
 
+@says("dipkit warns if the largest cluster is twice the usual size")
+def swallowing(results, varied):
+    too_few = [row for row in (results | varied).values() if 3 <= row["clusters"] <= 6]
+    assert all(row["warned"] for row in too_few if row["NMI"] < 0.7)
+    assert any(row["warned"] for name, row in varied.items() if "0.05" in name[0])
+
+
 @says("Among the zeros and ones it often finds more than two clusters")
 def styles(hard):
     assert _mean(hard, "clusters", "zeros and ones") > 2
