@@ -157,14 +157,18 @@ def swallowed_groups(points: Array, labels: Array, parts: Array) -> Doubt | None
     )
 
 
-def missing_valley(points: Array, labels: Array) -> Doubt | None:
-    """Look for two neighbours between which the points do not thin out."""
+def missing_valley(points: Array, labels: Array, is_tested: bool = True) -> Doubt | None:
+    """Look for two neighbours that show no valley between them.
+
+    If the method's split `is_tested` on the data, it stands as long as the points thin out at all.
+    """
     if labels.max() < 1 or len(points) < LEAST_POINTS:
         return None
     points, labels = _sampled(points, labels, _SAMPLE * (1 + int(labels.max()) // 50))
     flat = 1.0 if labels.min() < 0 else _FLAT  # noise fills a valley
     for pair, places in _lines(points, labels, slice(None), few=2):
-        if thinning(places, 0.0, 1.0) > flat and not _has_valley(places, ALPHA):
+        stands = is_tested and thinning(places, 0.0, 1.0) <= flat
+        if not stands and not _has_valley(places, ALPHA):
             return Doubt("between", pair)
     return None
 

@@ -183,9 +183,9 @@ class DipDECK(DeepClusterer):
         """What the data themselves say against one cluster or one pair."""
         points, labels = training.points.astype(float), self.labels_
         doubt = hidden_valley(points, labels) or swallowed_groups(points, labels, parts)
-        return doubt or (
-            missing_valley(points, labels) if points.shape[1] <= _FEW_FEATURES else None
-        )
+        if doubt or points.shape[1] > _FEW_FEATURES:
+            return doubt
+        return missing_valley(points, labels, is_tested=False)
 
     def _warn_of_doubts(self, training: Training, n_micro: int) -> bool:
         """Warn if the data do not bear the clusters out, and say whether that is so."""
