@@ -32,6 +32,7 @@ from dipkit.methods.partition import cluster_means, nearest
 LEAST_POINTS = 30  # fewer cannot show a valley, however plain it is
 ALPHA = 0.01  # strict, since the labels were fitted to both halves
 _FEW_CLUSTERS = 5
+_FEW_FEATURES = 10
 _PLAIN = 0.001  # the level of a plain valley
 _DEPTH = 2.0
 _DEPTH_OF_DISTANCES = 3.0  # even in one mode, distances can thin out to a half
@@ -165,6 +166,9 @@ def missing_valley(points: Array, labels: Array, is_tested: bool = True) -> Doub
     if labels.max() < 1 or len(points) < LEAST_POINTS:
         return None
     points, labels = _sampled(points, labels, _SAMPLE * (1 + int(labels.max()) // 50))
+    # With many features the points nearest a line may be any cluster's, and fill its valley.
+    if points.shape[1] > _FEW_FEATURES and not lacks_valleys(points, labels):
+        return None
     flat = 1.0 if labels.min() < 0 else _FLAT  # noise fills a valley
     for pair, places in _lines(points, labels, slice(None), few=2):
         stands = is_tested and thinning(places, 0.0, 1.0) <= flat

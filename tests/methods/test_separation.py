@@ -47,6 +47,11 @@ def test_true_clouds_are_in_no_doubt_but_joined_lost_or_halved_ones_are(layout, 
     assert missing_valley(X, halved) == ("between", (3, 30))
 
 
+def test_wide_noise_features_put_true_clouds_in_no_doubt(rng):
+    X, y = clouds("grid", 900, 6, 2)
+    assert doubt_in_space(np.c_[X, rng.normal(0, 5, (900, 50))], y) is None
+
+
 @pytest.mark.parametrize("law", LAWS)
 @pytest.mark.parametrize(("n", "d"), [(60, 2), (500, 1), (500, 30), (8000, 3)])
 def test_one_mode_hides_no_valley_even_if_rounded_or_repeated(law, n, d, rng):

@@ -38,7 +38,6 @@ from dipkit.steps.step import Decision, Run, Step
 
 MAX_CLUSTERS = 200
 _LEAST_MEAN_SIZE = 10
-_FEW_FEATURES = 10  # with more, as in images, the line between two classes often shows no valley
 _IF_MORE = (
     "A merged cluster is wide, so it passes as one mode with its neighbours, and training then "
     "pulls them in. Compare several seeds, fit that cluster's points on their own, and keep "
@@ -182,10 +181,11 @@ class DipDECK(DeepClusterer):
     def _doubt(self, training: Training, parts: Array) -> Doubt | None:
         """What the data themselves say against one cluster or one pair."""
         points, labels = training.points.astype(float), self.labels_
-        doubt = hidden_valley(points, labels) or swallowed_groups(points, labels, parts)
-        if doubt or points.shape[1] > _FEW_FEATURES:
-            return doubt
-        return missing_valley(points, labels, is_tested=False)
+        return (
+            hidden_valley(points, labels)
+            or swallowed_groups(points, labels, parts)
+            or missing_valley(points, labels, is_tested=False)
+        )
 
     def _warn_of_doubts(self, training: Training, n_micro: int) -> bool:
         """Warn if the data do not bear the clusters out, and say whether that is so."""

@@ -2,7 +2,9 @@ import numpy as np
 from numpy.testing import assert_allclose
 
 import dipkit as dk
+from dipkit.intake.notices import silence
 from dipkit.methods.unidip.tails import noise_boundary
+from tests.methods.warned import warnings_of
 from tests.notebooks.prose import says
 
 
@@ -96,7 +98,16 @@ def plain_version_agrees_where_the_rare_rules_apply(cores_of, with_tails):
         x, _ = dk.datasets.make_modes((0, 4, 9, 20), sizes=sizes, n_noise=sizes, random_state=seed)
         for ours, model in ((cores_of, dk.UniDip), (with_tails, dk.TailoredDip)):
             ends = [(cluster[0], cluster[-1]) for cluster in ours(np.sort(x), alpha)]
-            assert_allclose(ends, model(alpha).fit(x).intervals_)
+            with silence(True):  # the large level invents clusters
+                assert_allclose(ends, model(alpha).fit(x).intervals_)
+
+
+@says("warns if a plain valley is left inside a cluster or in the noise", "dozens of evenly spaced")
+def the_answer_is_checked():
+    small = dk.datasets.make_modes((0, 10), sizes=(1000, 25), random_state=0)[0]
+    many = dk.datasets.make_modes(range(0, 500, 10), sizes=100, random_state=0)[0]
+    for x in (small, many):
+        assert "plain valley" in warnings_of(dk.TailoredDip(), x)[0]
 
 
 @says("The two outer ones", "passes when it is tested alone, and is then mirrored")

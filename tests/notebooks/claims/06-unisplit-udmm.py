@@ -134,7 +134,7 @@ def cross_validated(tuned):
     assert np.ptp(tuned.cv_results_["mean_test_score"]) < 0.05
 
 
-@says("all ten pass as one uniform piece", "warns if it finds several", "finds the ten here")
+@says("all ten pass as one uniform piece", "warns if it finds one", "finds the ten here")
 def the_blind_spot(comb, on_comb, blind_spot):
     assert on_comb == [1, 10] and len(dk.uu_test(comb).model.weights) == 1
-    assert "several deep valleys" in str(blind_spot[0].message)
+    assert "plain valley" in str(blind_spot[0].message)
