@@ -40,6 +40,7 @@ class Row(NamedTuple):
     places: Array
     steps: Array
     height: float
+    is_in_step: bool = True
 
 
 class Heaps(NamedTuple):
@@ -171,7 +172,7 @@ def _members(look: _Look, heights: Array) -> Row | None:
     gaps = sliding(np.diff(places), 4)
     is_ragged = height > _ALL_SEEN and not is_in_step
     steps = np.minimum(gaps[:, 6], 2 * gaps[:, 4]) if is_ragged else gaps[:, 3]
-    return Row(places, np.append(steps, steps[-1]), height)
+    return Row(places, np.append(steps, steps[-1]), height, is_in_step)
 
 
 def _are_in_step(places: Array) -> bool:

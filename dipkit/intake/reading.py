@@ -133,7 +133,7 @@ def _other_readings(
             yield Reading("levels", 0.0)
     if heaps.rows and len(heaps.rows[0].places) <= _SHORT_ROW:
         yield Reading("peaks", step)
-    if heaps.rows and grids.regular_share(heaps.rows[-1].places) < 0.5:
+    if heaps.rows and not heaps.rows[-1].is_in_step:
         yield Reading("coarser", float(f"{3 * np.median(heaps.rows[-1].steps) * unit:.2g}"))
     if len(at := np.flatnonzero(heaps.spikes > np.sqrt(n) / 3)):
         gaps = np.r_[np.inf, np.diff(levels), np.inf]
@@ -141,7 +141,7 @@ def _other_readings(
             levels[-2] - levels[1]
         ) / 4 + 2 * np.median(gaps)
         is_large = (
-            (heaps.spikes[at] > np.maximum(n / 20, counts[at] / 2))
+            (heaps.spikes[at] > np.maximum(n / 10, counts[at] / 2))
             & (at > 0)
             & (at < len(levels) - 1)
         )

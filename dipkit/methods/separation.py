@@ -28,6 +28,7 @@ from dipkit.intake.sample import Sample
 from dipkit.methods.dip import table
 from dipkit.methods.dip.statistic import measure
 from dipkit.methods.partition import cluster_means, nearest
+from dipkit.steps.estimator import TiesMixin
 
 LEAST_POINTS = 30  # fewer cannot show a valley, however plain it is
 ALPHA = 0.01  # strict, since the labels were fitted to both halves
@@ -80,7 +81,8 @@ def warn_of_doubt(
     if doubt:
         advice = if_fewer if doubt.where == "between" else if_more
         found = f"{type(model).__name__} found {k} cluster{'s' * (k != 1)}"
-        warn(f"{found}, but {doubt.words()}. {advice}")
+        tell = model._warn_unless_ties_explain if isinstance(model, TiesMixin) else warn
+        tell(f"{found}, but {doubt.words()}. {advice}")
 
 
 def doubt_on_line(sample: Sample, spans: Sequence[tuple[int, int]]) -> Doubt | None:

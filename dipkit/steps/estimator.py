@@ -106,6 +106,10 @@ class TiesMixin:
     def _check_answer(self, X: Any) -> None:
         self.ties_: Any = self._doubted(as_matrix(X), self.ties_)
 
+    def _warn_unless_ties_explain(self, message: str) -> None:
+        """One warning is enough, and one about the ties names the cause."""
+        self._held_warning = message
+
     def _doubted(self, X: Array, found: Sequence[Ties]) -> tuple[Ties, ...]:
         """The findings with their doubts, of which it warns."""
         if (count := getattr(self, "n_clusters_", None)) is None:
@@ -114,6 +118,8 @@ class TiesMixin:
             answer = Answer(count, self._count_in, in_words("cluster"))
             found = checked(X, found, self._resolutions(len(found)), answer)
         warn_of_doubts(found, self._column_names())
+        if (held := vars(self).pop("_held_warning", "")) and not any(t.doubtful for t in found):
+            warn(held)
         return tuple(found)
 
     def _count_in(self, X: Array, resolutions: list[Any]) -> int:

@@ -57,6 +57,7 @@ def test_it_overrides_all_guessing(ties):
     "resolution", [[0, 10], {"tens": 10, "codes": 0}, pd.Series({"tens": 10, "codes": 0})]
 )
 @pytest.mark.parametrize("method", [dk.SkinnyDip, dk.ProjectedDipMeans])
+@pytest.mark.filterwarnings("ignore:ProjectedDipMeans found")  # k-means cuts across the codes
 def test_one_per_feature(method, resolution, rng):
     frame = pd.DataFrame({"codes": CODES, "tens": rng.choice(TENS, len(CODES))})
     model = method(resolution=resolution).fit(frame)

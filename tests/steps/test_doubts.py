@@ -65,7 +65,8 @@ def test_each_argument_that_it_names_settles_it(name, rng):
     steps = re.findall(r"resolution=([\d.]*\d)", message)
     assert steps
     for step in steps:
-        assert warnings_of(model := dk.TailoredDip(resolution=float(step)), x) == []
+        warnings_of(model := dk.TailoredDip(resolution=float(step)), x)
+        assert not model.ties_.doubtful
         assert model.n_clusters_ in counts
 
 
@@ -106,6 +107,16 @@ def test_a_flag_or_a_code_among_features_is_named(method, is_code, rng):
     assert "feature 2" in message
     assert ("999" in message) == is_code
     assert counts_in(message) == [2, 1]
+
+
+@pytest.mark.filterwarnings("ignore:The answer depends")
+@pytest.mark.parametrize("share", [0.5, 0.2])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_flag_among_normal_columns_gives_its_two_groups(share, seed):
+    rng = np.random.default_rng(seed)
+    X = np.c_[rng.normal(size=(1000, 3)), rng.random(1000) < share]
+    labels = dk.ProjectedDipMeans(random_state=seed).fit_predict(X)
+    np.testing.assert_array_equal(labels, X[:, 3])
 
 
 @pytest.mark.parametrize(

@@ -95,6 +95,11 @@ class DipMeansLesson(PlaneLesson[DipMeansRecord], method=DipMeans):
 
     @narrates(line=5)
     def _split(self, record: Split) -> str:
+        if record.feature is not None:
+            return (
+                f"The modes are the levels of {self.subject.feature_name(record.feature)}, and "
+                f"2-means might cut across them. So cluster {record.worst} is split between those."
+            )
         is_hers = not record.scores[record.worst].multimodal
         lead = "The test saw one mode, but you chose to split. " * is_hers
         return f"{lead}2-means on cluster {record.worst} alone replaces its centre by two."

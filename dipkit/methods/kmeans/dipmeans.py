@@ -101,6 +101,10 @@ class _SplittingKMeans(ClusterMixin, TiesMixin, MatrixEstimator):
         """The share of a unimodal cluster's samples that another test may reject."""
         return 0.0
 
+    def _feature_of_levels(self, score: Score) -> int | None:
+        """A feature of true levels in which the modes were seen. 2-means might cut across them."""
+        return None
+
     def _steps(self, X: Any, y: Any) -> Run[None]:
         check_alpha(self.alpha)
         check_choice("pvalue_method", self.pvalue_method, CURVES)
@@ -131,10 +135,12 @@ class _SplittingKMeans(ClusterMixin, TiesMixin, MatrixEstimator):
             )
             if not (yield Step(Tested(state, scores, worst), decision)):
                 break
-            halves = _two_means(points[members[worst]], rng)
+            feature = self._feature_of_levels(scores[worst])
+            own = points[members[worst]]
+            halves = _two_means(own, rng) if feature is None else _either_side(own, feature)
             centres = np.r_[state.centres, halves[1:]]
             centres[worst] = halves[0]
-            yield Step(Split(state, scores, worst, halves))
+            yield Step(Split(state, scores, worst, halves, feature))
             run = k_means(points, centres)
             if not run.counts.all():  # nothing can be gained from points that are all equal
                 break
@@ -153,8 +159,18 @@ class _SplittingKMeans(ClusterMixin, TiesMixin, MatrixEstimator):
                 "tests as multimodal. Raise max_clusters to find the rest."
             )
             doubt = doubt if doubt and doubt.where == "between" else None  # the rest is said
-        warn_of_doubt(doubt, self, self.n_clusters_, if_fewer=self._if_fewer)
+        labels = nearest(state.centres, self._centres)  # a centre may own no recorded point
+        told = doubt and doubt._replace(clusters=(*labels[[*doubt.clusters]].tolist(),))
+        warn_of_doubt(told, self, self.n_clusters_, if_fewer=self._if_fewer)
         yield Step(Finished(state, scores, worst, doubt))
+
+
+def _either_side(points: Array, feature: int) -> Array:
+    """Centres that differ only in one feature: its means below and above its own mean."""
+    halves, x = np.tile(points.mean(axis=0), (2, 1)), points[:, feature]
+    is_high = x > x.mean()
+    halves[:, feature] = x[~is_high].mean(), x[is_high].mean()
+    return halves
 
 
 def _two_means(points: Array, rng: np.random.Generator) -> Array:
@@ -331,6 +347,11 @@ class ProjectedDipMeans(_SplittingKMeans):
     def _threshold(self) -> float:
         check_count("n_random_projections", self.n_random_projections, 0, most=MAX_PROJECTIONS)
         return level_of_direction(self.alpha, self.n_features_in_, self.n_random_projections)
+
+    def _feature_of_levels(self, score: Score) -> int | None:
+        feature = int(np.abs(score.witness).argmax())
+        is_along_it = score.multimodal and np.count_nonzero(score.witness) == 1
+        return feature if is_along_it and self.ties_[feature].action == "discrete" else None
 
     def _axes(self, points: Array, rng: np.random.Generator) -> Array:
         """The directions besides the features: the principal components, then random ones."""

@@ -59,9 +59,13 @@ class Tested(ScoredRecord, kind="test"):
 
 
 class Split(ScoredRecord, kind="split"):
-    """2-means has found the centres of the worst cluster's `halves`."""
+    """2-means has found the centres of the worst cluster's `halves`.
+
+    Or they part the true levels of one `feature`.
+    """
 
     halves: Array
+    feature: int | None = None
 
 
 class Refined(DipMeansRecord, kind="refine"):
