@@ -1,5 +1,6 @@
 """How often the count of modes is right on data as people record them, and what that costs."""
 
+import itertools
 import warnings
 from collections.abc import Sequence
 from typing import Any
@@ -8,10 +9,12 @@ import numpy as np
 
 import dipkit as dk
 from benchmarks.tools import Rows
+from benchmarks.unseen_recordings import KINDS, PLAIN
 from tests.recordings import LAWS, RECORDINGS, recorded
 
 _SIZES = (500, 5000, 50_000)
 _SEEDS = range(1000, 1020)  # none of which was looked at while the rules were chosen
+_UNSEEN_SEEDS = 5
 _METHODS = (dk.TailoredDip, dk.UniSplit)
 
 
@@ -35,6 +38,33 @@ def _row(name: str, shares: Any, digits: int = 0) -> dict[str, object]:
     titles = [f"{method.__name__}, {n:,}" for method in _METHODS for n in _SIZES]
     titles.append('TailoredDip with `ties="keep"`, 5,000')
     return {"recording": name} | {t: f"{s:.{digits}%}" for t, s in zip(titles, shares, strict=True)}
+
+
+def _outcomes(method: Any, kinds: Any, n: int) -> Any:
+    """For each sample: whether the count is right, and whether there was a warning."""
+    found = []
+    for make, n_modes, seed in itertools.product(kinds, (1, 2), _SEEDS[:_UNSEEN_SEEDS]):
+        x = make(np.random.default_rng([seed, n]), n, n_modes)
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            found.append((method().fit(x).n_clusters_ == n_modes, bool(caught)))
+    return np.transpose(found)
+
+
+def unseen() -> Rows:
+    """Recordings that played no part in the design, and plain data of the same origin."""
+    for method, n in itertools.product(_METHODS, (300, 2000, 10_000, 50_000)):
+        right, warned = _outcomes(method, KINDS.values(), n)
+        plain_right, plain_warned = _outcomes(method, PLAIN.values(), n)
+        shares = {
+            "right": right,
+            "wrong, with a warning": ~right & warned,
+            "silently wrong": ~right & ~warned,
+            "right, with a warning": right & warned,
+            "plain data: needless warnings": plain_right & plain_warned,
+        }
+        yield {"method": method.__name__, "n": f"{n:,}"} | {
+            title: f"{share.mean():.1%}" for title, share in shares.items()
+        }
 
 
 def power() -> Rows:

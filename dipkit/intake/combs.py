@@ -5,7 +5,6 @@ Many real modes in a row have one too. But their sizes do not rise and fall as a
 
 import numpy as np
 
-from dipkit.core.arrays import Array
 from dipkit.intake.grids import look_measured
 from dipkit.intake.heaps import Row
 from dipkit.intake.spreading import Histogram
@@ -20,8 +19,7 @@ def find_comb(cells: Histogram, finest: float) -> Row | None:
     """The coarsest period that stands out of the cells' periodogram, if not their own step."""
     n = cells.below[-1]
     low, high = np.interp([0.002 * n, 0.998 * n], cells.below, cells.edges)
-    edges = np.linspace(low, high, _BINS + 1)
-    counts = np.diff(np.interp(edges, *cells))
+    counts = np.diff(np.interp(np.linspace(low, high, _BINS + 1), *cells))
     power = np.abs(np.fft.rfft(counts, _BINS * _PADDING)) ** 2 / n
     at = np.arange(4 * _PADDING, len(power) * 2 // 3 - 1)
     is_coarser = at * finest < 0.6 * _PADDING * (high - low)
@@ -32,17 +30,11 @@ def find_comb(cells: Histogram, finest: float) -> Row | None:
     if not len(at := at[power[at] > _LEAST_CONTRAST * (around - 0.3).clip(0.6)]):
         return None
     peak = at[power[at[at <= 1.25 * at[0]]].argmax()]
-    sizes, step = _tooth_sizes(counts, _BINS * _PADDING / peak), (high - low) * _PADDING / peak
-    teeth = sizes[sizes > 1]
-    if len(teeth) < _LEAST_TEETH or 5 * teeth[[0, -1]].min() > teeth.max():
-        return None
-    if not look_measured(sizes[:: 1 + len(sizes) // 30], most_peaks=3):
+    # Each bin is shared between two teeth, so that the phase does not matter.
+    tooth, share = np.divmod(np.arange(_BINS) * peak / (_BINS * _PADDING), 1)
+    sizes = np.bincount(np.r_[tooth, tooth + 1].astype(int), (counts * [1 - share, share]).ravel())
+    teeth, step = sizes[sizes > 1], (high - low) * _PADDING / peak
+    tapers = len(teeth) >= _LEAST_TEETH and 5 * teeth[[0, -1]].min() <= teeth.max()
+    if not (tapers and look_measured(sizes[:: 1 + len(sizes) // 30], most_peaks=3)):
         return None
     return Row(np.array([low, high]), np.full(2, step), float(np.sqrt(power[peak])))
-
-
-def _tooth_sizes(counts: Array, period: float) -> Array:
-    """Each bin is shared between two teeth, so that the phase does not matter."""
-    tooth, share = np.divmod(np.arange(len(counts)) / period, 1)
-    both = np.r_[tooth, tooth + 1].astype(int)
-    return np.bincount(both, np.r_[counts * (1 - share), counts * share])

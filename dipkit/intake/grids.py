@@ -62,8 +62,7 @@ def cells(levels: Array, counts: Array) -> tuple[Array, Array]:
         return np.append(gaps[0], gaps) / 2, np.append(gaps, gaps[-1]) / 2
     steps = sliding(gaps, _NEIGHBOURS)[:, _NEIGHBOURS]
     is_adjacent = gaps <= (_ADJACENT if len(levels) > FEW else _MOST_BENT) * steps
-    if not is_adjacent.all():
-        is_adjacent |= bends(gaps) | _jumps(gaps, counts)
+    is_adjacent |= bends(gaps) | _jumps(gaps, counts)
     reach = np.where(is_adjacent, gaps, steps) / 2
     return np.concatenate([reach[:1], reach]), np.concatenate([reach, reach[-1:]])
 
@@ -103,9 +102,8 @@ def gathered(levels: Array, counts: Array) -> tuple[Array, Array]:
     levels, counts = _without_dust(levels, counts)
     gaps = np.diff(levels)
     is_filled = np.mean(gaps < (1 + SLACK) * gaps.min()) > 0.7
-    if not (is_filled or counts.max() * _STRAYS < 1 or regular_share(levels) > 0.9):
-        levels, counts = _without_strays(levels, counts)
-    return levels, counts
+    is_plain = is_filled or counts.max() * _STRAYS < 1 or regular_share(levels) > 0.9
+    return (levels, counts) if is_plain else _without_strays(levels, counts)
 
 
 def placed(levels: Array, counts: Array) -> tuple[Array, Array, Array, Array]:
@@ -183,6 +181,5 @@ def look_measured(counts: Array, most_peaks: int = 2) -> bool:
     changes = np.diff(np.r_[0, counts, 0])
     signs = np.sign(changes[np.abs(changes) > np.sqrt(counts.max())])
     n_peaks = np.count_nonzero(np.diff(signs) < 0)
-    return bool(
-        2 * counts.min() <= counts.max() and n_peaks <= (1 if len(counts) <= FEW else most_peaks)
-    )
+    most_peaks = most_peaks if len(counts) > FEW else 1
+    return bool(2 * counts.min() <= counts.max() and n_peaks <= most_peaks)

@@ -5,6 +5,7 @@ with none is the recording's, if there is a row of its like. That row is a coars
 are blurred by its step and looked at again in its cells. What stands out alone is a spike.
 """
 
+import collections
 from typing import NamedTuple
 
 import numpy as np
@@ -26,12 +27,8 @@ _REGULAR = 0.7  # of the gaps
 _LEAK = 0.45  # of a heap's height over its neighbours, that the blur may have given them
 _MOST_COARSER = 13  # times the step of the row below, as an hour is 12 times five minutes
 
-
-class Grid(tuple):
-    """What the second release's pickles hold in their `Ties`. Nothing reads it."""
-
-    def __new__(cls, *fields: float) -> "Grid":
-        return super().__new__(cls, fields)
+#: What the second release's pickles hold in their `Ties`.
+Grid = collections.namedtuple("Grid", "origin step reach share surplus")
 
 
 class Row(NamedTuple):
@@ -73,9 +70,8 @@ def find_heaps(levels: Array, counts: Array, left: Array, right: Array, regulari
         row = coarser
     spikes = np.zeros(len(levels), int)
     for cell in _discoveries(look.heights, look.n_tested, _SURE):
-        before, first, stop, after = levels.searchsorted(
-            cells.edges.take(cell + np.arange(-1, 3), mode="clip")
-        )
+        around = cells.edges.take(cell + np.arange(-1, 3), mode="clip")
+        before, first, stop, after = levels.searchsorted(around)
         usual = np.r_[0, surplus[before:first], surplus[stop:after]].max()  # of heaps beside it
         if surplus[first:stop].max(initial=0) > 1.5 * usual:
             at = first + surplus[first:stop].argmax()
@@ -84,10 +80,7 @@ def find_heaps(levels: Array, counts: Array, left: Array, right: Array, regulari
 
 
 class _Look(NamedTuple):
-    """Cells' middles, and by how many standard errors each stands above or below both neighbours.
-
-    That is 0 where it has shoulders. `beside` is what the neighbours would have it hold.
-    """
+    """How many standard errors each cell with no shoulders lies from what is `beside` it."""
 
     middles: Array
     heights: Array
@@ -129,8 +122,7 @@ def _look_at(cells: Histogram, blur: float = 0.0) -> _Look:
 
 def _discoveries(heights: Array, n_tested: int, rate: float) -> Array:
     """The tallest, as many as Benjamini and Hochberg's rule allows, in their order on the axis."""
-    if len(tallest := np.flatnonzero(heights > 1)) == 0:
-        return tallest
+    tallest = np.flatnonzero(heights > 1)
     tallest = tallest[np.argsort(-heights[tallest])]
     # The chance of being so far above two neighbours, fitted to the bivariate normal law.
     pvalues = np.exp(-heights[tallest] * (0.9 + 0.65 * heights[tallest])) / 3
@@ -146,10 +138,8 @@ def _row(look: _Look) -> Row | None:
 
 def _members(look: _Look, heights: Array) -> Row | None:
     """The cells that stand out in runs of three or more, at comparable distances."""
-    if np.count_nonzero(heights > 1) < 3:
-        return None
-    heights = heights * (heights < 2.5 * np.sort(heights)[-3])  # a spike vouches for no row
-    if not len(_discoveries(heights, look.n_tested, _SURE)):
+    heights = heights * (heights < 2.5 * np.sort(heights)[-3:][0])  # a spike vouches for no row
+    if heights.max() < 2 or not len(_discoveries(heights, look.n_tested, _SURE)):
         return None
     members = _discoveries(heights, look.n_tested, _LIKELY)
     members = members[(members > 0) & (members < len(heights) - 1)]  # a floor is no heap
@@ -162,9 +152,7 @@ def _members(look: _Look, heights: Array) -> Row | None:
         places = look.middles[members[heights[members] > height / 5]]
     centres = 1 + np.flatnonzero(np.abs(np.diff(np.log(np.diff(places)))) < np.log(_MOST_UNEVEN))
     places = places[np.unique(centres + np.array([[-1], [0], [1]]))]
-    if len(places) < 3:
-        return None
-    is_in_step = _are_in_step(places)
+    is_in_step = len(places) > 2 and _are_in_step(places)
     is_clear = len(_discoveries(heights, look.n_tested, _CLEAR)) > 2
     if len(places) < _LONG_ROW and not (is_in_step and is_clear):
         return None

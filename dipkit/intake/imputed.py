@@ -36,13 +36,14 @@ def are_copies(levels: Array, counts: Array) -> bool:
 
     Rounding ties values where they are dense, and where they are sparse it does not.
     """
-    extra = np.minimum(counts - 1, np.sort(counts)[49 * len(counts) // 50 - 2])  # spikes do not count
+    extra = np.minimum(
+        counts - 1, np.sort(counts)[49 * len(counts) // 50 - 2]
+    )  # spikes do not count
     others = extra @ (extra + 1) / (extra + 1).sum()  # that share a row's value, on average
     if len(levels) < 3 * _BLOCKS or others < 0.5:
         return False
-    tallest = counts > max(1, counts.max() / 2)  # heaps, if they have a coarse grid of their own
-    step = even_step(levels[tallest], counts[tallest])
-    if tallest.sum() > 3 and step > 2 * np.median(np.diff(levels)):
+    tallest = np.sort(np.argsort(counts)[-5:])  # heaps, if they have a coarse grid of their own
+    if even_step(levels[tallest], counts[tallest]) > 2 * np.median(np.diff(levels)):
         return False
     # On a grid, as many others would fill the next point too, and make that gap common.
     gaps = np.sort(np.diff(levels))

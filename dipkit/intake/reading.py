@@ -40,12 +40,9 @@ def examine(levels: Array, counts: Array, unit: float = 1.0) -> Ties:
     rest[own] = min(totals[at] - spikes[at], counts[own]) if could_be_chance else 0
     found = _read(levels[rest > 0], rest[rest > 0], unit)[0]
     step = found.steps[0] if found.steps and not found._are_few else 0.0
-    return replace(
-        found,
-        imputed=float(levels[own] * unit),
-        _measured=rest[own] / counts[own],
-        _others=(Reading("measured", step),) * could_be_chance + found._others,
-    )
+    others = (Reading("measured", step),) * could_be_chance + found._others
+    imputed, measured = float(levels[own] * unit), rest[own] / counts[own]
+    return replace(found, imputed=imputed, _measured=measured, _others=others)
 
 
 def _read(levels: Array, counts: Array, unit: float) -> tuple[Ties, Array, Array, Array]:
@@ -58,18 +55,14 @@ def _read(levels: Array, counts: Array, unit: float) -> tuple[Ties, Array, Array
         found = Ties("spread", n_distinct, (usual,), _grid="", _are_few=True)
         return _with_comb(found, Histogram(levels, np.cumsum(counts)), unit), *_NO_LEVELS
     levels, counts = grids.gathered(levels, counts)
-    step, gaps, heaps = (
-        grids.even_step(levels, counts),
-        np.diff(levels),
-        Heaps([], None, 0 * counts),
-    )
+    step, gaps = grids.even_step(levels, counts), np.diff(levels)
     scale, recorded = ("", levels) if step else _scale_of(levels, counts)
     if not grids.are_rounded(recorded, counts):
         is_even = len(levels) > 2 and gaps.max() < 2.5 * step
         is_open = is_even and _would_be_modes(counts) and grids.look_measured(counts)
         others = (Reading("rounded", step * unit),) * bool(is_open)
         found = Ties("discrete", n_distinct, (step * unit,) * len(others), _others=others)
-        return found, levels, counts, heaps.spikes
+        return found, levels, counts, 0 * counts
     regularity = grids.regular_share(levels)
     if regularity < 0.7 and not scale and are_copies(levels, counts):
         usual, others = float(np.median(gaps)) * unit, (Reading("copies", 0.0),)
@@ -77,7 +70,7 @@ def _read(levels: Array, counts: Array, unit: float) -> tuple[Ties, Array, Array
     is_steep = gaps.max() > _STEEP * gaps.min() and grids.bends(gaps).mean() > 0.5
     if is_steep:  # its gaps may all be multiples of the least by the way, as in 1, 2, 4, 8
         step = 0.0
-    cells = grids.placed(levels, counts)
+    cells, heaps = grids.placed(levels, counts), Heaps([], None, 0 * counts)
     if not step or counts.min() > 1 or counts.max() > np.sqrt(n) / 3:  # else none can be a mode
         heaps = find_heaps(*cells, regularity)
     usual = step or float(np.median((cells[2] + cells[3])[counts > 1]))
@@ -108,9 +101,8 @@ def _with_comb(found: Ties, cells: Histogram, unit: float) -> Ties:
     others = found._others if found._blur else (Reading("peaks", finer), *found._others)
     blur = widened(found._blur or Blur(comb.places, np.zeros(2)), comb)
     steps = float(f"{comb.steps[0] * unit:.2g}"), *found.steps
-    return replace(
-        found, action="blurred", steps=steps, scale="", _blur=blur, _are_few=False, _others=others
-    )
+    found = replace(found, action="blurred", steps=steps, scale="", _are_few=False)
+    return replace(found, _blur=blur, _others=others)
 
 
 def _would_be_modes(counts: Array) -> bool:
@@ -137,14 +129,9 @@ def _other_readings(
         yield Reading("coarser", float(f"{3 * np.median(heaps.rows[-1].steps) * unit:.2g}"))
     if len(at := np.flatnonzero(heaps.spikes > np.sqrt(n) / 3)):
         gaps = np.r_[np.inf, np.diff(levels), np.inf]
-        is_apart = np.minimum(gaps[at], gaps[at + 1]) > (
-            levels[-2] - levels[1]
-        ) / 4 + 2 * np.median(gaps)
-        is_large = (
-            (heaps.spikes[at] > np.maximum(n / 10, counts[at] / 2))
-            & (at > 0)
-            & (at < len(levels) - 1)
-        )
+        far = (levels[-2] - levels[1]) / 4 + 2 * np.median(gaps)
+        is_apart, is_inner = np.minimum(gaps[at], gaps[at + 1]) > far, at % (len(levels) - 1) > 0
+        is_large = is_inner & (heaps.spikes[at] > np.maximum(n / 10, counts[at] / 2))
         spikes = zip((levels[at] * unit).tolist(), heaps.spikes[at].tolist(), strict=True)
         yield Reading("codes" if (is_apart | is_large).any() else "piles", spikes=(*spikes,))
 

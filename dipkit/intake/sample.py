@@ -143,11 +143,9 @@ def _undone(points: Array, starts: Array | None, unit: float, ties: Ties) -> Arr
         return points
     is_given = ties.action == "blurred" and not ties._blur
     # A part of a feature may have too few levels to show their cells.
-    if is_given or len(levels) < min(ties.n_distinct, 5 if ties._grid == "even" else 2):
+    if is_given or len(levels) < max(2, min(ties.n_distinct, 5) * (ties._grid == "even")):
         return spreading.boxed(levels, counts, step)
-    if not ties._are_few:
-        levels, counts = grids.gathered(levels, counts)
-    cells = grids.placed(levels, counts)
+    cells = grids.placed(*grids.gathered(levels, counts))
     if ties._blur:
         return spreading.smoothed(*cells, ties._blur).quantiles()
     return spreading.over_cells(*cells)

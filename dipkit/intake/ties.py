@@ -7,13 +7,9 @@ from dipkit.intake.spreading import Blur
 
 
 class Reading(NamedTuple):
-    """Another plausible way to take a feature.
+    """Another way to take a feature: by this `resolution`, or without so many of each spike."""
 
-    It is what `resolution` gives, or else the data without so many of each of the `spikes`.
-    `doubts.py` has the kinds.
-    """
-
-    kind: str
+    kind: str  # one of those in steps/doubts.py
     resolution: float | None = None
     spikes: tuple[tuple[float, int], ...] = ()
 
@@ -62,7 +58,7 @@ class Ties:
                 "in for missing ones, so it is left out. "
             )
         spikes = [f"{value:.6g}" for other in self._others for value, _ in other.spikes]
-        stay = f" The many values at {' and '.join(spikes[:3])} stand out alone, and stay so."
+        stay = f" The many values at {' and '.join(spikes[:3])} are a spike, which is kept."
         return left_out + self._finding() + stay * bool(spikes)
 
     def __repr__(self) -> str:

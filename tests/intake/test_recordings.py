@@ -9,7 +9,7 @@ from scipy import stats
 import dipkit as dk
 from dipkit.intake.sample import prepare
 from dipkit.intake.spreading import Blur, smoothed
-from tests.recordings import LAWS, RECORDINGS, mixed, recorded
+from tests.recordings import LAWS, RECORDINGS, mixed, recorded, to_step
 
 RATINGS = np.repeat([1.0, 2, 3, 4, 5], [50, 200, 450, 220, 80])
 
@@ -74,6 +74,7 @@ ONE_MODE = {
     "two grids": lambda rng: mixed(rng, rng.normal(170, 8, 2000), {1: 0.5, 2.54: 0.5}),
     "differences in float32": differences,
     "two digits, past 100": lambda rng: [float(f"{v:.2g}") for v in rng.normal(90, 12, 5000)],
+    "a pulse from frames": lambda rng: (3600 / (3600 / rng.gamma(40, 2, 9000)).round()).round(),
     "converted, with holes": lambda rng: (1.1 * rng.normal(70, 12, 20_000).round()).round(),
 }
 
@@ -150,6 +151,20 @@ def test_the_true_step_is_reported_and_one_changed_point_changes_nothing(step, n
 def test_one_changed_wait_leaves_old_faithful_rounded(faithful):
     waits = np.r_[faithful["waiting"][1:], 70.37]
     assert (prepare(waits).ties.action, prepare(waits).ties.steps) == ("spread", (1,))
+
+
+CLUMPED = {
+    "a clock with jitter": lambda rng, x: (to_step(x, 4) + rng.gamma(2, 0.1, len(x))).round(3),
+    "sixths written as tenths": lambda rng, x: x // 2 + np.floor(x % 2 * 3) / 10,
+}
+
+
+@pytest.mark.parametrize("law", LAWS)
+@pytest.mark.parametrize("name", CLUMPED)
+def test_a_comb_is_seen_through_with_a_warning(name, law, rng):
+    n_modes, draw = LAWS[law]
+    with pytest.warns(dk.DipkitWarning, match="Peaks in a row"):
+        assert both_counts(CLUMPED[name](rng, draw(rng, 20_000))) == [n_modes] * 2
 
 
 def test_dust_is_no_step(rng):

@@ -2,6 +2,7 @@
 
 import inspect
 import pickle
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -57,10 +58,10 @@ def test_it_overrides_all_guessing(ties):
     "resolution", [[0, 10], {"tens": 10, "codes": 0}, pd.Series({"tens": 10, "codes": 0})]
 )
 @pytest.mark.parametrize("method", [dk.SkinnyDip, dk.ProjectedDipMeans])
-@pytest.mark.filterwarnings("ignore:ProjectedDipMeans found")  # k-means cuts across the codes
 def test_one_per_feature(method, resolution, rng):
     frame = pd.DataFrame({"codes": CODES, "tens": rng.choice(TENS, len(CODES))})
-    model = method(resolution=resolution).fit(frame)
+    with warnings.catch_warnings(action="ignore"):  # k-means cuts across the codes, and says so
+        model = method(resolution=resolution).fit(frame)
     assert [ties.action for ties in model.ties_] == ["kept", "blurred"]
     assert dk.dip_test(frame, axis=0, resolution=resolution).unimodal.tolist() == [False, True]
 

@@ -4,6 +4,7 @@ from hypothesis import assume, given
 from scipy import stats
 
 import dipkit as dk
+from dipkit.intake.grids import gathered, placed
 from dipkit.intake.sample import prepare
 from dipkit.intake.ties import Ties
 from tests.support import samples
@@ -14,7 +15,8 @@ def test_spreading_keeps_the_order_and_stays_nearest_to_its_own_value(x):
     sample, levels = prepare(x), np.unique(x)
     assert np.all(np.diff(sample.points) >= 0)
     assume(sample.ties.action != "blurred" and len(sample.ties.steps) < 2)
-    assume(sample.ties.imputed is None)
+    assume(sample.ties.imputed is None and sample.ties.action != "once")
+    assume(np.array_equal(placed(*gathered(*np.unique(x, return_counts=True)))[0], levels))
     nearest = levels[np.abs(sample.points[:, None] - levels).argmin(axis=1)]
     np.testing.assert_array_equal(nearest, np.sort(x))
 

@@ -152,16 +152,14 @@ class _SplittingKMeans(ClusterMixin, TiesMixin, MatrixEstimator):
         )
         self._scaling, self._centres = scaling, state.centres[used]
         self.n_clusters_, self.cluster_centers_ = len(used), scaling.outward(self._centres)
-        doubt = doubt_in_space(points, state.labels)
+        doubt = doubt_in_space(points, nearest(points, self._centres))
         if len(scores) >= most and scores[worst].multimodal:
             warn(
                 f"{type(self).__name__} stopped at max_clusters={most}, though a cluster still "
                 "tests as multimodal. Raise max_clusters to find the rest."
             )
             doubt = doubt if doubt and doubt.where == "between" else None  # the rest is said
-        labels = nearest(state.centres, self._centres)  # a centre may own no recorded point
-        told = doubt and doubt._replace(clusters=(*labels[[*doubt.clusters]].tolist(),))
-        warn_of_doubt(told, self, self.n_clusters_, if_fewer=self._if_fewer)
+        warn_of_doubt(doubt, self, self.n_clusters_, if_fewer=self._if_fewer)
         yield Step(Finished(state, scores, worst, doubt))
 
 

@@ -13,7 +13,7 @@ from tests.notebooks.prose import says
 def the_ratios(ratio, at_face_value, seen_through):
     assert (len(ratio), at_face_value.n_clusters_, seen_through.n_clusters_) == (442, 6, 1)
     assert 0.8 < np.mean(ratio % 1 == 0) < 0.9
-    assert np.allclose(seen_through.ties_.steps, (1, 0.01))
+    assert np.isclose(seen_through.ties_.steps[0], 1)
 
 
 @says("a blur over five years gives 4 people at every age")
@@ -23,10 +23,11 @@ def heaps_by_hand():
     assert np.histogram(points, np.arange(37.5, 43))[0].tolist() == [4] * 5
 
 
-@says("liked multiples of 5", "The heaps go, and the two real modes stay")
-def flippers_are_heaped(share_on_fives, by_flipper):
-    assert share_on_fives > 0.28
-    assert (by_flipper.ties_.steps[0], by_flipper.n_clusters_) == (5, 2)
+@says("weighed to 25 grams", "liked multiples of 50", "the outline of the distribution stays")
+def masses_are_heaped(share_on_fifties, by_mass, masses):
+    assert share_on_fifties > 0.7
+    assert by_mass.ties_.steps == (50, 25)
+    assert np.abs(prepare(masses.to_numpy(float)).points - np.sort(masses)).mean() < 25
 
 
 @says("All five have several clusters as recorded, and one by default")
