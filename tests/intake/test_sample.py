@@ -16,7 +16,8 @@ def test_spreading_keeps_the_order_and_stays_nearest_to_its_own_value(x):
     assert np.all(np.diff(sample.points) >= 0)
     assume(sample.ties.action != "blurred" and len(sample.ties.steps) < 2)
     assume(sample.ties.imputed is None and sample.ties.action != "once")
-    assume(np.array_equal(placed(*gathered(*np.unique(x, return_counts=True)))[0], levels))
+    if len(levels) > 1:  # strays, and the levels of a jagged grid, move on purpose
+        assume(np.array_equal(placed(*gathered(*np.unique(x, return_counts=True)))[0], levels))
     nearest = levels[np.abs(sample.points[:, None] - levels).argmin(axis=1)]
     np.testing.assert_array_equal(nearest, np.sort(x))
 
