@@ -54,6 +54,14 @@ def _shell(n: int, radius: float) -> Callable[[Any], Any]:
     return draw
 
 
+def _helix(n: int, sign: int) -> Callable[[Any], Any]:
+    def draw(rng: Any) -> Any:
+        t = rng.uniform(0, 10, n)
+        return rng.normal(np.c_[sign * np.cos(t), sign * np.sin(t), t / 2], 0.1)
+
+    return draw
+
+
 def _blobs(n: Any, centres: Any, **options: Any) -> Maker:
     return lambda seed: make_blobs(n, centers=centres, random_state=seed, **options)
 
@@ -70,6 +78,9 @@ DEVELOPMENT: dict[str, Maker] = {
     "unequal clouds": _parts(_cloud(900, (0, 0), 2), _cloud(60, (9, 0), 0.5), _cloud(150, (0, 10))),
     "five clouds in 10-D": _blobs(300, 6 * np.eye(5, 10)),
     "three clouds, 90": _blobs(90, [(0, 0), (8, 0), (4, 7)]),
+    "clouds 5 s.d. apart, 150": _blobs(150, [(0, 0), (5, 0), (2.5, 4.4)]),
+    "dense beside sparse": _parts(_cloud(100, (0, 0)), _cloud(100, (13, 0), 4)),
+    "long thin bands": _parts(*(_box(2000, (0, y), (100, y + 1)) for y in (0, 3))),
 }
 
 HELD_OUT: dict[str, Maker] = {
@@ -91,11 +102,26 @@ HELD_OUT: dict[str, Maker] = {
     "16 clouds 5 s.d. apart": _blobs(1280, [(5 * i, 5 * j) for i in range(4) for j in range(4)]),
     "three spreads": _blobs(600, [(0, 0), (10, 0), (5, 9)], cluster_std=(0.5, 2, 1)),
     "eight clouds in 30-D": _blobs(400, 7 * np.eye(8, 30)),
+    "a cross and a dot": _parts(
+        lambda rng: np.r_[rng.normal(0, (2, 0.2), (150, 2)), rng.normal(0, (0.2, 2), (150, 2))],
+        _cloud(40, (2.5, 2.5), 0.4),
+    ),
+    "two skewed groups, 160": _parts(
+        lambda rng: rng.gamma(2, size=(80, 2)), lambda rng: (9, 7) - rng.gamma(2, 0.6, (80, 2))
+    ),
+    "two helices in 3-D": _parts(_helix(500, 1), _helix(500, -1)),
+    "tiles": _parts(*(_box(200, (x, y), (x + 1, y + 1)) for x in (0, 1.25) for y in (0, 1.25))),
     "one wave": _parts(_curve(600, 0.1, lambda t: 9 * t + 1j * np.sin(9 * t))),
 }
 
-#: Every third of `hard_shapes` in the order of their names, which were also set aside.
-HELD_OUT_FILES = (
-    *("D31", "cluto-t4-8k", "dartboard1", "flame"),
-    *("longsquare", "spherical_6_2", "wingnut"),
-)
+
+def clouds(n: int, k: int, d: int, seed: int) -> tuple[Any, Any]:
+    """Equal normal clouds. Each lies 8 to 10 s.d. from an earlier one, and no nearer to any."""
+    rng, centres = np.random.default_rng([seed, n, k, d]), np.zeros((1, d))
+    while len(centres) < k:
+        step = rng.normal(size=d)
+        centre = rng.choice(centres) + step / np.linalg.norm(step) * rng.uniform(8, 10)
+        if np.linalg.norm(centres - centre, axis=1).min() >= 8:
+            centres = np.vstack([centres, centre])
+    y = np.arange(n) % k
+    return rng.normal(centres[y]), y

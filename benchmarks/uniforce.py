@@ -15,7 +15,7 @@ from sklearn.mixture import GaussianMixture
 from sklearn.preprocessing import minmax_scale
 
 import dipkit as dk
-from benchmarks.shapes import DEVELOPMENT, HELD_OUT, HELD_OUT_FILES
+from benchmarks.shapes import DEVELOPMENT, HELD_OUT, clouds
 from benchmarks.tools import Rows, load
 from dipkit.methods.kmeans import dipmeans, spanning, uniforce
 from dipkit.methods.kmeans.guards import Guards
@@ -35,7 +35,6 @@ class _Rounds:
         self._done: list[Any] = []
 
     def __call__(self, points: Any, run: Any, n_candidates: int, rng: Any, workers: Any) -> Any:
-        self.points = points
         if len(run.centres) > len(self._done):
             grown = add_best_centre(points, run, n_candidates, rng, workers)
             self._done.append((grown, rng.bit_generator.state))
@@ -57,16 +56,8 @@ def _fitted(X: Any, y: Any, seed: int, rounds: _Rounds, params: Any) -> tuple[fl
     return _ami(y, model.labels_), model.n_clusters_
 
 
-def _undone(rounds: _Rounds) -> dict[str, tuple[Any, Any]]:
+def _undone() -> dict[str, tuple[Any, Any]]:
     """For each departure, the parameters and the patch that take it back."""
-    densest_first = Guards.densest_first
-
-    def nearest_first(self: Guards) -> Any:
-        return sorted(densest_first(self), key=lambda pair: self._between[pair])
-
-    def all_pairs(self: Guards) -> Any:
-        return np.ones(self._between.shape, bool)
-
     def without(kind: str) -> Any:
         counts = spanning._counts
         return patch.object(
@@ -77,17 +68,18 @@ def _undone(rounds: _Rounds) -> dict[str, tuple[Any, Any]]:
         yield from ()
         return forest
 
-    def stepwise(centres: Any, sizes: Any, least: int) -> Any:
-        return uniforce._without_small(rounds.points, centres, least)
+    def with_all_pairs(self: Any, forest: Any, init: Any = Guards.__init__) -> None:
+        init(self, forest)
+        self._are_neighbours[:] = True
+        self.densest_first = lambda: spanning.nearest_first(forest.centres)
 
-    means, nothing = {"dissolving": "paper"}, nullcontext()
+    nothing = nullcontext()
     return {
         "none: the defaults": ({}, nothing),
         "50 subclusters of at least 25 points": (SIZES | {"joining": "guarded"}, nothing),
-        "centres move to the new means": (means, patch.object(uniforce, "_large_enough", stepwise)),
-        "that, and small subclusters go all at once": (means, nothing),
-        "all pairs": ({}, patch.object(Guards, "_are_neighbours", property(all_pairs))),
-        "nearest first": ({}, patch.object(Guards, "densest_first", nearest_first)),
+        "small subclusters go all at once": ({"dissolving": "paper"}, nothing),
+        "no splitting": ({}, patch.object(uniforce, "with_multimodal_split", lambda _, c, a: c)),
+        "all pairs, nearest first": ({}, patch.object(Guards, "__init__", with_all_pairs)),
         "no count along the border": ({}, without("border")),
         "no count at the peaks": ({}, without("peaks")),
         "no last check": ({}, patch.object(spanning, "_check", unchecked)),
@@ -143,13 +135,11 @@ def _compared(cases: dict[str, Any], held_out: list[str], groups: dict[str, list
 
 
 def shapes(data: Path) -> Rows:
-    """The 29 public shapes. A dagger marks those that were set aside."""
+    """The 29 public shapes."""
     easy, hard = _names(data, "shapes"), _names(data, "hard_shapes")
-    held_out = [f"hard_shapes/{name}" for name in HELD_OUT_FILES]
-    groups = {"all": easy + hard, "`shapes`": easy, "`hard_shapes`": hard, "†": held_out}
-    groups["the other `hard_shapes`"] = [name for name in hard if name not in held_out]
+    groups = {"all": easy + hard, "`shapes`": easy, "`hard_shapes`": hard}
     cases = {name: [_public(data, name)] * len(SEEDS) for name in easy + hard}
-    yield from _compared(cases, held_out, groups)
+    yield from _compared(cases, [], groups)
 
 
 def generated() -> Rows:
@@ -167,6 +157,21 @@ def digits(data: Path) -> Rows:
         for column, (scores, counts) in zip(COLUMNS, found.transpose(1, 2, 0), strict=True):
             row[column] = f"{scores.mean():.3f} ± {scores.std():.3f} ({counts.mean():.1f})"
         yield row
+
+
+def sizes() -> Rows:
+    """The clusters found in plainly separate clouds with 2, 5 and 10 features. * is a warning."""
+    for n in (90, 300, 1000, 3000, 20_000, 200_000):
+        row: dict[str, object] = {"points": f"{n:,}"}
+        for k in (1, 3, 10, 30, 100):
+            counts = (_count(clouds(n, k, d, seed=100)[0]) for d in (2, 5, 10))
+            row[f"k = {k}"] = ", ".join(counts) if n >= 5 * k else ""
+        yield row
+
+
+def _count(X: Any) -> str:
+    with warnings.catch_warnings(record=True, action="always", category=UserWarning) as caught:
+        return f"{dk.UniForCE(random_state=0).fit(X).n_clusters_}" + r"\*" * bool(caught)
 
 
 def _flat(n: int, d: int, seed: int) -> tuple[Any, Any]:
@@ -187,7 +192,7 @@ def departures(data: Path) -> Rows:
     for column, samples in cases.items():
         for X, y, seed in samples:
             rounds = _Rounds()
-            for name, (params, patched) in _undone(rounds).items():
+            for name, (params, patched) in _undone().items():
                 with patched:
                     score, _ = _fitted(X, y, seed, rounds, params)
                 scores.setdefault(name, {}).setdefault(column, []).append(score)

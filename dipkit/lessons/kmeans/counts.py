@@ -5,17 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from dipkit.core.arrays import Array
-from dipkit.lessons.drawing.cloud import scatter, some_rows
 from dipkit.lessons.drawing.plane import Plane
 from dipkit.lessons.lesson import View
+from dipkit.methods.kmeans.guards import BIN_EDGES
 from dipkit.methods.kmeans.uniforce_records import BorderCounted, Pair, PeaksCompared
 from dipkit.scene.marks import Bars, Line, Mark, Segments, Span
 from dipkit.scene.palette import Color
 from dipkit.scene.scene import Axis, Panel
 
-_CUTS = np.array([-0.75, -0.25, 0.25, 0.75])  # the windows' ends, with the centres at -1/2 and 1/2
-_MOST_DRAWN = 30  # pairs of a border
-WINDOWS = "centres", "middles", "centres"
+WINDOWS = "side", "border", "side"
 BALLS = "peak", "edge", "peak"
 
 
@@ -40,45 +38,25 @@ def count_bars(
     return Panel("The counts", Axis("", (-0.5, 2.5), ticks), Axis("points", (0, 1.1 * top)), marks)
 
 
-def windows(record: BorderCounted, plane: Plane) -> list[Mark]:
-    """The border's pairs, and the tested one's windows if the plane shows those as they are."""
+def border_pairs(record: BorderCounted, plane: Plane) -> Segments:
+    """The pairs that face each other across the border."""
     ends = record.state.centres[record.border.pairs]
     (x0, y0), (x1, y1) = plane(ends[:, 0]).T, plane(ends[:, 1]).T
-    marks: list[Mark] = [Segments(x0, y0, x1, y1, 1, dashed=True, label="border")]
-    if ends.shape[2] != 2:
-        return marks
-    own = record.border.pairs.tolist().index([*record.pair])
-    (first, second), width = ends[own], record.border.widths[own]
-    line = second - first
-    side = width * np.array([-line[1], line[0]]) / (np.linalg.norm(line) or 1)
-    cuts = (first + second) / 2 + np.outer(_CUTS, line)
-    left, right = plane(cuts + side), plane(cuts - side)
-    (x0, y0), (x1, y1) = np.r_[left, left[:1], right[:1]].T, np.r_[right, left[3:], right[3:]].T
-    return [*marks, Segments(x0, y0, x1, y1, 1.5, color="muted", label="windows")]
+    return Segments(x0, y0, x1, y1, 1, dashed=True, label="border")
 
 
-def straightened(record: BorderCounted, sides: Array) -> Panel:
-    """Each pair's windows, laid in a row of their own. `sides` is each point's colour."""
-    state, border = record.state, record.border
-    places, colors = [], []
-    drawn = list(zip(state.centres[border.pairs], border.widths, strict=True))[:_MOST_DRAWN]
-    for row, ((first, second), width) in enumerate(drawn):
-        offsets, line = state.points - (first + second) / 2, second - first
-        along = offsets @ line / (line @ line or 1)
-        across = np.linalg.norm(offsets - np.outer(along, line), axis=1)
-        inside = np.flatnonzero((np.abs(along) < _CUTS[-1]) & (across <= width))
-        places.append(np.c_[along[inside], row + 0.1 + 0.8 * across[inside] / (width or 1)])
-        colors.append(sides[inside])
-    xy, color = np.concatenate(places), np.concatenate(colors)
-    shown, rows = some_rows(len(xy)), np.arange(len(drawn) + 1)
-    marks: list[Mark] = [
-        Segments(_CUTS[0], rows, _CUTS[-1], rows, 1, color="grid"),
-        Span(_CUTS[1:3], _CUTS[1:3], color="muted"),
-        *scatter(xy[shown], color[shown], legend="", noise="others", size=4, are_data=False),
-    ]
-    x = Axis("", (_CUTS[0], _CUTS[-1]), dict(zip((-0.5, 0.0, 0.5), WINDOWS, strict=True)))
-    title = "The windows" + f" of {_MOST_DRAWN} pairs" * (len(border.pairs) > _MOST_DRAWN)
-    return Panel(title, x, Axis("a row per pair", (0, len(drawn)), {}), marks)
+def straightened(record: BorderCounted, colors: Pair) -> Panel:
+    """The points' distances from the border, with the three windows in colour."""
+    heights, lefts, rights = record.border.histogram, BIN_EDGES[:-1], BIN_EDGES[1:]
+    rest = np.setdiff1d(range(len(heights)), record.border.windows)
+    parts = zip(map(list, record.border.windows), _around(colors, "ink"), strict=True)
+    marks: list[Mark] = [Bars(lefts[rest], rights[rest], 0, heights[rest], color="grid")]
+    for bins, color in parts:
+        marks.append(Bars(lefts[bins], rights[bins], 0, heights[bins], color=color))
+        ends = [lefts[bins[0]], rights[bins[-1]]]
+        marks.append(Span(ends, ends, color="muted"))
+    x = Axis("distance, in lengths of the edge", (lefts[0], rights[-1]))
+    return Panel("Across the border", x, Axis("points", (0, 1.1 * max(heights.max(), 1))), marks)
 
 
 def _ball_centres(record: PeaksCompared) -> Array:
@@ -105,8 +83,9 @@ def balls(record: PeaksCompared, plane: Plane, colors: Pair) -> list[Mark]:
 def growing_balls(record: PeaksCompared, colors: Pair) -> Panel:
     """How each ball fills as it grows. One at a peak counts only its own tree's points."""
     state, radius = record.state, record.peaks.radius
-    first, second = (state.trees[state.labels] == state.trees[end] for end in record.pair)
-    counted = state.points[first], state.points, state.points[second]
+    sample, trees = state.points[state.counted], state.trees[state.labels[state.counted]]
+    first, second = (trees == state.trees[end] for end in record.pair)
+    counted = sample[first], sample, sample[second]
     radii = np.linspace(0, 1.3, 131)
     marks: list[Mark] = [Span(1, 1, dashed=True)]
     for place, points, color in zip(

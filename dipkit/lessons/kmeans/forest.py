@@ -13,12 +13,13 @@ from dipkit.lessons.drawing.tube import pvalue_text
 from dipkit.lessons.kmeans import counts
 from dipkit.lessons.kmeans.other_test import tally, with_ecdf
 from dipkit.lessons.lesson import View
-from dipkit.methods.kmeans.spanning import along_pair
+from dipkit.methods.kmeans.spanning import SURE, along_pair
 from dipkit.methods.kmeans.uniforce_records import (
     BorderCounted,
     CentreAdded,
     ForestRecord,
     LastCheck,
+    MultimodalSplit,
     Pair,
     PairRecord,
     PeaksCompared,
@@ -62,7 +63,8 @@ def forest_rows(record: ForestRecord, plane: Plane, alpha: float, view: View) ->
         return _counted(record, plane, view)
     state = record.state
     trees = np.unique(state.trees, return_inverse=True)[1][state.labels]
-    legend = "subclusters" if isinstance(record, Started | CentreAdded) else "trees"
+    is_early = isinstance(record, Started | CentreAdded | MultimodalSplit)
+    legend = "subclusters" if is_early else "trees"
     if not isinstance(record, LastCheck):
         return [Row([_forest(record, plane, view, trees, legend)])]
     ends = plane(state.centres)[record.refused[:_MOST_REFUSED]]
@@ -124,7 +126,8 @@ def _counted(record: BorderCounted | PeaksCompared, plane: Plane, view: View) ->
     colors, trees = _colors(state.trees, record.pair), state.trees[state.labels]
     sides = np.select([trees == state.trees[end] for end in record.pair], colors, -1)
     if isinstance(record, BorderCounted):
-        where, close_up = counts.windows(record, plane), counts.straightened(record, sides)
+        where: list[Mark] = [counts.border_pairs(record, plane)]
+        close_up = counts.straightened(record, colors)
         found, needed, names = record.border.counts, record.border.needed, counts.WINDOWS
     else:
         where = [_candidate(record, plane), *counts.balls(record, plane, colors)]
@@ -135,7 +138,7 @@ def _counted(record: BorderCounted | PeaksCompared, plane: Plane, view: View) ->
 
 
 def _valleys(record: ValleysChecked, alpha: float, view: View) -> Panel:
-    level = np.log10(alpha) - np.log10(len(record.state.centres))
+    level = np.log10(alpha) + np.log10(SURE)
     refused = overruled_pairs(view.overrulings, False)
     is_hers = np.array([(a, b) in refused for a, b in record.refused.tolist()])
     floor, of_refusals = np.floor(level) - 3, np.array(record.of_refusals)

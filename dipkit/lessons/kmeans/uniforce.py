@@ -26,6 +26,7 @@ from dipkit.methods.kmeans.uniforce_records import (
     Finished,
     ForestRecord,
     LastCheck,
+    MultimodalSplit,
     PairRecord,
     PeaksCompared,
     SmallDissolved,
@@ -43,6 +44,7 @@ _LAST_CHOICES = {
     False: "You joined all the trees at the last check.",
 }
 _GUARDED_LINES = {
+    2: "dissolve small ones; split multimodal ones",
     3: "for neighbouring pairs, densest first:",
     7: "    count; if no valley, add an edge",
     8: "if a valley is sure, each tree is a cluster",
@@ -105,6 +107,14 @@ class UniForCELesson(PlaneLesson[ForestRecord], method=UniForCE):
             f"{len(record.state.centres)} that are left starts as a tree of its own."
         )
 
+    @narrates(line=2)
+    def _split(self, record: MultimodalSplit) -> str:
+        return (
+            f"Dip tests find gaps inside the {count(record.before, 'subcluster')}, and no later "
+            "step could part what one holds. So the suspect ones are halved and k-means runs "
+            f"again, until they pass. That leaves {len(record.state.centres)}."
+        )
+
     @argues(line=6)
     def _edge(self, record: EdgeTested, decision: Decision) -> Argument:
         (a, b), total = map(len, members(record)), len(record.ballot.pvalues)
@@ -118,7 +128,7 @@ class UniForCELesson(PlaneLesson[ForestRecord], method=UniForCE):
             "joining",
             f"The {'densest' if self._guarded else 'nearest'} pair left has {a:,} and {b:,} "
             f"points. Along the line between them, {verb} {count(total, 'balanced sample')} "
-            f"with {min(a, b):,} from each. {sample} is shown.",
+            f"with {len(values) // 2:,} from each. {sample} is shown.",
             f"One mode gets {count(int(decision.evidence), 'vote')}, and needs "
             f"{decision.threshold:g}.",
             f"Most tests see {'one mode' if decision.own_answer else 'a valley'}",
@@ -133,10 +143,10 @@ class UniForCELesson(PlaneLesson[ForestRecord], method=UniForCE):
     def _border(self, record: BorderCounted, decision: Decision) -> Argument:
         return _count_argument(
             "the border",
-            f"For each pair on the trees' border ({len(record.border.pairs)} in all), count the "
-            "points in three equal windows, and add up. A valley has well under half of the "
-            "smaller side, and fewer than chance allows.",
-            "The middles hold",
+            f"The trees face each other in {count(len(record.border.pairs), 'pair')}. Count their "
+            "points in three equal windows: on that border, and to either side. A valley has under "
+            "60% of the smaller side, and fewer than chance allows.",
+            "The border's window holds",
             record.border.counts,
             decision,
             _JOINED if decision.overruled else "the border is no obstacle",
@@ -175,8 +185,8 @@ class UniForCELesson(PlaneLesson[ForestRecord], method=UniForCE):
         return Argument(
             "the last check",
             f"{len(set(state.trees))} trees are parted by {count(len(record.refused), 'refusal')}. "
-            "Chance alone can bring some, so one valley must be significant at α divided by the "
-            f"{len(state.centres)} subclusters.{wholes}",
+            "Chance alone can bring some, so one valley must be significant at a tenth "
+            f"of α.{wholes}",
             numbers,
             reason,
             "the trees stay apart",
@@ -196,8 +206,7 @@ class UniForCELesson(PlaneLesson[ForestRecord], method=UniForCE):
             "the last check",
             f"{len(set(state.trees))} trees are parted by {count(len(record.refused), 'refusal')}. "
             "Chance alone can bring some, so those pairs and the whole trees vote again, as "
-            f"strictly as {self._other} allows, down to α divided by the {len(state.centres)} "
-            "subclusters.",
+            f"strictly as {self._other} allows, down to a tenth of α.",
             f"That leaves {count(int(decision.evidence), 'sure valley')}"
             + f", with your {count(hers, 'refusal')}" * bool(hers)
             + ".",
@@ -251,7 +260,7 @@ def _count_argument(
         if_yes,
         "there is no edge",
         is_close(middle + 0.5, decision.threshold, 0.2),
-        # The bars show a half, but not what chance allows.
-        2 * middle >= min(first, second) or 3 * middle < 2 * decision.threshold,
+        # The bars show a shallow valley, but not what chance allows.
+        5 * middle >= 3 * min(first, second) or 3 * middle < 2 * decision.threshold,
         not decision.own_answer,
     )

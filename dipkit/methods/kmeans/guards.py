@@ -6,7 +6,7 @@ two clusters. The counts look at the two whole trees that an edge would join.
 
 import bisect
 import math
-from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -17,18 +17,26 @@ from dipkit.methods.kmeans.uniforce_records import Border, Forest, Pair, Peaks
 
 #: How much of the smaller tree a ball holds. Small balls fit narrow valleys; large ones count more.
 _BALL_SHARES = (0.25, 0.5, 0.75)
-_CROWD = 10  # the nearer so many of a pair's points are to its middle, the denser it is
-_STRIP_SHARE = 0.9  # of a pair's points lie within its strip; the rest may be outliers
-_LONGEST = 2  # a pair that is so many times longer crosses some other gap, such as a C's mouth
-_FAINT = 0.01  # the level at which a count is any sign of a valley
+_CROWD = 6  # the nearer so many of a pair's points are to its middle, the denser it is
+_LONGEST = 1.75  # a pair that is so many times longer crosses some other gap, such as a C's mouth
+_BORDER_DEPTH, _PEAK_DEPTH = 0.6, 0.5  # a valley holds less than this share of its lower side
+#: Of the histogram across a border, in lengths of the tested edge.
+BIN_EDGES = np.linspace(-2.5, 2.5, 41)
+_WINDOW_BINS = (2, 4, 8)  # a quarter of the edge, a half, and all of it
+
+_Count = TypeVar("_Count", Border, Peaks)
 
 
 def valley_pvalue(count: int, beside: int) -> float:
     """The chance of so small a count, next to a window of equal size with `beside` points.
 
     Without a valley, each point of the two windows is at least as likely to be in the middle one.
+    The count itself has half its weight (a mid-p-value), or few points would be judged too strictly.
     """
-    return float(bdtr(count, count + beside, 0.5)) if beside else 1.0
+    if not beside:
+        return 1.0
+    fewer = bdtr(count - 1, count + beside, 0.5) if count else 0.0
+    return float(fewer + bdtr(count, count + beside, 0.5)) / 2
 
 
 def fewest_allowed(beside: int, alpha: float, shallow: float) -> int:
@@ -41,40 +49,48 @@ class Guards:
     """Counts points around fixed subclusters, whatever trees they are in by then."""
 
     def __init__(self, forest: Forest) -> None:
-        self._labels = forest.labels
+        self._labels = forest.labels[forest.counted]
+        self._sizes = np.bincount(self._labels, minlength=len(forest.centres))
         # Any point's place beside the line through two centres follows from these squares.
-        self._to_points = cdist(forest.centres, forest.points, "sqeuclidean")
+        self._to_points = cdist(forest.centres, forest.points[forest.counted], "sqeuclidean")
         self._between = cdist(forest.centres, forest.centres, "sqeuclidean")
-        self._members = [np.flatnonzero(forest.labels == own) for own in range(len(forest.centres))]
-        self._strips: dict[Pair, tuple[Array, float]] = {}
-
-    @cached_property
-    def _are_neighbours(self) -> Array:
-        """The Gabriel graph: no third centre is in the ball that has the pair as its diameter."""
+        # The Gabriel graph: no third centre is in the ball that has the pair as its diameter.
         by_third = np.array([(row + self._between).min(axis=1) for row in self._between])
-        return by_third >= self._between * (1 - 1e-9)
+        self._are_neighbours = by_third >= self._between * (1 - 1e-9)
 
     def densest_first(self) -> list[Pair]:
         """All pairs of neighbours. Trees then grow down from their peaks, and meet in valleys."""
+        members = [np.flatnonzero(self._labels == own) for own in range(len(self._sizes))]
 
         def sparseness(pair: Pair) -> float:
-            return np.sort(self._to_middle(pair, self._rows(pair)))[:_CROWD][-1]
+            rows = np.concatenate([members[end] for end in pair])
+            return np.sort(self._to_middle(pair, rows))[:_CROWD][-1]
 
         pairs = np.argwhere(np.triu(self._are_neighbours, 1)).tolist()
         return sorted(((a, b) for a, b in pairs), key=sparseness)
 
     def border(self, trees: Array, pair: Pair, alpha: float) -> Border:
-        """Add up the windows of the pairs along the border between this pair's trees."""
-        facing = np.outer(trees == trees[pair[0]], trees == trees[pair[1]]) & self._are_neighbours
-        pairs = np.argwhere(facing & (self._between <= _LONGEST**2 * self._between[pair]))
-        counts, widths = zip(*(self._strip((a, b)) for a, b in pairs.tolist()), strict=True)
-        first, middle, second = np.sum(counts, axis=0).tolist()
-        # The test is rough: windows overlap, and k-means draws its borders where chance left few
-        # points. So the valley must be deeper by a point for each pair.
-        beside = min(first, second)
-        needed = fewest_allowed(beside, alpha, shallow=beside / 2 - len(pairs))
-        pvalue = valley_pvalue(middle + len(pairs), beside)
-        return Border((first, middle, second), needed, pvalue, pairs, np.array(widths))
+        """A window on the trees' border and one to either side, as wide as best shows a valley."""
+        pairs, distances = self._across_border(trees, pair)
+        histogram, found = np.histogram(distances, BIN_EDGES)[0], []
+        for width in _WINDOW_BINS:
+            starts = (len(histogram) - width) // 2 + width * np.arange(-2, 3)
+            counts = histogram[starts[0] : starts[-1] + width].reshape(5, width).sum(axis=1)
+            chosen = [counts[:2].argmax(), 2, 3 + counts[3:].argmax()]  # either side's fuller one
+            first, middle, second = counts[chosen].tolist()
+            before, on, beyond = (range(start, start + width) for start in starts[chosen])
+            beside = min(first, second)
+            found.append(
+                Border(
+                    counts=(first, middle, second),
+                    needed=fewest_allowed(beside, alpha, shallow=_BORDER_DEPTH * beside),
+                    pvalue=valley_pvalue(middle, beside),
+                    pairs=pairs,
+                    histogram=histogram,
+                    windows=(before, on, beyond),
+                )
+            )
+        return _clearest(found)
 
     def peaks(self, trees: Array, pair: Pair, alpha: float) -> Peaks:
         """A ball on the edge and each tree's fullest, at the size that best shows a valley."""
@@ -97,46 +113,44 @@ class Guards:
             found.append(
                 Peaks(
                     counts=(first, min(along), second),
-                    needed=fewest_allowed(size, alpha, shallow=size / 2),
+                    needed=fewest_allowed(size, alpha, shallow=_PEAK_DEPTH * size),
                     pvalue=valley_pvalue(min(along), size),
                     tops=(int(own_centres[0][tops[0]]), int(own_centres[1][tops[1]])),
                     place=int(np.argmin(along)) / 2,
                     radius=math.sqrt(square),
                 )
             )
-        if valleys := [ball for ball in found if ball.counts[1] < ball.needed]:
-            return min(valleys, key=lambda ball: ball.pvalue)
-        return min(found, key=lambda ball: (ball.counts[1] + 1) / max(ball.needed, 0.5))
+        return _clearest(found)
 
-    def any_valley(self, trees: Array) -> bool:
-        """Whether the points thin out at all between some two centres of different trees."""
-        pairs = np.argwhere(trees[:, None] < trees).tolist()
-        counts = (self._strip((a, b))[0].tolist() for a, b in pairs)
-        return any(valley_pvalue(middle, min(a, b)) < _FAINT for a, middle, b in counts)
+    def _across_border(self, trees: Array, pair: Pair) -> tuple[Array, Array]:
+        """The border's pairs, and the signed distances of the two trees' points from it.
 
-    def _rows(self, pair: Pair) -> Array:
-        return np.concatenate([self._members[end] for end in pair])
+        Each point is measured along the pair whose middle is nearest, which straightens the border.
+        """
+        first, second = (trees == trees[end] for end in pair)
+        pairs = np.argwhere(np.outer(first, second) & self._are_neighbours)
+        rows = np.flatnonzero((first | second)[self._labels])
+        squares, lengths = self._to_points[:, rows], self._between[*pairs.T]
+        twice = [squares[a] + squares[b] - self._between[a, b] / 2 for a, b in pairs.tolist()]
+        own, labels, each = np.argmin(twice, axis=0), self._labels[rows], np.arange(len(rows))
+        # A point has pulled its own centre towards itself, and so pushed the border away. Measure
+        # from where that centre would be without it, or k-means would dig a valley of its own.
+        squares[labels, each] *= (self._sizes / np.maximum(self._sizes - 1, 1))[labels] ** 2
+        along = squares[pairs[own, 0], each] - squares[pairs[own, 1], each]
+        along /= 2 * np.sqrt(lengths[own] * self._between[pair]) + 1e-200
+        is_near = lengths <= _LONGEST**2 * self._between[pair]
+        return pairs[is_near], along[is_near[own]]
 
     def _to_middle(self, pair: Pair, rows: Array | slice = slice(None)) -> Array:
         first, second = (self._to_points[end][rows] for end in pair)
         return (first + second) / 2 - self._between[pair] / 4
 
-    def _strip(self, pair: Pair) -> tuple[Array, float]:
-        """The counts in three equal windows along a pair's line, and their reach to either side.
 
-        Other subclusters' points count too. The pair alone is narrowest at its border, and so would
-        show a valley even in flat data.
-        """
-        if pair not in self._strips:
-            length = self._between[pair] or 1.0
-            along = (self._to_points[pair[0]] - self._to_points[pair[1]]) / (2 * length)
-            across = self._to_middle(pair) - along**2 * length  # the centres are at -1/2 and 1/2
-            own = np.sort(across[self._rows(pair)])
-            square = max(own[math.ceil(_STRIP_SHARE * len(own)) - 1], 0) + 1e-9 * length
-            inside = along[(across <= square) & (np.abs(along) < 0.75)]
-            counts = np.bincount((inside > -0.25) * 1 + (inside > 0.25), minlength=3)
-            self._strips[pair] = counts, math.sqrt(square)
-        return self._strips[pair]
+def _clearest(found: list[_Count]) -> _Count:
+    """The surest valley, or else the count that comes nearest to being one."""
+    if valleys := [count for count in found if count.counts[1] < count.needed]:
+        return min(valleys, key=lambda count: count.pvalue)
+    return min(found, key=lambda count: (count.counts[1] + 1) / max(count.needed, 0.5))
 
 
 def _smallest(rows: Array, count: int) -> Array:

@@ -30,6 +30,10 @@ from dipkit.methods.kmeans.uniforce_records import (
 from dipkit.steps.step import Decision, Record, Run, Step
 
 _NEIGHBOURS = 4  # a pair that is not this close is nearly always refused, and is left to the detail
+#: Guarded votes take at most so many points from either subcluster. Two subclusters are narrowest
+#: where they meet, and a larger sample would take that waist for a valley.
+_MOST_VOTERS = 50
+SURE = 0.1  # the last check's level, as a share of alpha
 _KEEP_APART = "Keep the trees apart?"
 
 _Test: TypeAlias = tuple[Step, float]  # with its p-value
@@ -48,15 +52,18 @@ def vote(
     n_votes: int,
     rng: np.random.Generator,
     other: OtherTest | None = None,
+    most: int | None = None,
 ) -> Ballot:
-    """Test samples with equally many points from either subcluster."""
+    """Test samples with equally many points from either subcluster, and at `most` so many."""
     order = np.argsort(values)
-    x, in_first = values[order], order < n_first
-    size, first_is_larger = min(n_first, len(x) - n_first), 2 * n_first > len(x)
-    larger, room = np.flatnonzero(in_first == first_is_larger), workspace(2 * size)
-    drawn = rng.random((n_votes, len(larger))).argpartition(size - 1)[:, :size]
-    chosen = np.tile(in_first != first_is_larger, (n_votes, 1))
-    chosen[np.arange(n_votes)[:, None], larger[drawn]] = True
+    x, in_larger = values[order], (order < n_first) == (2 * n_first > len(values))
+    fewer = min(n_first, len(x) - n_first)
+    size = min(fewer, most or fewer)
+    chosen, room = np.tile(~in_larger & (size == fewer), (n_votes, 1)), workspace(2 * size)
+    for side in [in_larger] if size == fewer else [in_larger, ~in_larger]:
+        rows = np.flatnonzero(side)
+        drawn = rng.random((n_votes, len(rows))).argpartition(size - 1)[:, :size]
+        chosen[np.arange(n_votes)[:, None], rows[drawn]] = True
     if other:
         verdicts = other(x.compress(row) for row in chosen)
         median = chosen[verdicts.ranking()[n_votes // 2]].copy()
@@ -91,28 +98,46 @@ def span(
     rng: np.random.Generator,
     other: OtherTest | None,
 ) -> Run[Forest]:
-    """Kruskal's algorithm, in which an edge must also win its vote and pass the guards."""
+    """Kruskal's algorithm, in which an edge must also win its vote and pass the guards.
+
+    A count speaks for two whole trees. So they are counted once, and again when either has grown.
+    """
     k, ranks = len(state.centres), cdist(state.centres, state.centres).argsort().argsort()
     members = [np.flatnonzero(state.labels == subcluster) for subcluster in range(k)]
-    refusals: dict[Pair, float] = {}
-    for pair in pairs:
-        a, b = pair
-        if state.trees[a] == state.trees[b]:
-            continue
-        values = along_pair(state, members[a], members[b], pair)
-        ballot = vote(values, len(members[a]), n_votes, rng, other)
-        ayes, needed = _ayes(ballot, alpha), math.ceil(n_votes / 2)
-        question = "Does this pair win its vote?" if guards else "Join these two subclusters?"
-        decision = Decision(question, ayes, needed, ayes >= needed)
-        far = int(min(ranks[a, b], ranks[b, a]) > _NEIGHBOURS)
-        test = Step(EdgeTested(state, pair, ballot), decision, far), _median(ballot)
-        counts = _counts(state, pair, guards, alpha, far) if guards else ()
-        if (pvalue := (yield from _first_refusal(chain([test], counts)))) is not None:
-            refusals[pair] = pvalue
-            continue
-        state = _with_edge(state, pair)
-        if far:
-            yield Step(FarPairJoined(state, pair, ballot))
+    ballots: dict[Pair, Ballot] = {}
+    lost: dict[Pair, float] = {}  # for good, by a vote or the user's word
+    parted: dict[frozenset[int], tuple[Pair, float]] = {}  # trees, by a count
+
+    def voted(pair: Pair, far: int) -> Iterator[_Test]:
+        if pair not in ballots:
+            a, b = (members[end] for end in pair)
+            values, most = along_pair(state, a, b, pair), _MOST_VOTERS if guards else None
+            ballots[pair] = ballot = vote(values, len(a), n_votes, rng, other, most)
+            ayes, needed = _ayes(ballot, alpha), math.ceil(n_votes / 2)
+            question = "Does this pair win its vote?" if guards else "Join these two subclusters?"
+            decision = Decision(question, ayes, needed, ayes >= needed)
+            yield Step(EdgeTested(state, pair, ballot), decision, far), _median(ballot)
+
+    n_edges = -1
+    while n_edges < (n_edges := len(state.edges)):
+        for pair in pairs:
+            a, b = pair
+            trees = frozenset((state.trees.item(a), state.trees.item(b)))
+            if len(trees) == 1 or pair in lost or trees in parted:
+                continue
+            far = int(min(ranks[a, b], ranks[b, a]) > _NEIGHBOURS)
+            counts = _counts(state, pair, guards, alpha, far) if guards else ()
+            match (yield from _first_refusal(chain(voted(pair, far), counts))):
+                case None:
+                    state = _with_edge(state, pair)
+                    parted = {two: why for two, why in parted.items() if not two & trees}
+                    if far:
+                        yield Step(FarPairJoined(state, pair, ballots[pair]))
+                case (True, pvalue):
+                    lost[pair] = pvalue
+                case (False, pvalue):
+                    parted[trees] = pair, pvalue
+    refusals = lost | dict(parted.values())
     return (yield from _check(state, refusals, alpha, n_votes, rng, other)) if guards else state
 
 
@@ -137,15 +162,15 @@ def _counts(state: Forest, pair: Pair, guards: Guards, alpha: float, far: int) -
     yield test(PeaksCompared(state, pair, peaks), "Is the ball on the edge full enough?", peaks)
 
 
-def _first_refusal(tests: Iterable[_Test]) -> Run[float | None]:
-    """The p-value of the first test that refuses a pair. The user's word is final."""
+def _first_refusal(tests: Iterable[_Test]) -> Run[tuple[bool, float] | None]:
+    """Whether the first refusal of a pair is final, as the user's word is, and its p-value."""
     for step, pvalue in tests:
         assert step.decision
         passes = yield step
         if passes != step.decision.answer:
-            return None if passes else 0.0
+            return None if passes else (True, 0.0)
         if not passes:
-            return pvalue
+            return isinstance(step.record, EdgeTested), pvalue
     return None
 
 
@@ -161,7 +186,7 @@ def _check(
     parting = {(a, b): p for (a, b), p in refusals.items() if state.trees[a] != state.trees[b]}
     if not parting:
         return state
-    level = alpha / len(state.centres)
+    level = SURE * alpha
     if other:
         step = _retested(state, parting, other, level, n_votes, rng)
     else:

@@ -11,7 +11,10 @@ Pair: TypeAlias = tuple[int, int]
 
 
 class Forest(NamedTuple):
-    """The state in every step. `trees` gives each subcluster's tree, named after one member."""
+    """The state in every step. `trees` gives each subcluster's tree, named after one member.
+
+    The guards count the rows `counted`, which of many points are a sample.
+    """
 
     scaling: Scaling
     points: Array
@@ -19,6 +22,7 @@ class Forest(NamedTuple):
     labels: Array
     trees: Array
     edges: Journal[Pair]
+    counted: Array | slice = slice(None)
 
 
 class Ballot(NamedTuple):
@@ -34,18 +38,18 @@ class Ballot(NamedTuple):
 
 
 class Border(NamedTuple):
-    """The points in windows at the first centres, the middles and the second centres of `pairs`.
+    """The points in three equal windows: before the border along `pairs`, on it, and beyond it.
 
-    The middle count is a valley if it is less than `needed`. A pair's windows are half as long as
-    the pair, and reach its entry of `widths` to either side. The `pvalue` is that of the middle
-    count with one point added for each pair.
+    The middle count is a valley if it is less than `needed`. The `histogram` holds the points'
+    signed distances from the border, and each of the `windows` is a range of its bins.
     """
 
     counts: tuple[int, int, int]
     needed: int
     pvalue: float
     pairs: Array
-    widths: Array
+    histogram: Array
+    windows: tuple[range, range, range]
 
 
 class Peaks(NamedTuple):
@@ -83,6 +87,12 @@ class SmallDissolved(ForestRecord, kind="subclusters"):
 
     dissolved: int
     least: int
+
+
+class MultimodalSplit(ForestRecord, kind="split"):
+    """Subclusters with several modes were split. There were so many `before`."""
+
+    before: int
 
 
 class PairRecord(ForestRecord):
