@@ -1,4 +1,4 @@
-"""UniForCE beside its paper and two peers, and what each departure of the k-means methods costs."""
+"""UniForCE beside its paper and two peers, and what projected dip-means' departures cost."""
 
 import functools
 import warnings
@@ -17,13 +17,11 @@ from sklearn.preprocessing import minmax_scale
 import dipkit as dk
 from benchmarks.shapes import DEVELOPMENT, HELD_OUT, clouds
 from benchmarks.tools import Rows, load
-from dipkit.methods.kmeans import dipmeans, spanning, uniforce
-from dipkit.methods.kmeans.guards import Guards
+from dipkit.methods.kmeans import dipmeans, uniforce
 from dipkit.methods.kmeans.lloyd import add_best_centre
 
 DIGITS = {"optdigits": "0.85", "pendigits": "0.78", "emnist_digits_embedded": "0.86"}
-SIZES = {"n_subclusters": 50, "min_size": 25}
-PAPER = SIZES | {"joining": "paper", "dissolving": "paper"}
+PAPER = {"n_subclusters": 50, "min_size": 25, "joining": "paper", "dissolving": "paper"}
 COLUMNS = {"UniForCE": {}, '`joining="paper"`': {"joining": "paper"}, "paper's procedure": PAPER}
 SEEDS = range(5)
 
@@ -54,37 +52,6 @@ def _fitted(X: Any, y: Any, seed: int, rounds: _Rounds, params: Any) -> tuple[fl
         warnings.simplefilter("ignore", UserWarning)
         model = dk.UniForCE(**params, random_state=seed).fit(X)
     return _ami(y, model.labels_), model.n_clusters_
-
-
-def _undone() -> dict[str, tuple[Any, Any]]:
-    """For each departure, the parameters and the patch that take it back."""
-    def without(kind: str) -> Any:
-        counts = spanning._counts
-        return patch.object(
-            spanning, "_counts", lambda *a: (test for test in counts(*a) if test[0].kind != kind)
-        )
-
-    def unchecked(forest: Any, *_: Any) -> Any:
-        yield from ()
-        return forest
-
-    def with_all_pairs(self: Any, forest: Any, init: Any = Guards.__init__) -> None:
-        init(self, forest)
-        self._are_neighbours[:] = True
-        self.densest_first = lambda: spanning.nearest_first(forest.centres)
-
-    nothing = nullcontext()
-    return {
-        "none: the defaults": ({}, nothing),
-        "50 subclusters of at least 25 points": (SIZES | {"joining": "guarded"}, nothing),
-        "small subclusters go all at once": ({"dissolving": "paper"}, nothing),
-        "no splitting": ({}, patch.object(uniforce, "with_multimodal_split", lambda _, c, a: c)),
-        "all pairs, nearest first": ({}, patch.object(Guards, "__init__", with_all_pairs)),
-        "no count along the border": ({}, without("border")),
-        "no count at the peaks": ({}, without("peaks")),
-        "no last check": ({}, patch.object(spanning, "_check", unchecked)),
-        "all: the paper's procedure": (PAPER, nothing),
-    }
 
 
 @functools.cache
@@ -160,11 +127,11 @@ def digits(data: Path) -> Rows:
 
 
 def sizes() -> Rows:
-    """The clusters found in plainly separate clouds with 2, 5 and 10 features. * is a warning."""
+    """The clusters found in plainly separate clouds with 2 and 10 features. * is a warning."""
     for n in (90, 300, 1000, 3000, 20_000, 200_000):
         row: dict[str, object] = {"points": f"{n:,}"}
         for k in (1, 3, 10, 30, 100):
-            counts = (_count(clouds(n, k, d, seed=100)[0]) for d in (2, 5, 10))
+            counts = (_count(clouds(n, k, d, seed=100)[0]) for d in (2, 10))
             row[f"k = {k}"] = ", ".join(counts) if n >= 5 * k else ""
         yield row
 
@@ -176,29 +143,6 @@ def _count(X: Any) -> str:
 
 def _flat(n: int, d: int, seed: int) -> tuple[Any, Any]:
     return np.random.default_rng([seed, n, d]).random((n, d)), np.zeros(n)
-
-
-def departures(data: Path) -> Rows:
-    """The defaults with one departure taken back. On flat data, the share of runs that split."""
-    hard = [_public(data, name) for name in _names(data, "hard_shapes")]
-    small = DEVELOPMENT["moons, 300"], DEVELOPMENT["circles, 300"]
-    cases = {
-        "`hard_shapes`": [(*sample, seed) for sample in hard for seed in range(3)],
-        "300-point moons and circles": [(*make(s), s) for make in small for s in range(100, 110)],
-        "Optdigits": [(*_public(data, "optdigits"), seed) for seed in range(3)],
-        "false alarms": [(*_flat(300, d, s), s) for d in (1, 2) for s in range(100, 120)],
-    }
-    scores: dict[str, dict[str, list[float]]] = {}
-    for column, samples in cases.items():
-        for X, y, seed in samples:
-            rounds = _Rounds()
-            for name, (params, patched) in _undone().items():
-                with patched:
-                    score, _ = _fitted(X, y, seed, rounds, params)
-                scores.setdefault(name, {}).setdefault(column, []).append(score)
-    for name, own in scores.items():
-        row = {column: f"{np.mean(found):z.3f}" for column, found in own.items()}
-        yield {"taken back": name, **row, "false alarms": f"{1 - np.mean(own['false alarms']):.0%}"}
 
 
 def projected(data: Path) -> Rows:

@@ -65,7 +65,16 @@ def test_every_call_that_worked_still_binds_alike(release):
 def test_steps_keep_their_numbers_kinds_and_lines(release, name):
     # UniForCE's default was corrected since, which adds steps. These arguments give the former run.
     former = {("release1", "UniForCE"): {"joining": "paper"}}.get((release, name), {})
-    assert outline(name, **former).split() == OFFERED[release]["steps"][name].split()
+    found, before = outline(name, **former).split(), OFFERED[release]["steps"][name].split()
+    if (release, name) == ("release2", "UniForCE"):
+        # The guards were corrected too, and take the pairs in another order. The steps up to the
+        # first vote remain, and so do the kinds and lines of the others.
+        voting = before.index("subclusters:2:0") + 1
+        found, before = (
+            (steps[:voting], {tuple(step.split(":")[:2]) for step in steps})
+            for steps in (found, before)
+        )
+    assert found == before
 
 
 @pytest.mark.parametrize("name", HANDED_OUT)

@@ -189,7 +189,7 @@ def test_a_forced_edge_is_marked_and_the_end_claims_no_walk_without_a_valley(rin
 
 
 def test_a_refusal_by_the_user_gets_no_p_value(close_clouds):
-    across = next(s for s in close_clouds if s.kind == "peaks" and not s.decision.answer)
+    across = next(s for s in close_clouds if s.kind == "border" and not s.decision.answer)
     vote = next(s for s in close_clouds if s.kind == "edge" and s.record.pair == across.record.pair)
     check = next(s for s in close_clouds.branch({vote.index: False}) if s.kind == "check")
     assert "You made 1 refusal" in check.text

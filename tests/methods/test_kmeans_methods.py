@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.stats import binomtest
+from scipy.stats import binom, binomtest
 from sklearn.cluster import KMeans
 from sklearn.datasets import make_blobs, make_circles, make_moons
 from sklearn.metrics import adjusted_rand_score
@@ -15,6 +15,7 @@ from dipkit.lessons.api import lesson_of
 from dipkit.methods.kmeans.guards import fewest_allowed
 from dipkit.methods.kmeans.lloyd import k_means, with_centre
 from dipkit.methods.kmeans.spanning import vote
+from dipkit.scene.marks import Bars
 from tests.support import check_lesson, overruled_at_random
 
 GRID = [(10 * i, 10 * j) for i in range(5) for j in range(3)]
@@ -117,10 +118,11 @@ def test_uniforce_warns_of_false_valleys_but_not_of_true_ones(rng):
 
 
 @given(st.integers(1, 300), st.sampled_from([1e-6, 0.001, 0.05]))
-def test_the_fewest_allowed_is_the_binomial_tests(beside, alpha):
+def test_the_fewest_allowed_is_the_binomial_tests_by_its_mid_p_value(beside, alpha):
     def is_valley(count):
         test = binomtest(count, count + beside, alternative="less")
-        return count < beside / 2 and test.pvalue < alpha
+        own = binom.pmf(count, count + beside, 0.5)
+        return count < beside / 2 and test.pvalue - own / 2 < alpha
 
     fewest = fewest_allowed(beside, alpha, beside / 2)
     assert not is_valley(fewest)
@@ -135,16 +137,24 @@ def test_the_counts_are_those_of_plain_geometry(d, rng):
     assert borders
     assert peaks
     for record in borders:
-        state, counts = record.state, np.zeros(3, int)
-        for pair, width in zip(record.border.pairs, record.border.widths, strict=True):
-            first, second = state.centres[pair]
-            offsets, line = state.points - (first + second) / 2, second - first
-            assert np.all(state.trees[pair] == state.trees[[*record.pair]])
-            along = offsets @ line / (line @ line)
-            inside = np.linalg.norm(offsets - np.outer(along, line), axis=1) <= width
-            assert inside[np.isin(state.labels, pair)].mean() >= 0.9
-            counts += np.histogram(along[inside], [-0.75, -0.25, 0.25, 0.75])[0]
-        assert record.border.counts == tuple(counts)
+        state, border = record.state, record.border
+        assert np.all(state.trees[border.pairs] == state.trees[[*record.pair]])
+        assert border.counts == tuple(border.histogram[[*bins]].sum() for bins in border.windows)
+        if np.isin(state.trees, state.trees[[*record.pair]]).sum() > 2:
+            continue
+        rows = np.flatnonzero(np.isin(state.labels, record.pair))
+        places, squares = [], []
+        for row in rows:  # by Pythagoras, with its own centre where it would be without it
+            point, size = state.points[row], np.sum(state.labels == state.labels[row])
+            ends = state.centres[[*record.pair]]
+            length = np.linalg.norm(ends[1] - ends[0])
+            middle, own = ends.mean(axis=0), record.pair.index(state.labels[row])
+            ends[own] = (size * ends[own] - point) / (size - 1)
+            places.append(-np.diff(np.sum((ends - point) ** 2, axis=1))[0] / (2 * length**2))
+            squares.append(np.sum((point - middle) ** 2) / length**2 - places[-1] ** 2)
+        near = np.less_equal(squares, max(1.5**2, np.quantile(squares, 0.9)))
+        expected = np.histogram(np.compress(near, places), np.linspace(-2.5, 2.5, 41))[0]
+        np.testing.assert_array_equal(border.histogram, expected)
     for record in peaks:
         state, found = record.state, record.peaks
         first, second = state.centres[[*record.pair]]
@@ -189,8 +199,8 @@ def test_the_picture_of_a_border_has_the_points_that_were_counted():
     X, _ = make_circles(300, noise=0.05, factor=0.5, random_state=0)
     step = [s for s in dk.trace(dk.UniForCE(random_state=0), X) if s.kind == "border"][-1]
     _, windows, _ = lesson_of(step).scene(step).panels()
-    along = np.concatenate([mark.x for mark in windows.marks if hasattr(mark, "size")])
-    assert tuple(np.histogram(along, [-0.75, -0.25, 0.25, 0.75])[0]) == step.record.border.counts
+    _, *coloured = (mark for mark in windows.marks if isinstance(mark, Bars))
+    assert tuple(np.sum(bars.y1) for bars in coloured) == step.record.border.counts
 
 
 def test_random_axes_see_a_gap_that_features_and_components_miss(rng):

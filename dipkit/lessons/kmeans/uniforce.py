@@ -145,7 +145,7 @@ class UniForCELesson(PlaneLesson[ForestRecord], method=UniForCE):
             "the border",
             f"The trees face each other in {count(len(record.border.pairs), 'pair')}. Count their "
             "points in three equal windows: on that border, and to either side. A valley has under "
-            "60% of the smaller side, and fewer than chance allows.",
+            "two thirds of the smaller side, and fewer than chance allows.",
             "The border's window holds",
             record.border.counts,
             decision,
@@ -261,6 +261,6 @@ def _count_argument(
         "there is no edge",
         is_close(middle + 0.5, decision.threshold, 0.2),
         # The bars show a shallow valley, but not what chance allows.
-        5 * middle >= 3 * min(first, second) or 3 * middle < 2 * decision.threshold,
+        3 * middle >= 2 * min(first, second) or 3 * middle < 2 * decision.threshold,
         not decision.own_answer,
     )

@@ -19,7 +19,10 @@ from dipkit.methods.kmeans.uniforce_records import Border, Forest, Pair, Peaks
 _BALL_SHARES = (0.25, 0.5, 0.75)
 _CROWD = 6  # the nearer so many of a pair's points are to its middle, the denser it is
 _LONGEST = 1.75  # a pair that is so many times longer crosses some other gap, such as a C's mouth
-_BORDER_DEPTH, _PEAK_DEPTH = 0.6, 0.5  # a valley holds less than this share of its lower side
+#: A pair measures the points up to so many lengths of the edge from its line, or as far out as most
+#: of the tested pair's own. Further out, a bending band would pile up in one window.
+_REACH, _OWN_SHARE = 1.5, 0.9
+_BORDER_DEPTH, _PEAK_DEPTH = 2 / 3, 1 / 2  # a valley holds less than this share of its lower side
 #: Of the histogram across a border, in lengths of the tested edge.
 BIN_EDGES = np.linspace(-2.5, 2.5, 41)
 _WINDOW_BINS = (2, 4, 8)  # a quarter of the edge, a half, and all of it
@@ -31,7 +34,7 @@ def valley_pvalue(count: int, beside: int) -> float:
     """The chance of so small a count, next to a window of equal size with `beside` points.
 
     Without a valley, each point of the two windows is at least as likely to be in the middle one.
-    The count itself has half its weight (a mid-p-value), or few points would be judged too strictly.
+    The chance of this very count has half its weight, as in any mid-p-value.
     """
     if not beside:
         return 1.0
@@ -131,15 +134,17 @@ class Guards:
         pairs = np.argwhere(np.outer(first, second) & self._are_neighbours)
         rows = np.flatnonzero((first | second)[self._labels])
         squares, lengths = self._to_points[:, rows], self._between[*pairs.T]
-        twice = [squares[a] + squares[b] - self._between[a, b] / 2 for a, b in pairs.tolist()]
-        own, labels, each = np.argmin(twice, axis=0), self._labels[rows], np.arange(len(rows))
+        to_middles = np.array([self._to_middle((a, b), rows) for a, b in pairs.tolist()])
+        own, labels, each = to_middles.argmin(axis=0), self._labels[rows], np.arange(len(rows))
         # A point has pulled its own centre towards itself, and so pushed the border away. Measure
         # from where that centre would be without it, or k-means would dig a valley of its own.
         squares[labels, each] *= (self._sizes / np.maximum(self._sizes - 1, 1))[labels] ** 2
         along = squares[pairs[own, 0], each] - squares[pairs[own, 1], each]
-        along /= 2 * np.sqrt(lengths[own] * self._between[pair]) + 1e-200
-        is_near = lengths <= _LONGEST**2 * self._between[pair]
-        return pairs[is_near], along[is_near[own]]
+        along /= 2 * np.sqrt(lengths[own]) + 1e-100
+        across, edge = to_middles[own, each] - along**2, self._between[pair] or 1.0
+        reach = max(_REACH**2 * edge, np.quantile(across[np.isin(labels, pair)], _OWN_SHARE))
+        is_near = lengths <= _LONGEST**2 * edge
+        return pairs[is_near], along[is_near[own] & (across <= reach)] / math.sqrt(edge)
 
     def _to_middle(self, pair: Pair, rows: Array | slice = slice(None)) -> Array:
         first, second = (self._to_points[end][rows] for end in pair)

@@ -46,7 +46,7 @@ from dipkit.steps.parallel import WorkerPool
 from dipkit.steps.step import Journal, Run, Step
 
 _MOST_SUBCLUSTERS, _MIN_SIZE = 50, 25  # the paper's
-_SMALL_CLUSTER = 15  # if most are smaller, some of their like will have been joined
+_SMALL_CLUSTER = 20  # if most are smaller, some of their like will have been joined
 _MOST_COUNTED = 20_000  # of more points, so many place the centres and are counted by the guards
 
 
@@ -264,7 +264,7 @@ def _warn_of_doubts(forest: Forest, alpha: float, guarded: bool, is_fixed: bool)
     elif n_trees == k > 1 and (is_fixed or (k == _MOST_SUBCLUSTERS and not guarded)):
         warn(
             f"Each of UniForCE's {k} subclusters ended as a cluster of its own, so there may be "
-            "more clusters than that. Raise n_subclusters, or leave it and joining at their defaults."
+            "more clusters than that. Raise n_subclusters, or use UniForCE's defaults."
         )
     elif guarded and (
         (n_trees > 1 and np.median(np.bincount(trees[forest.labels])) < _SMALL_CLUSTER)

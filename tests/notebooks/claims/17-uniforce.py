@@ -154,9 +154,9 @@ def the_border(hard):
     assert max(len(border.pairs) for border in counted) > max(8, 2 * len(counted))
 
 
-@says("the balls show the valley that no single pair could see")
-def the_peaks(hard):
-    assert "peaks" in {step.kind for step in _refusals(hard["close clouds"])}
+@says("the counts show the valley that no single pair could see")
+def the_counts(hard):
+    assert {"border", "peaks"} & {step.kind for step in _refusals(hard["close clouds"])}
 
 
 @says("has little to do with them", "keeps the ring below whole, and the guards cut it in two")
