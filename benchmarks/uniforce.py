@@ -30,13 +30,14 @@ class _Rounds:
     """Global k-means++ on one data set with one seed, for all the variants to share."""
 
     def __init__(self) -> None:
-        self._done: list[Any] = []
+        self._done: dict[int, list[Any]] = {}  # by the number of points, which may be a sample
 
     def __call__(self, points: Any, run: Any, n_candidates: int, rng: Any, workers: Any) -> Any:
-        if len(run.centres) > len(self._done):
+        done = self._done.setdefault(len(points), [])
+        if len(run.centres) > len(done):
             grown = add_best_centre(points, run, n_candidates, rng, workers)
-            self._done.append((grown, rng.bit_generator.state))
-        grown, rng.bit_generator.state = self._done[len(run.centres) - 1]
+            done.append((grown, rng.bit_generator.state))
+        grown, rng.bit_generator.state = done[len(run.centres) - 1]
         return grown
 
 

@@ -157,7 +157,8 @@ class UniForCELesson(PlaneLesson[ForestRecord], method=UniForCE):
         return _count_argument(
             "the peaks",
             "Count the points in equal balls at each tree's peak, and where the new edge is "
-            "emptiest. A valley has under half of the lower peak, and fewer than chance allows.",
+            "emptiest. A valley has under a third of the lower peak, and fewer than chance "
+            "allows.",
             "The edge's ball holds",
             record.peaks.counts,
             decision,

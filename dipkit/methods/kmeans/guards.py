@@ -22,10 +22,12 @@ _LONGEST = 1.75  # a pair that is so many times longer crosses some other gap, s
 #: A pair measures the points up to so many lengths of the edge from its line, or as far out as most
 #: of the tested pair's own. Further out, a bending band would pile up in one window.
 _REACH, _OWN_SHARE = 1.5, 0.9
-_BORDER_DEPTH, _PEAK_DEPTH = 2 / 3, 1 / 2  # a valley holds less than this share of its lower side
+_BORDER_DEPTH, _PEAK_DEPTH = 2 / 3, 1 / 3  # a valley holds less than this share of its lower side
 #: Of the histogram across a border, in lengths of the tested edge.
 BIN_EDGES = np.linspace(-2.5, 2.5, 41)
-_WINDOW_BINS = (2, 4, 8)  # a quarter of the edge, a half, and all of it
+#: Windows of so many bins, from a quarter of the edge to all of it, and each one's share of alpha.
+#: k-means cuts along narrow chance gaps, so the narrowest needs more evidence.
+_WINDOW_LEVELS = {2: 0.01, 4: 1.0, 8: 1.0}
 
 _Count = TypeVar("_Count", Border, Peaks)
 
@@ -76,7 +78,7 @@ class Guards:
         """A window on the trees' border and one to either side, as wide as best shows a valley."""
         pairs, distances = self._across_border(trees, pair)
         histogram, found = np.histogram(distances, BIN_EDGES)[0], []
-        for width in _WINDOW_BINS:
+        for width, share in _WINDOW_LEVELS.items():
             starts = (len(histogram) - width) // 2 + width * np.arange(-2, 3)
             counts = histogram[starts[0] : starts[-1] + width].reshape(5, width).sum(axis=1)
             chosen = [counts[:2].argmax(), 2, 3 + counts[3:].argmax()]  # either side's fuller one
@@ -86,7 +88,7 @@ class Guards:
             found.append(
                 Border(
                     counts=(first, middle, second),
-                    needed=fewest_allowed(beside, alpha, shallow=_BORDER_DEPTH * beside),
+                    needed=fewest_allowed(beside, share * alpha, shallow=_BORDER_DEPTH * beside),
                     pvalue=valley_pvalue(middle, beside),
                     pairs=pairs,
                     histogram=histogram,
@@ -105,14 +107,16 @@ class Guards:
         reach = [_smallest(block, sizes[-1])[:, np.subtract(sizes, 1)] for block in blocks]
         on_edge = self._to_points[pair[0]], self._to_middle(pair), self._to_points[pair[1]]
         found = []
-        for i, size in enumerate(sizes):
+        for i in range(len(sizes)):
             tops = [int(squares[:, i].argmin()) for squares in reach]
-            square = max(squares[:, i].min() for squares in reach)
+            # On a thin curve an edge is a chord, from which a tiny ball would not reach the points.
+            square = max(self._between[pair] / 16, *(squares[:, i].min() for squares in reach))
             along = [int(np.count_nonzero(squares <= square)) for squares in on_edge]
             first, second = (
                 int(np.count_nonzero(block[top] <= square))
                 for block, top in zip(blocks, tops, strict=True)
             )
+            size = min(first, second)
             found.append(
                 Peaks(
                     counts=(first, min(along), second),

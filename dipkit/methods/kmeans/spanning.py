@@ -154,7 +154,8 @@ def _counts(state: Forest, pair: Pair, guards: Guards, alpha: float, far: int) -
     def test(record: Record, question: str, found: Border | Peaks) -> _Test:
         count, needed = found.counts[1], found.needed
         decision = Decision(question, count, needed, count >= needed)
-        return Step(record, decision, max(far, int(count >= 2 * needed))), found.pvalue
+        is_detail = count >= (needed if far else 2 * needed)
+        return Step(record, decision, int(is_detail)), found.pvalue
 
     border = guards.border(state.trees, pair, alpha)
     yield test(BorderCounted(state, pair, border), "Is the border full enough?", border)

@@ -272,7 +272,7 @@ def _warn_of_doubts(forest: Forest, alpha: float, guarded: bool, is_fixed: bool)
         or hide_gaps(points, labels, alpha)
     ):
         warn(
-            f"There may be more clusters than the {n_trees} that UniForCE found: the data have "
-            "gaps, with too few points beside them for a test. A group needs some 20 points to be "
-            f"told from the next. Try {'another n_subclusters' if is_fixed else 'a larger alpha'}."
+            f"There may be more clusters than the {n_trees} that UniForCE found: its clusters are "
+            "tiny or have gaps inside. To be found, a group needs some 20 points and a subcluster "
+            f"of its own. Try {'another n_subclusters' if is_fixed else 'a larger alpha'}."
         )

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from numpy.testing import assert_allclose
 from scipy.spatial.distance import cdist
 
@@ -102,8 +103,10 @@ def like_the_paper(digit_models, digit_scores, told):
     assert abs(np.mean(digit_scores) - 0.85) < 0.05
 
 
-@says("With 6 subclusters the answer is wrong", "From 16 on it is right")
-def subcluster_counts(by_count, ring_classes, ami):
+@says("With 6 subclusters the answer is wrong, and dipkit warns", "From 16 on it is right")
+def subcluster_counts(by_count, rings, ring_classes, ami):
+    with pytest.warns(UserWarning, match="may be more clusters"):
+        dk.UniForCE(n_subclusters=6, random_state=0).fit(rings)
     for count, model in by_count.items():
         assert (ami(ring_classes, model.labels_) > 0.99) == (count >= 16)
 
