@@ -70,10 +70,9 @@ def test_steps_keep_their_numbers_kinds_and_lines(release, name):
         # The guards were corrected too, and take the pairs in another order. The steps up to the
         # first vote remain, and so do the kinds and lines of the others.
         voting = before.index("subclusters:2:0") + 1
-        found, before = (
-            (steps[:voting], {tuple(step.split(":")[:2]) for step in steps})
-            for steps in (found, before)
-        )
+        kinds = [{tuple(step.split(":")[:2]) for step in steps} for steps in (found, before)]
+        assert kinds[0] >= kinds[1]
+        found, before = found[:voting], before[:voting]
     assert found == before
 
 

@@ -81,14 +81,8 @@ def test_a_split_is_a_step_and_a_given_number_of_subclusters_is_kept():
         assert fitted(X, n_subclusters=40, n_candidates=2).n_clusters_ <= 40
 
 
-@pytest.mark.parametrize(
-    ("n", "k", "d"),
-    [
-        *((n, k, d) for n, k in [(90, 9), (300, 20), (300, 60)] for d in (2, 10)),
-        (90, 15, 2),
-        pytest.param(90, 15, 10, marks=pytest.mark.xfail(reason="these gaps are too faint")),
-    ],
-)
+@pytest.mark.parametrize("d", [2, 10])
+@pytest.mark.parametrize(("n", "k"), [(90, 9), (90, 15), (300, 20), (300, 60)])
 def test_too_few_points_per_cloud_bring_a_warning(n, k, d):
     with pytest.warns(UserWarning, match="may be more clusters.*20 points"):
         fitted(clouds(n, k, d, seed=0)[0])

@@ -55,7 +55,8 @@ def straightened(record: BorderCounted, colors: Pair) -> Panel:
         marks.append(Bars(lefts[bins], rights[bins], 0, heights[bins], color=color))
         ends = [lefts[bins[0]], rights[bins[-1]]]
         marks.append(Span(ends, ends, color="muted"))
-    x = Axis("distance, in lengths of the edge", (lefts[0], rights[-1]))
+    reach = min(4 * (ends[1] - ends[0]), rights[-1])
+    x = Axis("distance, in lengths of the edge", (-reach, reach))
     return Panel("Across the border", x, Axis("points", (0, 1.1 * max(heights.max(), 1))), marks)
 
 
