@@ -1,4 +1,4 @@
-"""UniForCE beside its paper and two peers, and what each departure of the k-means methods costs."""
+"""UniForCE beside its paper and two peers, and what projected dip-means' departures cost."""
 
 import functools
 import warnings
@@ -15,15 +15,13 @@ from sklearn.mixture import GaussianMixture
 from sklearn.preprocessing import minmax_scale
 
 import dipkit as dk
-from benchmarks.shapes import DEVELOPMENT, HELD_OUT, HELD_OUT_FILES
+from benchmarks.shapes import DEVELOPMENT, HELD_OUT, clouds
 from benchmarks.tools import Rows, load
-from dipkit.methods.kmeans import dipmeans, spanning, uniforce
-from dipkit.methods.kmeans.guards import Guards
+from dipkit.methods.kmeans import dipmeans, uniforce
 from dipkit.methods.kmeans.lloyd import add_best_centre
 
 DIGITS = {"optdigits": "0.85", "pendigits": "0.78", "emnist_digits_embedded": "0.86"}
-SIZES = {"n_subclusters": 50, "min_size": 25}
-PAPER = SIZES | {"joining": "paper", "dissolving": "paper"}
+PAPER = {"n_subclusters": 50, "min_size": 25, "joining": "paper", "dissolving": "paper"}
 COLUMNS = {"UniForCE": {}, '`joining="paper"`': {"joining": "paper"}, "paper's procedure": PAPER}
 SEEDS = range(5)
 
@@ -32,14 +30,14 @@ class _Rounds:
     """Global k-means++ on one data set with one seed, for all the variants to share."""
 
     def __init__(self) -> None:
-        self._done: list[Any] = []
+        self._done: dict[int, list[Any]] = {}  # by the number of points, which may be a sample
 
     def __call__(self, points: Any, run: Any, n_candidates: int, rng: Any, workers: Any) -> Any:
-        self.points = points
-        if len(run.centres) > len(self._done):
+        done = self._done.setdefault(len(points), [])
+        if len(run.centres) > len(done):
             grown = add_best_centre(points, run, n_candidates, rng, workers)
-            self._done.append((grown, rng.bit_generator.state))
-        grown, rng.bit_generator.state = self._done[len(run.centres) - 1]
+            done.append((grown, rng.bit_generator.state))
+        grown, rng.bit_generator.state = done[len(run.centres) - 1]
         return grown
 
 
@@ -55,44 +53,6 @@ def _fitted(X: Any, y: Any, seed: int, rounds: _Rounds, params: Any) -> tuple[fl
         warnings.simplefilter("ignore", UserWarning)
         model = dk.UniForCE(**params, random_state=seed).fit(X)
     return _ami(y, model.labels_), model.n_clusters_
-
-
-def _undone(rounds: _Rounds) -> dict[str, tuple[Any, Any]]:
-    """For each departure, the parameters and the patch that take it back."""
-    densest_first = Guards.densest_first
-
-    def nearest_first(self: Guards) -> Any:
-        return sorted(densest_first(self), key=lambda pair: self._between[pair])
-
-    def all_pairs(self: Guards) -> Any:
-        return np.ones(self._between.shape, bool)
-
-    def without(kind: str) -> Any:
-        counts = spanning._counts
-        return patch.object(
-            spanning, "_counts", lambda *a: (test for test in counts(*a) if test[0].kind != kind)
-        )
-
-    def unchecked(forest: Any, *_: Any) -> Any:
-        yield from ()
-        return forest
-
-    def stepwise(centres: Any, sizes: Any, least: int) -> Any:
-        return uniforce._without_small(rounds.points, centres, least)
-
-    means, nothing = {"dissolving": "paper"}, nullcontext()
-    return {
-        "none: the defaults": ({}, nothing),
-        "50 subclusters of at least 25 points": (SIZES | {"joining": "guarded"}, nothing),
-        "centres move to the new means": (means, patch.object(uniforce, "_large_enough", stepwise)),
-        "that, and small subclusters go all at once": (means, nothing),
-        "all pairs": ({}, patch.object(Guards, "_are_neighbours", property(all_pairs))),
-        "nearest first": ({}, patch.object(Guards, "densest_first", nearest_first)),
-        "no count along the border": ({}, without("border")),
-        "no count at the peaks": ({}, without("peaks")),
-        "no last check": ({}, patch.object(spanning, "_check", unchecked)),
-        "all: the paper's procedure": (PAPER, nothing),
-    }
 
 
 @functools.cache
@@ -143,13 +103,11 @@ def _compared(cases: dict[str, Any], held_out: list[str], groups: dict[str, list
 
 
 def shapes(data: Path) -> Rows:
-    """The 29 public shapes. A dagger marks those that were set aside."""
+    """The 29 public shapes."""
     easy, hard = _names(data, "shapes"), _names(data, "hard_shapes")
-    held_out = [f"hard_shapes/{name}" for name in HELD_OUT_FILES]
-    groups = {"all": easy + hard, "`shapes`": easy, "`hard_shapes`": hard, "†": held_out}
-    groups["the other `hard_shapes`"] = [name for name in hard if name not in held_out]
+    groups = {"all": easy + hard, "`shapes`": easy, "`hard_shapes`": hard}
     cases = {name: [_public(data, name)] * len(SEEDS) for name in easy + hard}
-    yield from _compared(cases, held_out, groups)
+    yield from _compared(cases, [], groups)
 
 
 def generated() -> Rows:
@@ -169,31 +127,23 @@ def digits(data: Path) -> Rows:
         yield row
 
 
+def sizes() -> Rows:
+    """The clusters found in plainly separate clouds with 2 and 10 features. * is a warning."""
+    for n in (90, 300, 1000, 3000, 20_000, 200_000):
+        row: dict[str, object] = {"points": f"{n:,}"}
+        for k in (1, 3, 10, 30, 100):
+            counts = (_count(clouds(n, k, d, seed=100)[0]) for d in (2, 10))
+            row[f"k = {k}"] = ", ".join(counts) if n >= 5 * k else ""
+        yield row
+
+
+def _count(X: Any) -> str:
+    with warnings.catch_warnings(record=True, action="always", category=UserWarning) as caught:
+        return f"{dk.UniForCE(random_state=0).fit(X).n_clusters_}" + r"\*" * bool(caught)
+
+
 def _flat(n: int, d: int, seed: int) -> tuple[Any, Any]:
     return np.random.default_rng([seed, n, d]).random((n, d)), np.zeros(n)
-
-
-def departures(data: Path) -> Rows:
-    """The defaults with one departure taken back. On flat data, the share of runs that split."""
-    hard = [_public(data, name) for name in _names(data, "hard_shapes")]
-    small = DEVELOPMENT["moons, 300"], DEVELOPMENT["circles, 300"]
-    cases = {
-        "`hard_shapes`": [(*sample, seed) for sample in hard for seed in range(3)],
-        "300-point moons and circles": [(*make(s), s) for make in small for s in range(100, 110)],
-        "Optdigits": [(*_public(data, "optdigits"), seed) for seed in range(3)],
-        "false alarms": [(*_flat(300, d, s), s) for d in (1, 2) for s in range(100, 120)],
-    }
-    scores: dict[str, dict[str, list[float]]] = {}
-    for column, samples in cases.items():
-        for X, y, seed in samples:
-            rounds = _Rounds()
-            for name, (params, patched) in _undone(rounds).items():
-                with patched:
-                    score, _ = _fitted(X, y, seed, rounds, params)
-                scores.setdefault(name, {}).setdefault(column, []).append(score)
-    for name, own in scores.items():
-        row = {column: f"{np.mean(found):z.3f}" for column, found in own.items()}
-        yield {"taken back": name, **row, "false alarms": f"{1 - np.mean(own['false alarms']):.0%}"}
 
 
 def projected(data: Path) -> Rows:

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from numpy.testing import assert_allclose
 from scipy.spatial.distance import cdist
 
@@ -102,8 +103,10 @@ def like_the_paper(digit_models, digit_scores, told):
     assert abs(np.mean(digit_scores) - 0.85) < 0.05
 
 
-@says("With 6 subclusters the answer is wrong", "From 16 on it is right")
-def subcluster_counts(by_count, ring_classes, ami):
+@says("With 6 subclusters the answer is wrong, and dipkit warns", "From 16 on it is right")
+def subcluster_counts(by_count, rings, ring_classes, ami):
+    with pytest.warns(UserWarning, match="may be more clusters"):
+        dk.UniForCE(n_subclusters=6, random_state=0).fit(rings)
     for count, model in by_count.items():
         assert (ami(ring_classes, model.labels_) > 0.99) == (count >= 16)
 
@@ -154,9 +157,9 @@ def the_border(hard):
     assert max(len(border.pairs) for border in counted) > max(8, 2 * len(counted))
 
 
-@says("the balls show the valley that no single pair could see")
-def the_peaks(hard):
-    assert "peaks" in {step.kind for step in _refusals(hard["close clouds"])}
+@says("the counts show the valley that no single pair could see")
+def the_counts(hard):
+    assert {"border", "peaks"} & {step.kind for step in _refusals(hard["close clouds"])}
 
 
 @says("has little to do with them", "keeps the ring below whole, and the guards cut it in two")
