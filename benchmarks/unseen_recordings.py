@@ -54,7 +54,7 @@ def uneven_converter(rng: Generator, n: int, n_modes: int) -> Values:
     weights = 2.0 ** np.arange(11, -1, -1)
     weights[-5:-1] += [-1.2, 0.7, -0.35, 0.2]
     result = np.zeros(n)
-    for bit, weight in zip(range(11, -1, -1), weights):
+    for bit, weight in zip(range(11, -1, -1), weights, strict=False):
         is_set = code >= weight
         code = code - is_set * weight
         result += is_set * 2**bit
