@@ -16,7 +16,7 @@ _MOST_BENT = 1.9  # the same among so few levels that no bend shows
 _NEIGHBOURS = 4  # gaps on each side from which the local step is judged
 _LONGEST_CHECKED = 60  # steps; over a longer gap the step's own error would add up
 _MANY = 1000  # among so many gaps, a bend is too gentle to need following
-_BELL, _LEAST_GAIN = np.hanning(15), 6  # for evening out gaps: the window, and what it must win
+_BELL, _LEAST_GAIN = np.hanning(15), 6  # the window that evens gaps; what moving must win
 _STRAYS = 1 / 8  # of a level's count
 
 
@@ -107,25 +107,33 @@ def gathered(levels: Array, counts: Array) -> tuple[Array, Array]:
 
 
 def placed(levels: Array, counts: Array) -> tuple[Array, Array, Array, Array]:
-    """The middles of the levels' cells, their counts, and their reach to the left and right."""
-    places = _evened(levels, counts)
-    return places, counts, *cells(places, counts)
+    """The levels' places, their counts, and their cells' reach to the left and right.
 
-
-def _evened(levels: Array, counts: Array) -> Array:
-    """A grid that was rounded again has jagged gaps under smooth counts. Smooth its gaps too."""
+    Values may have been rounded down or up, which shows where the step changes. Or they were
+    rounded twice, which leaves jagged gaps under smooth counts. The smoothest density decides.
+    """
+    left, right = cells(levels, counts)
     gaps, is_full = np.diff(levels), np.minimum(counts[1:], counts[:-1]) * _STRAYS >= 1
-    if is_full.sum() < SOME or len(gaps) < len(_BELL) or np.ptp(gaps[is_full]) < SLACK * gaps.min():
-        return levels
-    is_full &= gaps < sliding(gaps, _NEIGHBOURS)[:, _NEIGHBOURS] + _ADJACENT * gaps[is_full].min()
-    smooth = np.convolve(gaps * is_full, _BELL, "same") / np.convolve(is_full, _BELL, "same")
-    shifts = np.append(0, np.cumsum(np.where(is_full, smooth - gaps, 0)))
-    moved = levels + shifts - shifts @ counts / counts.sum()
+    if is_full.sum() < SOME or np.ptp(gaps[is_full]) < SLACK * gaps.min():
+        return levels, counts, left, right
+    moved = _evened(levels, gaps, is_full)
+    moved -= (moved - levels) @ counts / counts.sum()
+    ways = [(levels, left, right), (moved, *cells(moved, counts))]
+    ways += [(levels + right, right, right), (levels - left, left, left)]
     weights = counts[1:-1] * is_full[1:] * is_full[:-1] / 6  # which make each sum a chi-squared
-    before, after = (
-        np.diff(np.log(counts / np.gradient(x)), 2) ** 2 @ weights for x in (levels, moved)
-    )
-    return moved if before - after > _LEAST_GAIN else levels
+    widths = np.gradient(levels), np.gradient(moved), np.r_[gaps, gaps[-1]], np.r_[gaps[0], gaps]
+    misfits = [np.diff(np.log(counts / own), 2) ** 2 @ weights for own in widths]
+    misfits[0] -= _LEAST_GAIN
+    places, left, right = ways[int(np.argmin(np.nan_to_num(misfits, nan=np.inf)))]
+    return places, counts, left, right
+
+
+def _evened(levels: Array, gaps: Array, is_full: Array) -> Array:
+    """The levels, with a moving average of the gaps between full ones that are no voids."""
+    usual = sliding(gaps, _NEIGHBOURS)[:, _NEIGHBOURS]
+    is_used = is_full & (gaps < usual + _ADJACENT * gaps[is_full].min())
+    sums, weights = (np.convolve(x, _BELL)[7:-7] for x in (gaps * is_used, is_used))
+    return levels + np.append(0, np.cumsum(np.where(is_used, sums / weights - gaps, 0)))
 
 
 def _without_dust(levels: Array, counts: Array) -> tuple[Array, Array]:

@@ -125,8 +125,8 @@ def _other_readings(
             yield Reading("levels", 0.0)
     if heaps.rows and len(heaps.rows[0].places) <= _SHORT_ROW:
         yield Reading("peaks", step)
-    if heaps.rows and not heaps.rows[-1].is_in_step:
-        yield Reading("coarser", float(f"{3 * np.median(heaps.rows[-1].steps) * unit:.2g}"))
+    if heaps.rows and not (heaps.rows[-1].is_in_step and grids.regular_share(levels) > 0.7):
+        yield Reading("coarser", float(f"{3 * heaps.rows[-1].steps.max() * unit:.2g}"))
     if len(at := np.flatnonzero(heaps.spikes > np.sqrt(n) / 3)):
         gaps = np.r_[np.inf, np.diff(levels), np.inf]
         far = (levels[-2] - levels[1]) / 4 + 2 * np.median(gaps)

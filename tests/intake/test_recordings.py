@@ -37,6 +37,10 @@ def differences(rng):
     return np.float32(rng.normal(before, 0.3).round(1)) - np.float32(before.round(1))
 
 
+def floored(x):
+    return x - x % np.where(np.abs(x) < 70, 1, 5)
+
+
 ONE_MODE = {
     "1% keep a decimal": strays,
     "one stray": lambda rng: np.r_[rng.normal(67, 4, 2000).round(), 66.4],
@@ -75,6 +79,8 @@ ONE_MODE = {
     "differences in float32": differences,
     "two digits, past 100": lambda rng: [float(f"{v:.2g}") for v in rng.normal(90, 12, 5000)],
     "a pulse from frames": lambda rng: (3600 / (3600 / rng.gamma(40, 2, 9000)).round()).round(),
+    "down, and coarser past 70": lambda rng: floored(rng.normal(68, 12, 20_000)),
+    "up, and coarser past 70": lambda rng: -floored(-rng.normal(68, 12, 20_000)),
     "converted, with holes": lambda rng: (1.1 * rng.normal(70, 12, 20_000).round()).round(),
 }
 
