@@ -17,6 +17,7 @@ _NEIGHBOURS = 4  # gaps on each side from which the local step is judged
 _LONGEST_CHECKED = 60  # steps; over a longer gap the step's own error would add up
 _MANY = 1000  # among so many gaps, a bend is too gentle to need following
 _BELL, _LEAST_GAIN = np.hanning(15), 6  # the window that evens gaps; what moving must win
+_WORST_TERM = 30  # of a misfit, or a spike would decide it
 _STRAYS = 1 / 8  # of a level's count
 
 
@@ -122,7 +123,8 @@ def placed(levels: Array, counts: Array) -> tuple[Array, Array, Array, Array]:
     ways += [(levels + right, right, right), (levels - left, left, left)]
     weights = counts[1:-1] * is_full[1:] * is_full[:-1] / 6  # which make each sum a chi-squared
     widths = np.gradient(levels), np.gradient(moved), np.r_[gaps, gaps[-1]], np.r_[gaps[0], gaps]
-    misfits = [np.diff(np.log(counts / own), 2) ** 2 @ weights for own in widths]
+    terms = np.diff(np.log(counts / widths), 2) ** 2 * weights
+    misfits = terms.clip(0, _WORST_TERM).sum(axis=1)
     misfits[0] -= _LEAST_GAIN
     places, left, right = ways[int(np.argmin(np.nan_to_num(misfits, nan=np.inf)))]
     return places, counts, left, right

@@ -14,6 +14,7 @@ def imputed_level(levels: Array, counts: Array, spikes: Array) -> tuple[int, boo
     mean = levels @ shares  # filling in the mean leaves it as it was, and likewise the median
     spread = np.abs(levels - mean) @ shares
     suspects = 2 * spikes[1:-1] > counts[1:-1] if len(levels) > SOME else counts[1:-1] > 1
+    suspects |= (np.abs(levels - mean) < 1e-6 * spread)[1:-1] & (counts[1:-1] > 1)
     for at in 1 + np.flatnonzero(suspects):
         value, (left, right) = levels[at], np.diff(levels[at - 1 : at + 2])
         beside = max(counts[at - 1], counts[at + 1])
