@@ -88,7 +88,7 @@ class Ties:
         if self._blur or self._grids:
             return (
                 f"The values are heaped at steps of {'about ' * (self._grid != 'even')}{step}. "
-                "Each heap would look like a mode, so values are blurred until none stands out."
+                "Each heap would look like a mode, so values are blurred until no heap is left."
             )
         if self.action == "blurred":
             return f"The resolution is given as {step}, so each value is spread over that width."

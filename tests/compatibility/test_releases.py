@@ -3,7 +3,10 @@
 import ast
 import gzip
 import json
+import os
 import pickle
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -85,6 +88,16 @@ def test_an_assignment_that_was_handed_out_opens_its_widget(name):
     widget = eval(compile(last, name, "eval"), variables)
     widget.next()
     assert widget.index > 0
+
+
+def test_a_newer_warning_costs_no_marks_in_an_assignment_that_was_handed_out():
+    cells = (cell for book in HANDED_OUT.values() for cell in book["cells"])
+    checks = {source for cell in cells if "def check_far" in (source := "".join(cell["source"]))}
+    answer = "import numpy as np, dipkit as dk\nfar = np.linspace(30, 31, 10)\n"
+    command = [sys.executable, "-c", answer + "\n".join(checks)]
+    for marking, is_quiet in (({}, False), ({"NBGRADER_EXECUTION": "autograde"}, True)):
+        run = subprocess.run(command, env=os.environ | marking, capture_output=True, check=True)
+        assert (run.stderr == b"") == is_quiet
 
 
 @pytest.mark.parametrize("name", [name for name in STORED if "DipEncoder" in name])

@@ -156,7 +156,8 @@ def test_bad_parameters(model, params):
 def test_dipdeck_standardises_the_penguins():
     X = dk.datasets.load_penguins().data
     model = dk.DipDECK(random_state=0)
-    assert not warnings_of(model, X)
+    # It may part the Gentoo by sex, and rightly say that there is no valley between those.
+    assert all("no valley between them" in message for message in warnings_of(model, X))
     assert 2 <= model.n_clusters_ <= 5  # training differs between processors
     np.testing.assert_allclose(model._scaling.inward(X), scale(X), atol=1e-9)
     rebuilt = model.inverse_transform(model.transform(X))
