@@ -18,10 +18,10 @@ test-slow: $(VENV)/.has-test
 	$(BIN)/python -m dipkit._precompile
 	$(PYTEST) -m "slow and not thorough" $(ARGS)
 	$(PYTEST) -n 0 tests/browser/test_site.py
-	NUMBA_BOUNDSCHECK=1 $(PYTEST) tests/test_hard_data.py tests/core -k "not draws"
 
 test-thorough: $(VENV)/.has-test
 	$(PYTEST) -m thorough $(ARGS)
+	NUMBA_BOUNDSCHECK=1 $(PYTEST) tests/test_hard_data.py tests/core -k "not draws"
 
 # Firefox needs an older Playwright, so these have an environment of their own.
 test-hosts:

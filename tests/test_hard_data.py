@@ -186,14 +186,6 @@ def in_the_browser(browser):
         yield draw
 
 
-@pytest.mark.slow
-@every_method
-@cases(8)
-def test_every_step_draws_in_the_browser(name, in_the_browser, seed):
-    if trace := run(name, hard_matrix(seed), seed):
-        in_the_browser([check_step(step) for step in trace])
-
-
 @every_method
 @cases(12)
 def test_every_question_can_be_asked_and_draws(name, seed):

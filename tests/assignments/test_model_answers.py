@@ -8,7 +8,7 @@ from sklearn.mixture import GaussianMixture
 import dipkit as dk
 from tests.assignments.course import PROJECT, model_variables, read
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.thorough
 
 
 def saying(name, *quotes):

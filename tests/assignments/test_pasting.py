@@ -10,7 +10,7 @@ import pytest
 from scripts.release_assignments import ASSIGNMENTS
 from tests.assignments.course import NAMES, model_variables, run, sources, tasks_of
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.thorough
 
 
 def functions_in(path):

@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 from tests.browser.harness import Widget, free_port, jupyterlab, wait_for_port
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.thorough
 
 CELL = "import dipkit as dk; dk.explore(dk.TailoredDip(), dk.datasets.load_faithful().data[:, 1])"
 MARIMO_APP = f"""import marimo

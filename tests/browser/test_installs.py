@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 
 from tests.browser.harness import jupyterlab
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.thorough
 
 ROOT = Path(__file__).parents[2]
 SHIPPED = ("notebooks/*.ipynb", "notebooks/assignments/release/*/*.ipynb")
@@ -81,7 +81,6 @@ def test_from_a_wheel(browser, source, programs, tmp_path):
     assert not [p for p in programs.parent.rglob("*.ipynb") if "BEGIN SOLUTION" in p.read_text()]
 
 
-@pytest.mark.thorough
 def test_from_a_git_url(browser, source, programs, tmp_path):
     git = ["git", "-C", source, "-c", "user.name=test", "-c", "user.email=test@localhost"]
     for arguments in (["init", "-q"], ["add", "."], ["commit", "-qm", "Everything"]):
