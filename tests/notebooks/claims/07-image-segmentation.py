@@ -1,5 +1,6 @@
 import numpy as np
 from numpy.testing import assert_allclose
+from scipy import ndimage
 from scipy.stats import kstwo
 
 import dipkit as dk
@@ -63,10 +64,9 @@ def ties_kept(unspread):
     assert unspread.n_clusters_ > 200
 
 
-@says("is divided among several of them")
-def the_sky(photo, photo_splitter):
-    sky = photo_splitter.predict(photo[:100, 350:].ravel())
-    assert np.sum(np.bincount(sky) > 0.05 * len(sky)) >= 2
+@says("falls into hundreds of separate patches")
+def patches(photo, photo_splitter):
+    assert ndimage.label(photo_splitter.labels_.reshape(photo.shape) == 0)[1] >= 200
 
 
 @says("Fewer pixels and a lower $\\alpha$ both give fewer segments")
@@ -88,8 +88,9 @@ def the_flags(flag_results):
     assert all(nmi < 0.85 for _, nmi in flag_results["ring", "blurred"])
 
 
-@says("the two brightest materials are lost", "and so they become segments")
-def heavy_noise(noisy_splitter):
+@says("the two brightest materials are lost", "become segments. A warning says so")
+def heavy_noise(noisy_splitter, about_spikes):
+    assert "0 and 255" in str(about_spikes[0].message)
     assert len(set(noisy_splitter.predict([100, 160, 215]))) == 1
     assert noisy_splitter.split_points_[0] < 10 and noisy_splitter.split_points_[-1] > 240
 
