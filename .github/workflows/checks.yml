@@ -19,6 +19,7 @@ jobs:
       matrix:
         include:
           - { name: Linters and tests, command: bash .ci/run }
+          - { name: Slow tests, command: make test-slow }
           - { name: Lowest versions, command: make test-lowest }
           - { name: Each scikit-learn, command: make test-sklearn, python: "3.13" }
           - { name: Thorough tests, command: make test-thorough }

@@ -18,6 +18,7 @@ _LONGEST_CHECKED = 60  # steps; over a longer gap the step's own error would add
 _MANY = 1000  # among so many gaps, a bend is too gentle to need following
 _BELL, _LEAST_GAIN = np.hanning(15), 6  # the window that evens gaps; what moving must win
 _WORST_TERM = 30  # of a misfit, or a spike would decide it
+_HALF = 0.5 + 1e-6  # so that the unit does not decide where a value half way belongs
 _STRAYS = 1 / 8  # of a level's count
 
 
@@ -37,7 +38,7 @@ def bends(gaps: Array) -> Array:
     for way in (slice(None), slice(None, None, -1)):
         slopes = -np.diff(np.log(gaps[way]))
         own, near, far = slopes[:-2], slopes[1:-1], slopes[2:]
-        is_steady = (far > SLACK / 2) & (near > 0.7 * far) & (near < 2 * far)
+        is_steady = (far > SLACK / 2) & (near > 0.7 * far) & (near < 1.99 * far)
         begins = np.flatnonzero(is_steady & (own > 0.7 * near) & (own < 5 * near))
         bent[way][begins + np.arange(4)[:, None]] = True
     return bent
@@ -49,7 +50,7 @@ def _jumps(gaps: Array, counts: Array) -> Array:
     for way in (slice(None), slice(None, None, -1)):
         own, before = gaps[way][1:], gaps[way][:-1]
         widening, growth = (own + before) / (2 * before), counts[way][1:-1] / counts[way][:-2]
-        is_explained = (growth > np.sqrt(widening)) & (growth < 2.5 * widening)
+        is_explained = (growth > np.sqrt(widening)) & (growth < 2.499 * widening)
         is_explained &= counts[way][1:-1] - counts[way][:-2] > 2 * np.sqrt(counts[way][1:-1])
         stays = (np.abs(widening - 1) < SLACK) & (growth < 2.5) & (counts[way][1:-1] > 1)
         jumps[way][1:] |= is_explained | stays
@@ -162,11 +163,11 @@ def _without_strays(levels: Array, counts: Array) -> tuple[Array, Array]:
         main, light = np.flatnonzero(~is_light), np.flatnonzero(is_light)
         if len(light) == 0 or len(main) < 2:
             return levels, counts
-        nearest = (levels[main[:-1]] / 2 + levels[main[1:]] / 2).searchsorted(levels[light])
+        nearest = (levels[main[:-1]] + _HALF * np.diff(levels[main])).searchsorted(levels[light])
         offsets = levels[light] - levels[main[nearest]]
         left, right = cells(levels[main], counts[main])
         depths = np.abs(offsets) / np.where(offsets < 0, left[nearest], right[nearest])
-        is_inside = (depths <= 1) & (counts[light] <= room[main[nearest]])
+        is_inside = (depths <= 1 + SLACK) & (counts[light] <= room[main[nearest]])
         is_light[light[~is_inside & (room[light] >= 1)]] = False
     # Strays lie anywhere in a cell. Values that crowd around its level are a narrow mode's flanks.
     weights = counts[light] * is_inside

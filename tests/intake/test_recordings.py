@@ -173,6 +173,12 @@ def test_a_comb_is_seen_through_with_a_warning(name, law, rng):
         assert both_counts(CLUMPED[name](rng, draw(rng, 20_000))) == [n_modes] * 2
 
 
+def test_the_unit_does_not_change_the_reading():
+    for x in dk.datasets.load_penguins().data.T:
+        own, standard = prepare(x.copy()), prepare(stats.zscore(x))
+        np.testing.assert_allclose(standard.points * x.std() + x.mean(), own.points, rtol=1e-5)
+
+
 def test_dust_is_no_step(rng):
     assert dk.TailoredDip().fit(differences(rng)).ties_.steps == pytest.approx((0.1,), rel=1e-4)
 

@@ -91,7 +91,8 @@ def a_small_group(found):
 @says("It finds two clusters, and one of them is the zeros")
 def a_code_for_missing(before_and_after, heights):
     assert before_and_after == (2, 1)
-    assert dk.TailoredDip().fit(heights).intervals_[0].tolist() == [0, 0]
+    with pytest.warns(dk.DipkitWarning, match="rows at 0"):
+        assert dk.TailoredDip().fit(heights).intervals_[0].tolist() == [0, 0]
 
 
 @says("the eruptions' length is clear either way", "their p-value is several times as large")
