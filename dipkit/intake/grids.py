@@ -127,6 +127,7 @@ def placed(levels: Array, counts: Array) -> tuple[Array, Array, Array, Array]:
     terms = np.diff(np.log(counts / widths), 2) ** 2 * weights
     misfits = terms.clip(0, _WORST_TERM).sum(axis=1)
     misfits[0] -= _LEAST_GAIN
+    misfits = misfits[: 1 if bends(gaps).mean() > 0.5 else None]  # a steady bend needs no mending
     places, left, right = ways[int(np.argmin(np.nan_to_num(misfits, nan=np.inf)))]
     return places, counts, left, right
 

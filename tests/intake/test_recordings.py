@@ -65,6 +65,7 @@ ONE_MODE = {
     "logs of heaped values": lambda rng: np.log(
         mixed(rng, rng.normal(70, 10, 5000), {1: 0.5, 5: 0.5})
     ),
+    "many roots": lambda rng: np.sqrt((rng.normal(45, 12, 50_000) ** 2 / 300).round()),
     "roots": lambda rng: np.sqrt(rng.poisson(2, 5000)),
     "four points": lambda rng: np.repeat([2, 3, 4, 5], [200, 900, 600, 300]),
     "three points": lambda rng: np.repeat([-1, 0, 1], [200, 900, 600]),

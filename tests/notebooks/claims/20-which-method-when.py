@@ -79,8 +79,9 @@ def two_species_overlap(real_labels, real_scores):
         assert real_scores[data][["KMeans*", "NrKMeans*"]].min() > score
 
 
-@says("and so does AutoNR", "No method that counts clusters by a significance test reaches 0.5")
+@says("and so does AutoNR", "only UniForCE finds them. The others stay below 0.5")
 def wines(real_scores):
     scores = real_scores["Wine, scaled"]
     assert scores[["KMeans*", "AutoNR"]].min() > 0.8
-    assert scores[[*TESTING, "UniDip", "TailoredDip", "UniSplit", "SkinnyDip"]].max() < 0.5
+    testing = scores[[*TESTING, "UniDip", "TailoredDip", "UniSplit", "SkinnyDip"]]
+    assert testing.drop("UniForCE").max() < 0.5 and testing["UniForCE"] > 0.7
