@@ -5,6 +5,7 @@ Many real modes in a row have one too. But their sizes do not rise and fall as a
 
 import numpy as np
 
+from dipkit.core.arrays import Array
 from dipkit.intake.grids import look_measured
 from dipkit.intake.heaps import Row
 from dipkit.intake.spreading import Histogram
@@ -30,11 +31,17 @@ def find_comb(cells: Histogram, finest: float) -> Row | None:
     if not len(at := at[power[at] > _LEAST_CONTRAST * (around - 0.3).clip(0.6)]):
         return None
     peak = at[power[at[at <= 1.25 * at[0]]].argmax()]
-    # Each bin is shared between two teeth, so that the phase does not matter.
-    tooth, share = np.divmod(np.arange(_BINS) * peak / (_BINS * _PADDING), 1)
-    sizes = np.bincount(np.r_[tooth, tooth + 1].astype(int), (counts * [1 - share, share]).ravel())
-    teeth, step = sizes[sizes > 1], (high - low) * _PADDING / peak
-    tapers = len(teeth) >= _LEAST_TEETH and 5 * teeth[[0, -1]].min() <= teeth.max()
-    if not (tapers and look_measured(sizes[:: 1 + len(sizes) // 30], most_peaks=3)):
+    if not taper(counts, peak / _PADDING, _LEAST_TEETH):
         return None
+    step = (high - low) * _PADDING / peak
     return Row(np.array([low, high]), np.full(2, step), float(np.sqrt(power[peak])))
+
+
+def taper(counts: Array, n_steps: float, least: int = 0) -> bool:
+    """Whether narrow bins, taken in so many steps, rise and fall as a measurement's do."""
+    # Each bin is shared between two teeth, so that the phase does not matter.
+    tooth, share = np.divmod(np.arange(len(counts)) * n_steps / len(counts), 1)
+    sizes = np.bincount(np.r_[tooth, tooth + 1].astype(int), (counts * [1 - share, share]).ravel())
+    teeth = sizes[sizes > 1]
+    ends_thin = len(teeth) >= max(least, 1) and 5 * teeth[[0, -1]].min() <= teeth.max()
+    return bool(ends_thin and look_measured(sizes[:: 1 + len(sizes) // 30], most_peaks=3))

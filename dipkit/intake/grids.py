@@ -13,6 +13,7 @@ SOME = 12  # up to this many count as rounded only if they lie on a grid
 SLACK = 0.01  # of a step, for float32 and for values that were stored with few digits
 _ADJACENT = 1.5 + SLACK  # a gap of more steps than this has empty grid points in it
 _MOST_BENT = 1.9  # the same among so few levels that no bend shows
+_MOST_RAGGED = 3  # and where the gaps are all different, so that none is a step
 _NEIGHBOURS = 4  # gaps on each side from which the local step is judged
 _LONGEST_CHECKED = 60  # steps; over a longer gap the step's own error would add up
 _MANY = 1000  # among so many gaps, a bend is too gentle to need following
@@ -63,7 +64,10 @@ def cells(levels: Array, counts: Array) -> tuple[Array, Array]:
     if gaps.max() < _ADJACENT * gaps.min():
         return np.append(gaps[0], gaps) / 2, np.append(gaps, gaps[-1]) / 2
     steps = sliding(gaps, _NEIGHBOURS)[:, _NEIGHBOURS]
-    is_adjacent = gaps <= (_ADJACENT if len(levels) > FEW else _MOST_BENT) * steps
+    widest = _MOST_BENT if len(levels) <= FEW else _ADJACENT
+    if len(levels) > SOME and regular_share(levels) < 0.5:
+        widest = _MOST_RAGGED
+    is_adjacent = gaps <= widest * steps
     is_adjacent |= bends(gaps) | _jumps(gaps, counts)
     reach = np.where(is_adjacent, gaps, steps) / 2
     return np.concatenate([reach[:1], reach]), np.concatenate([reach, reach[-1:]])

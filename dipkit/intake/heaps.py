@@ -174,7 +174,7 @@ def _at_the_ends(levels: Array, counts: Array, row: Row) -> Blur:
     """A heap at an end, as a share of 0 is, has emptied its side and has no peer to fill it."""
     gaps = levels[[1, -1]] - levels[[0, -2]]
     are_heaps = counts[[0, -1]] > _LEAST_COUNT + 2 * counts[[1, -2]]
-    first, last = 2 * gaps * (gaps < 3 * row.steps[[0, -1]]) * are_heaps
+    first, last = 2 * gaps * (gaps < 3 * row.steps.max()) * are_heaps
     inner = np.minimum(np.array([1, 3]) * [[first], [last]], (levels[-1] - levels[0]) / 2)
     places = np.r_[levels[0] + inner[0], levels[-1] - inner[1, ::-1]]
     return Blur(places, np.array([first, 0, 0, last]))

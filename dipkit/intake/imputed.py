@@ -43,6 +43,9 @@ def are_copies(levels: Array, counts: Array) -> bool:
     others = extra @ (extra + 1) / (extra + 1).sum()  # that share a row's value, on average
     if len(levels) < 3 * _BLOCKS or others < 0.5:
         return False
+    mean = extra.mean()
+    if extra.var() > 1.3 * mean * (1 + mean):  # more uneven than copying at random leaves them
+        return False
     tallest = np.sort(np.argsort(counts)[-5:])  # heaps, if they have a coarse grid of their own
     if even_step(levels[tallest], counts[tallest]) > 2 * np.median(np.diff(levels)):
         return False

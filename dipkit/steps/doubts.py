@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dipkit.core.arrays import Array
+from dipkit.intake.combs import taper
 from dipkit.intake.grids import FEW, SOME
 from dipkit.intake.notices import DipkitWarning, silence, warn
 from dipkit.intake.ties import Reading, Ties
@@ -44,6 +45,11 @@ _WORDS = {
         "With a wider blur",
         "Pass the coarsest step to which values were recorded, such as resolution={other}.",
     ),
+    "clumps": (
+        "Many peaks in a row rise and fall as one measurement would. They were taken as real",
+        "As clumps that the instrument or a list of standard sizes made",
+        "Pass resolution={other} if they are, or resolution={finest} to confirm the peaks.",
+    ),
     "copies": (
         "Values repeat as copied or resampled rows do, so each was counted once",
         "With all the repeats",
@@ -76,6 +82,7 @@ _WORDS["piles"] = _WORDS["codes"]  # small spikes, and floors and ceilings
 _ONLY_MERGE = ("rounded", "coarser", "codes", "piles", "rows", "flags")
 _SLIGHT = ("piles", "peaks", "coarser", "steps")  # among many features, some one always has these
 _MOST_NAMED = 3
+_MANY_PEAKS = 7
 
 #: The count that a method finds in a matrix, given each feature's `resolution`.
 Counter = Callable[[Array, list[Any]], int]
@@ -109,7 +116,7 @@ def checked(X: Array, found: Sequence[Ties], steps: Sequence[Any], answer: Answe
     `steps` are the resolutions that the user gave.
     """
     found, tried = list(found), dict[str, dict[int, Reading]]()
-    for feature, reading in _plausible(X, found, steps):
+    for feature, reading in (*_plausible(X, found, steps), *_clumps(X, found, steps, answer.found)):
         if answer.found > 1 or reading.kind not in _ONLY_MERGE:
             tried.setdefault(reading.kind, {})[feature] = reading
     for readings in tried.values():
@@ -162,6 +169,19 @@ def _plausible(X: Array, found: list[Ties], steps: Sequence[Any]) -> Iterator[tu
             counts = np.unique(X[:, feature], return_counts=True)[1]
             if len(X) - counts.max() > np.sqrt(len(X)):
                 yield feature, Reading("flags")
+
+
+def _clumps(
+    X: Array, found: list[Ties], steps: Sequence[Any], count: int
+) -> Iterator[tuple[int, Reading]]:
+    """A recording can leave clumps with no ties and no period. Only the count gives them away."""
+    is_open = len(found) == 1 and steps[0] is None and found[0].action not in ("kept", "discrete")
+    if is_open and count >= _MANY_PEAKS:
+        low, high = np.quantile(X[:: 1 + len(X) // 20_000] / 4, [0.002, 0.998])
+        if high - low > 1e-6 * max(abs(low), abs(high), 1e-290) and taper(
+            np.histogram(X / 4, 256, (low, high))[0], max(count / 2, 4)
+        ):
+            yield 0, Reading("clumps", float(f"{12 * (high - low) / count:.2g}"))
 
 
 def _has_copied_rows(X: Array) -> bool:

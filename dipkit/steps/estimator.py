@@ -114,7 +114,7 @@ class TiesMixin:
         """The findings with their doubts, of which it warns."""
         if (count := getattr(self, "n_clusters_", None)) is None:
             found = [*map(unchecked, found)]
-        elif any(ties.action != "none" for ties in found):
+        elif len(found) == 1 or any(ties.action != "none" for ties in found):
             answer = Answer(count, self._count_in, in_words("cluster"))
             found = checked(X, found, self._resolutions(len(found)), answer)
         warn_of_doubts(found, self._column_names())

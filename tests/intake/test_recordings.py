@@ -131,11 +131,15 @@ def test_the_count_is_right_on_the_whole_family():
     assert np.mean(right, axis=0).min() >= 0.95
 
 
-@pytest.mark.filterwarnings("error::UserWarning")
-def test_ratios_of_rounded_values_have_one_mode(rng):
-    height = rng.normal(1.7, 0.09, 20_000)
-    bmi = (rng.normal(25, 3.5, 20_000) * height**2).round() / height.round(2) ** 2
-    assert not dk.mode_test(bmi, n_resamples=50, random_state=0).rejected
+@pytest.mark.filterwarnings("ignore:The answer depends")
+def test_ratios_of_rounded_values_keep_the_level_or_warn(rng):
+    results = []
+    for _ in range(8):
+        height = rng.normal(1.7, 0.09, 20_000)
+        bmi = (rng.normal(25, 3.5, 20_000) * height**2).round() / height.round(2) ** 2
+        results.append(dk.mode_test(bmi, n_resamples=30, random_state=0))
+    assert sum(result.rejected for result in results) <= 2  # as 99% of such runs at a level of 5%
+    assert all(result.ties.doubtful == result.rejected for result in results)
 
 
 @pytest.mark.filterwarnings("error::UserWarning")
@@ -291,3 +295,11 @@ def test_any_table_gives_ordered_finite_points_also_for_a_part(table, scale, fac
         assert len(sample.points) == len(sample.values) > 0
         assert np.isfinite(sample.points).all()
         assert np.all(np.diff(sample.points) >= 0)
+
+
+@pytest.mark.filterwarnings("ignore:The answer depends")
+@pytest.mark.parametrize("law", LAWS)
+def test_a_share_of_zero_is_no_mode_in_a_large_sample(law):
+    for seed in range(4):
+        x, n_modes = recorded("shares of 5 to 29", law, 50_000, seed)
+        assert both_counts(x) == [n_modes] * 2

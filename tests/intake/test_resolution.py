@@ -31,7 +31,8 @@ def test_resolution_is_taken_wherever_ties_is():
 def test_polled_reaction_times(rng):
     frame = 1000 / 60
     times = np.ceil(rng.gamma(12, 35, 3000) / frame) * frame + rng.normal(0, 0.5, 3000)
-    assert dk.TailoredDip().fit(times).n_clusters_ > 10
+    with pytest.warns(dk.DipkitWarning, match="clumps"):
+        assert dk.TailoredDip().fit(times).n_clusters_ > 10
     for method in (dk.TailoredDip, dk.UniSplit):
         assert method(resolution=frame).fit(times).n_clusters_ == 1
     assert dk.dip_test(times, resolution=frame).unimodal

@@ -153,3 +153,26 @@ def test_one_class_filters_all_warnings():
     with pytest.warns(ConvergenceWarning) as caught:
         dk.NrKMeans([5], random_state=0).fit([[0.0, 0], [1, 1]] * 9)
     assert issubclass(caught[0].category, dk.DipkitWarning)
+
+
+def standard_sizes(rng):
+    """One measurement, moved to the nearest of a few uneven sizes, each made with a small error."""
+    sizes = 100 * 1.13 ** (np.arange(16) + rng.uniform(-0.3, 0.3, 16))
+    wanted = rng.lognormal(5.5, 0.3, 3000)
+    return sizes[np.abs(wanted[:, None] - sizes).argmin(axis=1)] * rng.normal(1, 0.003, 3000)
+
+
+def test_many_clumps_that_taper_are_in_doubt(rng):
+    (message,) = warnings_of(dk.TailoredDip(), x := standard_sizes(rng))
+    assert counts_in(message)[0] > 5
+    assert counts_in(message)[1] == 1
+    for step in re.findall(r"resolution=([\d.]*\d)", message):
+        warnings_of(model := dk.TailoredDip(resolution=float(step)), x)
+        assert not model.ties_.doubtful
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.parametrize("sizes", [[400] * 8, [900, 200, 700, 300, 800, 250]])
+def test_many_modes_that_do_not_taper_are_not(sizes, rng):
+    x = rng.normal(np.repeat(10 * np.arange(len(sizes)), sizes), 0.5)
+    assert dk.TailoredDip().fit(x).n_clusters_ == len(sizes)

@@ -44,14 +44,18 @@ def take_in(
 
 
 def check_answer(
-    sample: Sample, count: int, count_in: Callable[[Sample], int], words: Callable[[int], str]
+    sample: Sample,
+    step: Any,
+    count: int,
+    count_in: Callable[[Sample], int],
+    words: Callable[[int], str],
 ) -> Ties:
     """The sample's finding, after a warning if another reading of its ties gives another count."""
 
     def counter(X: Array, resolutions: list[Any]) -> int:
         return count_in(_for_kernels(prepare(X[:, 0], "spread", *resolutions)))
 
-    found = checked(sample.recorded[:, None], [sample.ties], [None], Answer(count, counter, words))
+    found = checked(sample.recorded[:, None], [sample.ties], [step], Answer(count, counter, words))
     warn_of_doubts(found)
     return found[0]
 

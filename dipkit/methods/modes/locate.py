@@ -188,7 +188,9 @@ def _run(x: Any, counts: Any = None, **params: Any) -> Run[ModesResult]:
         pvalues=np.array([trial.pvalue for trial in trials]),
         n_strays=density.n_strays,
         n=len(sample.points),
-        ties=check_answer(sample, k, count_in, in_words("mode")) if trials else sample.ties,
+        ties=check_answer(sample, params["resolution"], k, count_in, in_words("mode"))
+        if trials
+        else sample.ties,
         _density=density,
         _scale=sample.scale,
         _subject=Subject(locate_modes, params, sample.recorded),

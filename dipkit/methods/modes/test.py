@@ -109,7 +109,7 @@ def _run(x: Any, counts: Any = None, **params: Any) -> Run[ModeTestResult]:
         k=k,
         method=trial.method,
         n=len(sample.points),
-        ties=check_answer(sample, 1 + rejected, count_in, verdict_in_words),
+        ties=check_answer(sample, params["resolution"], 1 + rejected, count_in, verdict_in_words),
         _subject=Subject(mode_test, params, sample.recorded),
     )
 
