@@ -182,10 +182,7 @@ def trade_prices(rng: Generator, n: int, n_modes: int) -> NDArray[np.float64]:
 
 def detection_limits(rng: Generator, n: int, n_modes: int) -> NDArray[np.float64]:
     """Nitrate in water, with results under each laboratory's limit entered as half that limit."""
-    if n_modes == 1:
-        level = rng.exponential(4.0, n)
-    else:
-        level = np.abs(5.8 + _law(rng, n, n_modes))
+    level = rng.exponential(4.0, n) if n_modes == 1 else np.abs(5.8 + _law(rng, n, n_modes))
     limit = rng.choice([0.2, 0.5, 1.0], n, p=[0.3, 0.5, 0.2])
     return np.where(level < limit, limit / 2.0, np.round(level, 2))
 

@@ -20,7 +20,7 @@ def lesson_for(subject: Subject) -> Lesson:
             if method not in LESSONS and method.__module__.startswith("dipkit.methods."):
                 _import_lesson(method)
             if method in LESSONS:
-                return LESSONS[method](subject)
+                return LESSONS[method].of(subject)
     raise TypeError(
         f"{subject.name} has no lesson. Write one in the same family's folder of dipkit/lessons, "
         f"as class {subject.name}Lesson(Lesson, method={subject.name})."

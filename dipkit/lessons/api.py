@@ -1,12 +1,13 @@
 """`trace` and `plot`: a run's steps, with their lesson attached."""
 
+import numbers
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from dipkit._loading import loading
 from dipkit.lessons import lesson_for
 from dipkit.lessons.lesson import Lesson
-from dipkit.scene.scene import Scene
+from dipkit.scene.scene import Panel, Row, Scene
 from dipkit.steps.own.programs import signature_of
 from dipkit.steps.step import Step
 from dipkit.steps.steppable import is_users_function
@@ -14,7 +15,7 @@ from dipkit.steps.subject import Subject
 from dipkit.steps.trace import Trace
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from matplotlib.axes import Axes
 
     from dipkit.scene.figure import SceneFigure
 
@@ -84,12 +85,33 @@ def lesson_of(step: Step) -> Lesson:
     return step.narrator
 
 
-def plot(what: Any) -> "Figure":
-    """Draw a step, the last step of a trace, or a function's result, as a matplotlib Figure.
+def plot(what: Any, *, ax: "Axes | None" = None, panel: int | str | None = None) -> Any:
+    """Draw a step, the last step of a trace, or a function's result, and return the Figure.
 
+    Parameters
+    ----------
+    what : step, trace or result
+    ax : matplotlib Axes, optional
+        Draw one panel there. A result of `locate_modes` becomes a figure for a paper, with its
+        modes, cuts and intervals, and is not fitted again.
+    panel : int or str, optional
+        Draw only this panel: its number in reading order, or a part of its title. With `ax`, the
+        default is the largest.
+
+    Examples
+    --------
     >>> import dipkit as dk
     >>> figure = dk.plot(dk.dip_test([1, 2, 3, 8, 9, 11]))
     """
+    if ax is not None and not hasattr(ax, "get_xscale"):
+        raise TypeError(f"ax must be one matplotlib Axes; got a {type(ax).__name__}.")
+    if ax is not None and panel is None and hasattr(what, "antimode_intervals"):
+        from dipkit.lessons.modes.paper import draw_modes
+        from dipkit.methods.modes.result import ModesResult
+
+        if isinstance(what, ModesResult):
+            draw_modes(what, ax)
+            return ax.figure
     if getattr(what, "_subject", None) is not None:
         what = trace_of(what._subject)
     step = what[-1] if isinstance(what, Trace) else what
@@ -98,7 +120,30 @@ def plot(what: Any) -> "Figure":
             f"Cannot plot a {type(what).__name__}. Pass a step, a trace, or the result of testing "
             "one sample. For an estimator, use dk.plot(dk.trace(estimator, X))."
         )
-    return figure_of(lesson_of(step).scene(step), step.text)
+    scene = lesson_of(step).scene(step)
+    if ax is None and panel is None:
+        return figure_of(scene, step.text)
+    if ax is None:
+        return figure_of(Scene([Row([_chosen(scene, panel)])]))
+    with loading():
+        from dipkit.scene.figure import render_on
+
+    render_on(ax, _chosen(scene, panel))
+    return ax.figure
+
+
+def _chosen(scene: Scene, wanted: int | str | None) -> Panel:
+    if wanted is None and scene.shares():
+        return max(scene.shares(), key=lambda pair: pair[1])[0]
+    panels = scene.panels()
+    if isinstance(wanted, str):
+        found = [panel for panel in panels if wanted.casefold() in panel.title.casefold()]
+        if found:
+            return min(found, key=lambda panel: len(panel.title))
+    elif isinstance(wanted, numbers.Integral) and -len(panels) <= wanted < len(panels):
+        return panels[wanted]
+    titles = ", ".join(f"{number}: {panel.title!r}" for number, panel in enumerate(panels))
+    raise ValueError(f"This step has no panel {wanted!r}. Choose from: {titles or 'none'}.")
 
 
 def figure_of(scene: Scene, caption: str = "", caption_lines: int = 0) -> "SceneFigure":

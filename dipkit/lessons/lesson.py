@@ -164,6 +164,11 @@ class Lesson(Generic[R]):
                     f"{len(cls.code)} lines. They count from 1."
                 )
 
+    @classmethod
+    def of(cls, subject: Subject) -> "Lesson[Any]":
+        """The lesson for a subject. An argument that chooses another algorithm can pick another."""
+        return cls(subject)
+
     def __init__(self, subject: Subject) -> None:
         self.subject = subject
 

@@ -81,6 +81,14 @@ def render(scene: Scene, caption: str = "", caption_lines: int = 0) -> SceneFigu
     return figure
 
 
+def render_on(axes: Axes, panel: Panel) -> None:
+    """Draw one panel on the user's own axes."""
+    scale = _DPI / axes.figure.dpi
+    _draw_panel(axes, panel, axes.bbox.width * scale, axes.bbox.height * scale)
+    for text in axes.findobj(Lettering):
+        text.set_usetex(False)
+
+
 def _places(row: Row, height: float) -> Iterator[tuple[Panel, tuple[float, float, float, float]]]:
     """Each panel's left, top, width and height within its row."""
     stacks, left = row.stacks(), 0.0

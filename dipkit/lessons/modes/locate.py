@@ -1,13 +1,14 @@
-"""The lesson of counting and locating modes."""
+"""The lesson of counting modes by resampling, and locating them at one bandwidth."""
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
 from dipkit.core.arrays import Array
 from dipkit.lessons.controls import SEED, Control
-from dipkit.lessons.lesson import Argument, View, argues, count, listed, narrates
+from dipkit.lessons.lesson import Argument, Lesson, View, argues, count, listed, narrates
 from dipkit.lessons.modes import evidence
 from dipkit.lessons.modes.base import RESAMPLED_ALPHA, ModesLesson, Overrulings, modes
 from dipkit.lessons.modes.pictures import (
@@ -26,15 +27,18 @@ from dipkit.methods.modes.records import (
     AntimodePlaced,
     CountRecord,
     CountTested,
+    CutPlaced,
     Labelled,
     ModesPlaced,
     ModesRecord,
+    OutlineRecord,
     PlacesRecord,
 )
 from dipkit.methods.modes.trial import METHODS
 from dipkit.scene.marks import Line, Mark, Points, Span, Text
 from dipkit.scene.scene import Limits, Panel, Row
 from dipkit.steps.step import Decision, Step
+from dipkit.steps.subject import Subject
 
 _NAMED = 7
 _LABEL = 0.18  # the share of a narrow panel that a cut-off's value covers
@@ -42,14 +46,14 @@ _LABEL = 0.18  # the share of a narrow panel that a cut-off's value covers
 
 class LocateModesLesson(ModesLesson, method=locate_modes):
     title = "How many modes, and where"
-    code = (
+    code: Sequence[str] = (
         "sort the values; k ← 1, unless it is given",
         "while over k modes are found: k ← k + 1",
         "smooth until k modes are left; find them",
         "find the lowest place between each two",
         "label the values by those antimodes",
     )
-    controls = (
+    controls: Sequence[Control] = (
         Control("k", (None, *range(1, 9))),
         Control("method", METHODS),
         RESAMPLED_ALPHA,
@@ -57,6 +61,12 @@ class LocateModesLesson(ModesLesson, method=locate_modes):
     )
     topics = ("modes", "smoothing", "excess", "mode-test")
     cheap_up_to = 20_000
+
+    @classmethod
+    def of(cls, subject: Subject) -> Lesson[Any]:
+        from dipkit.lessons.modes.scan import ScanLesson  # which builds on this one
+
+        return (ScanLesson if subject.params["method"] == "scan" else cls)(subject)
 
     @argues(line=2)
     def _tested(self, record: CountTested, decision: Decision) -> Argument:
@@ -75,7 +85,7 @@ class LocateModesLesson(ModesLesson, method=locate_modes):
         if density.bandwidth == 0:
             return f"Each distinct value is a mode of its own, with no smoothing. That is {found}."
         words = (
-            f"{_choice(overrulings)}Take the least smoothing that leaves at most "
+            f"{choice(overrulings)}Take the least smoothing that leaves at most "
             f"{modes(record.k)}: a bandwidth of "
             f"{self.length(record, density.bandwidth)}. The kernel density then has {found}."
         )
@@ -93,30 +103,34 @@ class LocateModesLesson(ModesLesson, method=locate_modes):
 
     @narrates(line=5)
     def _labelled(self, record: Labelled, overrulings: Overrulings) -> str:
-        sizes, choice = np.diff(self._cuts(record)), _choice(overrulings)
+        return self.labelling(record, overrulings)
+
+    def labelling(self, record: PlacesRecord | OutlineRecord, overrulings: Overrulings) -> str:
+        """The last step's words."""
+        sizes, lead = np.diff(self._cuts(record)), choice(overrulings)
         if len(sizes) == 1:
-            return f"{choice}With one mode there is no antimode, so all the values get the label 0."
+            return f"{lead}With one mode there is no antimode, so all the values get the label 0."
         cuts, held = "cut-off" if len(sizes) == 2 else "cut-offs", ""
         if len(sizes) <= _NAMED:
             cuts += f" at {listed([self.place(record, at) for at in record.antimodes])}"
             held = f", of {listed([f'{size:,}' for size in sizes])} points"
         return (
-            f"{choice}The {cuts} {'parts' if len(sizes) == 2 else 'part'} the values into "
+            f"{lead}The {cuts} {'parts' if len(sizes) == 2 else 'part'} the values into "
             f"{count(len(sizes), 'cluster')}{held}. A new value gets its label in the same way."
         )
 
-    def _between(self, record: AntimodePlaced) -> str:
+    def _between(self, record: AntimodePlaced | CutPlaced) -> str:
         left, right = (self.place(record, record.modes[record.number + i]) for i in (0, 1))
         return f"Between the modes at {left} and {right}"
 
-    def _cuts(self, record: PlacesRecord) -> list[int]:
+    def _cuts(self, record: PlacesRecord | OutlineRecord) -> list[int]:
         recorded = record.state.values * record.state.scale
         return [0, *recorded.searchsorted(record.antimodes).tolist(), len(recorded)]
 
     def outcome(self, result: ModesResult) -> str:
         return count(result.k, "mode")
 
-    def labels(self, result: ModesResult) -> Array:
+    def labels(self, result: ModesResult) -> Array | None:
         return result.labels
 
     def range_in_question(self, record: ModesRecord) -> Limits | None:
@@ -129,7 +143,7 @@ class LocateModesLesson(ModesLesson, method=locate_modes):
         self, step: Step[ModesRecord], run: Sequence[Step[ModesRecord]]
     ) -> Iterator[Question]:
         yield from super().questions(step, run)
-        if not isinstance(record := step.record, AntimodePlaced):
+        if not isinstance(record := step.record, AntimodePlaced | CutPlaced):
             return
         at = record.antimodes[record.number]
         solution = self.click_on(record, DENSITY, at)
@@ -142,7 +156,7 @@ class LocateModesLesson(ModesLesson, method=locate_modes):
                 solution,
             )
 
-    def _lowest_bars(self, record: AntimodePlaced) -> float:
+    def _lowest_bars(self, record: AntimodePlaced | CutPlaced) -> float:
         """Where the histogram is lowest between the two modes, which is all that the eye has."""
         chart = self.chart(record)
         edges, (left, right) = (
@@ -193,7 +207,7 @@ class LocateModesLesson(ModesLesson, method=locate_modes):
         panel = density_panel(chart, view, title, density, cuts, groups)
         return panel.but(marks=[*panel.marks, self._cut_offs(record, panel, known)])
 
-    def _cut_offs(self, record: PlacesRecord, panel: Panel, known: int) -> Text:
+    def _cut_offs(self, record: PlacesRecord | OutlineRecord, panel: Panel, known: int) -> Text:
         """The first antimodes' values. Close ones stand in lower rows, as far as there is room."""
         (low, high), top = panel.x.limits, panel.y.limits[1]
         ends, placed = [-np.inf] * 4, []
@@ -223,12 +237,13 @@ class LocateModesLesson(ModesLesson, method=locate_modes):
         return Panel("p-values", x, log_axis("p", lowest, 0.25), marks)
 
 
-def _choice(overrulings: Overrulings) -> str:
+def choice(overrulings: Overrulings) -> str:
     """What the user did to the count, as a sentence to put before others."""
     if not overrulings:
         return ""
     last = overrulings[-1]
-    claim = f"“at most {modes(last.record.trials[-1].k)}”"
+    k = last.record.trials[-1].k if isinstance(last.record, CountRecord) else last.record.scan.k
+    claim = f"“at most {modes(k)}”"
     if last.decision and last.decision.answer:
         return f"You rejected {claim}, which the test let stand. "
     return f"You kept {claim}, which the test rejected. "

@@ -3,13 +3,14 @@
 import copy
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from dipkit.core.arrays import Array
 from dipkit.lessons.controls import SEED, Control
 from dipkit.lessons.drawing.chart import SampleChart
-from dipkit.lessons.lesson import Argument, View, argues, count, narrates
+from dipkit.lessons.lesson import Argument, Lesson, View, argues, count, narrates
 from dipkit.lessons.modes import evidence
 from dipkit.lessons.modes.base import MODES, RESAMPLED_ALPHA, ModesLesson, Overrulings, modes
 from dipkit.lessons.modes.evidence import pvalue_text, statistic_name, written
@@ -43,6 +44,7 @@ from dipkit.methods.modes.trial import METHODS, thinned
 from dipkit.scene.marks import Points, Span
 from dipkit.scene.scene import Panel, Row
 from dipkit.steps.step import Decision, Step
+from dipkit.steps.subject import Subject
 
 _ENOUGH = 30  # resamples, from which to guess the rest
 _PLAIN = 1.5  # the least ratio of two statistics that shows in their histograms
@@ -62,6 +64,12 @@ class ModeTestLesson(ModesLesson, method=mode_test):
     controls = (MODES, Control("method", METHODS), RESAMPLED_ALPHA, SEED)
     topics = ("modes", "smoothing", "excess", "mode-test")
     cheap_up_to = 20_000
+
+    @classmethod
+    def of(cls, subject: Subject) -> Lesson[Any]:
+        from dipkit.lessons.modes.scan import ScanTestLesson  # most tests never need it
+
+        return (ScanTestLesson if subject.params["method"] == "scan" else cls)(subject)
 
     @narrates(line=2)
     def _measured(self, record: Measured) -> str:

@@ -1,5 +1,6 @@
 """The critical bandwidth (Silverman 1981)."""
 
+import math
 from typing import Any
 
 from dipkit.core import kde
@@ -13,7 +14,8 @@ from dipkit.methods.modes.data import (
 )
 from dipkit.methods.modes.density import Density, critical, density_at, widest
 from dipkit.methods.modes.records import BandwidthFound, Bisected, Shrunk, SmoothedWidely, Started
-from dipkit.steps.step import Decision, Run, Step, drain
+from dipkit.methods.modes.screen import of_each_sample
+from dipkit.steps.step import Decision, Run, Step
 from dipkit.steps.steppable import steppable
 from dipkit.steps.subject import Subject
 
@@ -50,8 +52,16 @@ def _run(x: Any, counts: Any = None, **params: Any) -> Run[float]:
 
 @steppable(_run)
 def critical_bandwidth(
-    x: Any, k: int = 1, *, ties: str = "keep", resolution: Any = None, counts: Any = None
-) -> float:
+    x: Any,
+    k: int = 1,
+    *,
+    ties: str = "keep",
+    resolution: Any = None,
+    counts: Any = None,
+    weights: Any = None,
+    nan_policy: str = "raise",
+    axis: int | None = None,
+) -> Any:
     """The least bandwidth at which the Gaussian kernel density has at most `k` modes.
 
     Every mode counts, that of a lone outlier too, so one far value can decide the result.
@@ -63,6 +73,9 @@ def critical_bandwidth(
         From 1 to 100.
     ties, resolution, counts
         As for `dip_test`. Rounding matters only where the bandwidth is below its step.
+    weights, nan_policy, axis
+        As for `mode_test`. With `weights`, the result is that of at least 20,000 quantiles. With
+        `axis`, it is an array.
 
     Returns
     -------
@@ -77,4 +90,4 @@ def critical_bandwidth(
     >>> [round(dk.critical_bandwidth(waiting, k), 2) for k in (1, 2, 3)]
     [8.07, 1.83, 1.7]
     """
-    return drain(_run(x, counts, k=k, ties=ties, resolution=resolution))
+    return of_each_sample(_run, math.nan, **locals())

@@ -16,6 +16,7 @@ from dipkit.methods.modes.records import (
     Lowered,
     Started,
 )
+from dipkit.methods.modes.screen import of_each_sample
 from dipkit.steps.step import Decision, Run, Step
 from dipkit.steps.steppable import steppable
 from dipkit.steps.subject import Subject
@@ -62,10 +63,25 @@ def _walk_through(x: Any, counts: Any = None, **params: Any) -> Run[float]:
     return Statistic.of(best.gain, Subject(excess_mass, params, sample.recorded))
 
 
+def _at_once(x: Any, counts: Any = None, **params: Any) -> Run[float]:
+    k = check_modes("k", params["k"])
+    sample, params = take_in(x, counts, params)
+    yield Step(Started(sample))
+    return Statistic.of(statistic(sample.points, k), Subject(excess_mass, params, sample.recorded))
+
+
 @steppable(_walk_through)
 def excess_mass(
-    x: Any, k: int = 1, *, ties: str = "keep", resolution: Any = None, counts: Any = None
-) -> float:
+    x: Any,
+    k: int = 1,
+    *,
+    ties: str = "keep",
+    resolution: Any = None,
+    counts: Any = None,
+    weights: Any = None,
+    nan_policy: str = "raise",
+    axis: int | None = None,
+) -> Any:
     """The share of the data that speaks for more than `k` modes. For one mode, twice the dip.
 
     An interval's excess mass at a level is its share of the points, less the level times its
@@ -78,6 +94,9 @@ def excess_mass(
         From 1 to 100.
     ties, resolution, counts
         As for `dip_test`.
+    weights, nan_policy, axis
+        As for `mode_test`. With `weights`, the result is that of at least 20,000 quantiles. With
+        `axis`, it is an array.
 
     Returns
     -------
@@ -92,6 +111,4 @@ def excess_mass(
     >>> round(dk.excess_mass(x), 4), dk.dip(x), round(dk.excess_mass(x, 2), 4)
     (0.3, 0.15, 0.1)
     """
-    k = check_modes("k", k)
-    sample, params = take_in(x, counts, {"k": k, "ties": ties, "resolution": resolution})
-    return Statistic.of(statistic(sample.points, k), Subject(excess_mass, params, sample.recorded))
+    return of_each_sample(_at_once, math.nan, **locals())

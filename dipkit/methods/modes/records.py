@@ -6,6 +6,8 @@ from dipkit.core.arrays import Array
 from dipkit.intake.sample import Sample
 from dipkit.methods.modes.density import Density
 from dipkit.methods.modes.islands import Islands
+from dipkit.methods.modes.outline import Outline
+from dipkit.methods.modes.scan import Scan, Valley
 from dipkit.methods.modes.trial import Trial
 from dipkit.steps.step import DONE, Record
 
@@ -145,6 +147,70 @@ class AntimodePlaced(PlacesRecord, kind="antimode"):
 
 
 class Labelled(PlacesRecord, kind=DONE):
+    """The values are parted at the antimodes."""
+
+
+class ScanRecord(ModesRecord):
+    """`state` holds logarithms to base 10 if `is_log`, and with weights it holds quantiles."""
+
+    is_log: bool
+
+
+class ScanStarted(ScanRecord, kind="start"):
+    """The data are sorted."""
+
+
+class PartsRecord(ScanRecord):
+    """The `scan` so far, and the `pvalues` of its tests of at most 1, 2, ... modes."""
+
+    scan: Scan
+    pvalues: tuple[float, ...]
+
+
+class ValleyRecord(PartsRecord):
+    """The most convincing `valley` that is left, and the point before which it would be `cut`."""
+
+    valley: Valley | None
+    cut: int | None
+
+
+class ValleyTested(ValleyRecord, kind="test"):
+    """The evidence for a further valley is to be judged."""
+
+
+class ValleyTaken(ValleyRecord, kind="valley"):
+    """More modes were asked for, so the valley is cut without a test."""
+
+
+class ScanTestFinished(ValleyRecord, kind=DONE):
+    """The verdict of `mode_test`."""
+
+    rejected: bool
+
+
+class OutlineRecord(PartsRecord):
+    outline: Outline
+
+    @property
+    def modes(self) -> Array:
+        return self.outline.modes
+
+    @property
+    def antimodes(self) -> Array:
+        return self.outline.antimodes
+
+
+class PeaksPlaced(OutlineRecord, kind="modes"):
+    """Each part has its bandwidth and its mode."""
+
+
+class CutPlaced(OutlineRecord, kind="antimode"):
+    """The lowest place after mode `number`, counted from 0, is found."""
+
+    number: int
+
+
+class GroupsLabelled(OutlineRecord, kind=DONE):
     """The values are parted at the antimodes."""
 
 

@@ -13,7 +13,8 @@ from dipkit.core.arrays import Array
 from dipkit.core.cells import even_out
 from dipkit.intake.sample import Sample
 from dipkit.methods.modes.density import Density, heights
-from dipkit.steps.parallel import run_all
+from dipkit.steps.parallel import results_of
+from dipkit.steps.progress import advance
 
 _TASK_SIZE = 1 << 15  # values per random stream; fixed, so that n_jobs cannot change the result
 _SHARP = 0.5  # an edge has this share of the peak density within a bandwidth of the last point
@@ -125,7 +126,11 @@ class Resampler:
             partial(self._measure, statistics, task, min(self.per_task, n_resamples - start))
             for task, start in enumerate(range(0, n_resamples, self.per_task))
         )
-        return np.concatenate(run_all(tasks, n_jobs))
+        found = []
+        for own in results_of(tasks, n_jobs):
+            advance("resamples", len(own))
+            found.append(own)
+        return np.concatenate(found)
 
     def _measure(self, statistics: Callable[[Array], Array], task: int, count: int) -> Array:
         return statistics(self.draw(task, count))

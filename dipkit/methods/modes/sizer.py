@@ -15,7 +15,8 @@ from dipkit.intake.sample import Sample
 from dipkit.intake.ties import Ties
 from dipkit.methods.modes.data import in_data_units, take_in
 from dipkit.methods.modes.records import MapFinished, RowMapped, SizerRow, SlopeJudged, Started
-from dipkit.steps.step import Decision, Run, Step, drain
+from dipkit.methods.modes.screen import NO_TIES, of_each_sample
+from dipkit.steps.step import Decision, Run, Step
 from dipkit.steps.steppable import steppable
 from dipkit.steps.subject import Subject
 
@@ -58,14 +59,22 @@ class SizerResult:
     quantiles: Array
     n: int
     ties: Ties
-    _subject: Subject  # lets `plot` draw the result
+    _subject: Subject | None  # lets `plot` draw the result
+
+    def _row(self) -> dict[str, Any]:
+        return {"n_modes": self.n_modes.max(initial=0), "n": self.n}
 
     def __repr__(self) -> str:
+        if not self.n:
+            return "SizerResult(no result, since the sample holds NaN)"
         return (
             f"SizerResult({len(self.bandwidths)} bandwidths from {self.bandwidths[0]:.3g} to "
             f"{self.bandwidths[-1]:.3g}, significant modes: at most {self.n_modes.max()}, "
             f"n = {self.n})"
         )
+
+
+_MISSING = SizerResult(*(np.zeros(0, int),) * 9, 0, NO_TIES, None)
 
 
 def significant_modes(signs: Array) -> Array:
@@ -139,7 +148,7 @@ def _grids(sample: Sample, positions: Any, bandwidths: Any) -> tuple[Array, Arra
 
 def _run(x: Any, counts: Any = None, **params: Any) -> Run[SizerResult]:
     alpha = check_alpha(params["alpha"])
-    sample, params = take_in(x, counts, params)
+    sample, params = take_in(x, counts, params, is_a_test=True)
     places, bandwidths = _grids(sample, params["positions"], params["bandwidths"])
     yield Step(Started(sample))
 
@@ -202,7 +211,10 @@ def sizer(
     ties: str = "spread",
     resolution: Any = None,
     counts: Any = None,
-) -> SizerResult:
+    weights: Any = None,
+    nan_policy: str = "raise",
+    axis: int | None = None,
+) -> Any:
     """Map where the kernel density rises and falls by more than chance, at many bandwidths.
 
     A significant rise and then a significant fall is a mode. `plot` draws the map.
@@ -216,8 +228,12 @@ def sizer(
         By default 16, from 1/200 to 1/4 of the data's range, in equal ratios.
     positions : array-like, optional
         By default 201, evenly over the data. That range leaves out far outliers.
-    ties, resolution, counts
+    ties, resolution, counts, weights, nan_policy, axis
         As for `mode_test`.
+
+    Returns
+    -------
+    SizerResult, or with `axis` a Screen of them
 
     Examples
     --------
@@ -225,4 +241,4 @@ def sizer(
     >>> int(dk.sizer(dk.datasets.load_faithful().data[:, 1]).n_modes.max())
     2
     """
-    return drain(_run(**locals()))
+    return of_each_sample(_run, _MISSING, **locals())

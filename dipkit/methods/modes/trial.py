@@ -1,4 +1,4 @@
-"""One test of at most k modes, by either method: its statistic, resamples and p-value."""
+"""One test of at most k modes, by resampling: its statistic, resamples and p-value."""
 
 import math
 from functools import partial
@@ -16,7 +16,7 @@ from dipkit.methods.modes.density import EVERYWHERE, critical, density_at, with_
 from dipkit.methods.modes.resampling import Resampler, sharp_edges, spread_cells, variance_keeping
 from dipkit.steps.step import Decision
 
-METHODS = ("excess_mass", "silverman")
+METHODS = ("scan", "excess_mass", "silverman")
 MAX_RESAMPLES, MAX_DRAWS = 10**6, 10**10
 EXACT_UP_TO = 20_000  # points, for the excess mass with two or more modes
 _TAIL = 0.05  # of the points at each end, among which Hall and York's test counts no modes
@@ -78,6 +78,8 @@ class Tester:
 
     def check_size(self, n: int) -> None:
         """Refuse a simulation that is too large, and warn of one that is too small."""
+        if self.method == "scan":
+            return
         if n * self.n_resamples > MAX_DRAWS:
             raise ValueError(
                 f"Resampling is limited to {MAX_DRAWS:,} values in all; got n_resamples="
