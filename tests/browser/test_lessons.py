@@ -33,7 +33,7 @@ LESSONS = {
     "critical_bandwidth": (f"dk.critical_bandwidth, {STAMPS}, k=7", "mode tree", "0.0014836"),
     "excess_mass": (f"dk.excess_mass, {WAITING}", "water level", "twice the dip"),
     "mode_test": (f"dk.mode_test, {WAITING}, random_state=0", "rarer than α", "more than one"),
-    "locate_modes": (f"dk.locate_modes, {STAMPS}, random_state=0", "p-values", "into 4 clusters"),
+    "locate_modes": (f"dk.locate_modes, {STAMPS}", "p-values", "into 3 clusters"),
     "sizer": (f"dk.sizer, {WAITING}", "undecided", "any row has is 2"),
     "NrKMeans": (f"dk.NrKMeans([4, 3, 2, 1], random_state=0), {VIEWS}", "changed", "best run"),
     "DipEncoder": (f"dk.DipEncoder(10, {SHORT}", "threshold", "Training is over"),

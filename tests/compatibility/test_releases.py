@@ -48,6 +48,10 @@ def test_a_stored_result_still_plots(name):
     assert dk.plot(pickle.loads(STORED[name][0])).to_bytes("png").startswith(b"\x89PNG")
 
 
+# The scan corrects counts that were wrong. The old default is still there by name.
+NEW_DEFAULTS = {("dipkit.locate_modes", "method"): ["method", "KEYWORD_ONLY", "'scan'"]}
+
+
 @pytest.mark.parametrize("release", OFFERED)
 def test_every_call_that_worked_still_binds_alike(release):
     today = surface()
@@ -57,6 +61,7 @@ def test_every_call_that_worked_still_binds_alike(release):
             continue
         positional = [p for p in before if p[1].startswith("POSITIONAL")]
         assert today[name][: len(positional)] == positional, name
+        before = [NEW_DEFAULTS.get((name, p[0]), p) for p in before]
         assert all(parameter in today[name] for parameter in before), name
         added = [p for p in today[name] if p not in before]
         assert all(default or kind.startswith("VAR") for _, kind, default in added), name

@@ -31,7 +31,10 @@ RUNS = {
     "test": partial(dk.mode_test, k=2, **FEW),
     "Hall and York": partial(dk.mode_test, method="silverman", **FEW),
     "Silverman": partial(dk.locate_modes, method="silverman", **FEW),
-    "given k": partial(dk.locate_modes, k=3),
+    "given k": partial(dk.locate_modes, k=3, method="excess_mass"),
+    "scan": dk.locate_modes,
+    "scan, given k": partial(dk.locate_modes, k=3),
+    "scan's test": partial(dk.mode_test, k=2, method="scan"),
     "sizer": partial(dk.sizer, bandwidths=[1e-300, 0.3, 3]),
 }
 

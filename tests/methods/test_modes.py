@@ -1,6 +1,7 @@
 """`mode_test`, `locate_modes` and `sizer`, and what the whole family does with its input."""
 
 import pickle
+from functools import partial
 
 import joblib
 import numpy as np
@@ -18,7 +19,8 @@ from tests.support import AWKWARD, BAD_SAMPLES, MODES, quick, same_values_in_oth
 STAMPS = dk.datasets.load_stamps().data[:, 0]
 ERUPTIONS, WAITING = dk.datasets.load_faithful().data.T
 every_function = pytest.mark.parametrize("name", MODES)
-both_methods = pytest.mark.parametrize("method", trials.METHODS)
+both_methods = pytest.mark.parametrize("method", ("excess_mass", "silverman"))
+as_multimode = partial(dk.locate_modes, method="excess_mass")
 
 
 def trial_of(x, **params):
@@ -198,7 +200,7 @@ def test_thinning_stays_within_its_bound(rng):
     ],
 )
 def test_the_count_and_the_places_are_multimodes(x, modes, antimodes):
-    found = dk.locate_modes(x, len(modes))
+    found = as_multimode(x, len(modes))
     np.testing.assert_allclose(found.modes, modes, atol=np.ptp(x) / 2000)
     np.testing.assert_allclose(found.antimodes, antimodes, atol=np.ptp(x) / 2000)
     assert found.bandwidth == pytest.approx(dk.critical_bandwidth(x, len(modes)), rel=1e-5)
@@ -207,14 +209,14 @@ def test_the_count_and_the_places_are_multimodes(x, modes, antimodes):
 
 
 def test_each_pvalue_is_that_of_the_test():
-    found = dk.locate_modes(STAMPS, random_state=3, n_resamples=100)
+    found = as_multimode(STAMPS, random_state=3, n_resamples=100)
     tests = [dk.mode_test(STAMPS, k + 1, random_state=3, n_resamples=100) for k in range(found.k)]
     assert found.pvalues.tolist() == [test.pvalue for test in tests]
     assert [test.rejected for test in tests] == [True] * (found.k - 1) + [False]
 
 
 def test_the_density_is_scipys_and_turns_at_the_modes():
-    found, places = dk.locate_modes(WAITING, 2), np.array([[90.0, 40], [67, 67]])
+    found, places = as_multimode(WAITING, 2), np.array([[90.0, 40], [67, 67]])
     theirs = stats.gaussian_kde(WAITING, found.bandwidth / WAITING.std(ddof=1))
     np.testing.assert_allclose(found.density(places).ravel(), theirs(places.ravel()), rtol=1e-9)
     for turns, sign in ((found.modes, 1), (found.antimodes, -1)):
@@ -226,25 +228,25 @@ def test_the_density_is_scipys_and_turns_at_the_modes():
 @pytest.mark.parametrize("k", [None, 2])
 @pytest.mark.parametrize("outliers", [[150], [1e9], [-1e300, 500, 501]])
 def test_outliers_take_no_modes_place(outliers, k):
-    found = dk.locate_modes(np.r_[WAITING, outliers], k, n_resamples=100, random_state=0)
+    found = as_multimode(np.r_[WAITING, outliers], k, n_resamples=100, random_state=0)
     np.testing.assert_allclose([*found.modes, *found.antimodes], [53.34, 81.33, 67.25], atol=0.1)
     assert found.n_strays == len(outliers)
 
 
 def test_heavy_tails_hide_neither_mode(rng):
     x = rng.standard_cauchy(1000) + 12 * rng.integers(2, size=1000)
-    found = dk.locate_modes(x, n_resamples=100, random_state=0)
+    found = as_multimode(x, n_resamples=100, random_state=0)
     np.testing.assert_allclose(found.modes, [0, 12], atol=0.5)
     assert 3 < found.antimodes[0] < 9
 
 
 def test_far_groups_are_parted_half_way(rng):
-    found = dk.locate_modes(np.r_[rng.normal(size=100), rng.normal(size=100) + 1e6], 2)
+    found = as_multimode(np.r_[rng.normal(size=100), rng.normal(size=100) + 1e6], 2)
     assert found.antimodes == pytest.approx([5e5], abs=5)
 
 
 def test_levels_are_modes_and_label_each_row_of_a_table():
-    found = dk.locate_modes([5, 0, 1], counts=[50, 40, 60], random_state=0)
+    found = as_multimode([5, 0, 1], counts=[50, 40, 60], random_state=0)
     assert (found.modes.tolist(), found.antimodes.tolist()) == ([0, 1, 5], [0.5, 3])
     assert (found.labels.tolist(), found.bandwidth, found.n) == ([2, 0, 1], 0, 150)
     assert found.density([1, 2]).tolist() == [np.inf, 0]
@@ -252,17 +254,17 @@ def test_levels_are_modes_and_label_each_row_of_a_table():
 
 def test_a_count_that_cannot_be_met_warns():
     with pytest.warns(UserWarning, match="Found 3 of the 5 modes.*distinct"):
-        assert dk.locate_modes([1, 2, 7], 5).k == 3
+        assert as_multimode([1, 2, 7], 5).k == 3
     with pytest.warns(UserWarning, match="Found 2 of the 3 modes.*together"):
-        dk.locate_modes([0, 1, 100, 101], 3)
+        as_multimode([0, 1, 100, 101], 3)
     with pytest.warns(UserWarning, match="more than max_modes=1"):
-        assert dk.locate_modes(ERUPTIONS, max_modes=1, n_resamples=40).k == 1
+        assert as_multimode(ERUPTIONS, max_modes=1, n_resamples=40).k == 1
 
 
 def test_places_that_are_not_the_tested_modes_warn():
     x, _ = dk.datasets.make_modes((0, 1, 10), sizes=300, scales=(0.2, 0.2, 4), random_state=0)
     with pytest.warns(UserWarning, match="separate modes near .* merges them"):
-        dk.locate_modes(x, n_resamples=100, random_state=0)
+        as_multimode(x, n_resamples=100, random_state=0)
 
 
 def test_heaps_are_no_modes_unless_kept():

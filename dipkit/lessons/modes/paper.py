@@ -25,6 +25,8 @@ def draw_modes(result: ModesResult, ax: "Axes") -> None:
     if result._subject is None:
         raise ValueError('There is nothing to draw, since x holds NaN. Pass nan_policy="omit".')
     x, weights = result._subject.X, result._subject.params.get("weights")
+    if (largest := np.abs(result.modes).max()) > 1e150 or 0 < largest < 1e-150:
+        raise ValueError(f"Modes near {largest:.1g} are beyond what axes can show. Rescale x.")
     groups = [own for own in np.split(x, x.searchsorted(result.antimodes)) if len(own)]
     is_log = result.scale == "log" or ax.get_xscale() == "log"
     is_log = x[0] > 0 and (is_log or result.modes[-1] > _DECADES * max(result.modes[0], x[0]))
@@ -48,7 +50,13 @@ def draw_modes(result: ModesResult, ax: "Axes") -> None:
     if result.bandwidth or not np.isinf(result.density(result.modes)).all():
         ax.plot(at, height(at), color=_INK, linewidth=1.2, label="density")
     errors = np.abs(result.mode_intervals.T.clip(places[0], places[-1]) - result.modes)
-    dots: dict[str, Any] = {"fmt": "o", "color": _INK, "markersize": 4.5, "capsize": 3, "elinewidth": 1}
+    dots: dict[str, Any] = {
+        "fmt": "o",
+        "color": _INK,
+        "markersize": 4.5,
+        "capsize": 3,
+        "elinewidth": 1,
+    }
     ax.errorbar(result.modes, height(result.modes), xerr=errors, label="mode, 95% interval", **dots)
     cuts = zip(result.antimodes, result.antimode_intervals, strict=True)
     for number, (cut, (low, high)) in enumerate(cuts):

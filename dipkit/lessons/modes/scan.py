@@ -134,9 +134,7 @@ class ScanLesson(LocateModesLesson):
             each = "the values" if record.scan.k == 1 else "each part"
             words += f"Smooth {each} with a bandwidth that suits the width of the peak."
         if record.scan.k > 3:
-            return (
-                f"{words} The bands are the {record.scan.k} modes' 95% intervals."
-            )
+            return f"{words} The bands are the {record.scan.k} modes' 95% intervals."
         places = [
             f"{self.place(record, at)} ({self._interval(record, ends)})"
             for at, ends in zip(found.modes, found.mode_intervals, strict=True)

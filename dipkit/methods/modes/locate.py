@@ -161,6 +161,6 @@ def locate_modes(
     >>> import dipkit as dk
     >>> found = dk.locate_modes(dk.datasets.load_faithful().data[:, 1])
     >>> found.modes.round(), found.antimodes.round(), found.predict([50, 70])
-    (array([53., 80.]), array([66.]), array([0, 1]))
+    (array([53., 80.]), array([67.]), array([0, 1]))
     """
     return of_each_sample(_run, _missing, **locals())

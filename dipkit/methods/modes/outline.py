@@ -72,7 +72,7 @@ def outline(data: Weighted, cuts: Array) -> Outline:
         if not (is_lost := np.isnan(tops) & ~is_level).any() or shrunk + 1 == _TRIES:
             break
         widths = widths * np.where(np.convolve(is_lost, [1, 1, 1])[1:-1], _SHRINK, 1)
-    modes, spreads = np.where(is_level | is_lost, centres, tops), np.maximum(spreads, widths)
+    modes, spreads = np.where(is_level | is_lost, centres, tops), np.maximum(spreads, 1e-300)
     pairs = zip(pairwise(modes), pairwise(spreads), strict=True)
     antimodes = np.array([_bottom(curve, x, *pair) for pair in pairs])
     turns = np.insert(modes, np.arange(1, len(modes)), antimodes)
@@ -95,7 +95,9 @@ def _peak(sums: Array, start: int, stop: int) -> tuple[int, float, float]:
         if size**2 >= len(x):
             stride = max(size // 8, 1)
             width, held, squares = sums[:, size::stride] - sums[:, :-size:stride]
-            bounds = np.minimum(held / width, 1e305) * np.exp(-_CAUTION * np.sqrt(squares) / held)
+            # A lower bound of the density, by the cube root's normality (Wilson and Hilferty 1931).
+            doubt = np.maximum(1 - _CAUTION * np.sqrt(squares) / held / 3, 1e-3 * min(size, 9)) ** 3
+            bounds = np.minimum(held / width, 1e305) * doubt
             at = int(bounds.argmax())
             windows.append((bounds[at], at * stride, at * stride + size))
     _, first, last = max(windows)
@@ -193,7 +195,10 @@ def _up_to_edges(x: Array, curve: _Curve, intervals: Array, turns: Array, widths
     modes, starts = turns[::2], np.r_[0, x.searchsorted(turns[1::2]), len(x)]
     margins, padded = widths / np.sqrt(np.diff(starts).clip(1)), np.r_[-np.inf, x, np.inf]
     peaks, found = np.interp(modes, curve.places, curve.heights), []
-    for way, own, last in ((-1, intervals[:, 0], starts[:-1] + 1), (1, intervals[:, 1], starts[1:])):
+    for way, own, last in (
+        (-1, intervals[:, 0], starts[:-1] + 1),
+        (1, intervals[:, 1], starts[1:]),
+    ):
         edges = padded[last.clip(1, len(x))]
         is_free = np.abs(padded[last.clip(1, len(x)) + way] - edges) > widths
         is_abrupt = np.interp(edges, curve.places, curve.heights) > _ABRUPT * peaks
