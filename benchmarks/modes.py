@@ -57,7 +57,9 @@ def reference(data: Path) -> Rows:
         found = [dk.critical_bandwidth(x, k + 1) / h - 1 for k, h in enumerate(expected)]
         yield row("critical bandwidths, relative", name, found)
     for name, (modes, antimodes) in _PLACES.items():
-        located = dk.locate_modes(x := load(data / "univariate", name)[0], len(modes))
+        located = dk.locate_modes(
+            x := load(data / "univariate", name)[0], len(modes), method="excess_mass"
+        )
         errors = np.r_[located.modes - modes, located.antimodes - antimodes] / np.ptp(x)
         yield row("modes and antimodes, as a share of the range", name, errors)
     table = pd.read_csv(data / "excess_mass.csv", dtype=str).to_numpy().astype(float)
@@ -138,7 +140,9 @@ def speed() -> Rows:
         "the same by Silverman's method": lambda seed: dk.mode_test(
             waiting, method="silverman", random_state=seed
         ),
-        "`locate_modes`, stamps": lambda seed: dk.locate_modes(stamps, random_state=seed),
+        "`locate_modes` by the excess mass, stamps": lambda seed: dk.locate_modes(
+            stamps, method="excess_mass", random_state=seed
+        ),
         "`excess_mass`, k = 2, n = 200": lambda _: dk.excess_mass(small, 2),
         "`critical_bandwidth`, stamps, k = 7": lambda _: dk.critical_bandwidth(stamps, 7),
         "`sizer`, stamps": lambda _: dk.sizer(stamps),

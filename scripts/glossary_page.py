@@ -31,6 +31,7 @@ _TITLES = {
     "smoothing": "Kernel densities",
     "excess": "The excess mass",
     "mode-test": "Testing the number of modes",
+    "scan": "The scan",
     "sizer": "SiZer",
 }
 _LEAD = (

@@ -58,7 +58,9 @@ def the_step(stamps):
 def one_slip(inflation, guarded, stamps):
     assert inflation > 20
     assert guarded.n_strays == 1
-    np.testing.assert_allclose(guarded.modes, dk.locate_modes(stamps, 2).modes, atol=1e-4)
+    np.testing.assert_allclose(
+        guarded.modes, dk.locate_modes(stamps, 2, method="excess_mass").modes, atol=1e-4
+    )
 
 
 @says("leaves the narrow pair merged", "SiZer finds the pair every time")

@@ -33,10 +33,18 @@ def silverman(table):
     assert all(table[shape]["Silverman"] <= 0.07 for shape in PEAKED)
 
 
-@says("it finds hardly any of these mixtures", "**No test finds the small, far group**")
+@says("it finds hardly any of these mixtures", "**Only the scan finds the small, far group**")
 def the_cautious(table):
     assert all(table[shape]["UU"] <= 0.03 for shape in MIXTURES)
-    assert max(table["3% far away"].values()) <= 0.1
+    *others, scan = table["3% far away"].values()
+    assert max(others) <= 0.1 < 0.3 < scan
+
+
+@says("keeps close to its promise on all four shapes", "its power lies between")
+def the_scan(table):
+    assert all(table[shape]["scan"] <= 0.09 for shape in (*PEAKED, *FLAT))
+    for shape in MIXTURES:
+        assert table[shape]["dip"] < table[shape]["scan"] <= table[shape]["excess mass"] + 0.05
 
 
 @says("about one uniform sample in five is rejected")
