@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -30,7 +31,7 @@ def _turns(law: Any) -> Any:
     y = np.logaddexp.reduce([np.log(weight) + part.logpdf(x) for weight, part in law])
     y = np.r_[-np.inf, y, -np.inf]
     peaks = argrelextrema(y, np.greater)[0]
-    valleys = [a + y[a:b].argmin() for a, b in zip(peaks, peaks[1:], strict=False)]
+    valleys = [a + y[a:b].argmin() for a, b in pairwise(peaks)]
     return x[np.sort([*peaks, *valleys]) - 1]
 
 

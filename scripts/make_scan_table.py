@@ -29,7 +29,7 @@ def main() -> None:
         found = np.quantile([evidence(n, rng) for _ in range(n_samples)], 1 - np.array(PVALUES))
         lines.append(",".join([str(n), *(f"{value:.3f}" for value in found)]))
         print(lines[-1], flush=True)
-        PATH.write_text("\n".join(lines) + "\n")
+    PATH.write_text("\n".join(lines) + "\n")
 
 
 if __name__ == "__main__":

@@ -25,6 +25,8 @@ _NEGLIGIBLE, _USUAL_SHARE = 0.2, 8  # a term that is left out, and a weight that
 _TIGHTEST = 1e-12  # of the valley's width, that tied values count as
 _BROAD = 0.08  # of the points, in a valley and its smallest walls
 _MOST_TAPER = 0.85
+_EMPTY_SHARE = 4.5  # a valley with more weight is too empty to be part of a long, flat stretch
+_EVEN, _MOST_LOPSIDED = 3.0, 1.1  # walls that differ by more lose up to so much
 
 
 @inlined
@@ -103,7 +105,8 @@ def weigh_valleys(
         if room < 0:
             break
         weight = math.log(stride / len(x) * size / (size + 1))
-        weight += taper if size + 2 * walls[0] > _BROAD * gaps else 0.0
+        is_broad = size + 2 * walls[0] > _BROAD * gaps
+        weight += taper * is_broad
         usual_floor = max(_FLOOR, math.log(_NEGLIGIBLE / _USUAL_SHARE) - weight)
         for start in range(first + margin + room % stride // 2, last - size - margin + 1, stride):
             end = start + size
@@ -117,6 +120,9 @@ def weigh_valleys(
                 continue
             right, far_right = _best_wall(sums, start, end, end + flank, last, walls, floor)
             term = min(left, right) + weight + math.log(share)
+            # To a flat stretch beside a peak, chance need supply only one wall.
+            if is_broad and share < _EMPTY_SHARE:
+                term -= min(max(abs(left - right) - _EVEN, 0.0) / _EVEN, _MOST_LOPSIDED)
             if term > largest:
                 total, largest = total * math.exp(largest - term) + 1, term
                 best[0], best[1], best[2] = far_left, start - flank, start

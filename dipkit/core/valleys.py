@@ -8,6 +8,7 @@ from dipkit.core.jit import f8, inlined, kernel, reads
 _BLOCK = 8  # gaps
 _SLACK = 100  # simulated on flat data, the bound for blocks is more than so many times too high
 _LEAST_COUNT = 3
+_FEW_GAPS, _SPARSE, _RISE = 4, 20, 3
 
 
 @inlined
@@ -57,6 +58,22 @@ def count_valleys(x: Array, level: float, depth: float) -> int:
     while 3 * size < len(x):
         most, size = max(most, _thin_valleys(x, size, level, depth)), 2 * size
     return most
+
+
+@kernel(reads(f8))
+def may_hide_rare_mode(x: Array) -> bool:
+    """Whether a few gaps of sorted `x` are far wider than usual, with denser ones on both sides."""
+    quarter = len(x) // 4
+    sparse = _SPARSE * _FEW_GAPS * (x[len(x) - 1 - quarter] - x[quarter]) / (2 * quarter + 1)
+    peak, valley = math.inf, 0.0
+    for start in range(0, len(x) - _FEW_GAPS, _FEW_GAPS):
+        width = x[start + _FEW_GAPS] - x[start]
+        if width * _RISE < valley:
+            return True
+        if width > max(sparse, peak * _RISE):
+            valley = max(valley, width)
+        peak = min(peak, width)
+    return False
 
 
 @inlined

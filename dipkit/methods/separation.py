@@ -22,7 +22,7 @@ from scipy.spatial.distance import cdist, pdist, squareform
 
 from dipkit.core.arrays import Array
 from dipkit.core.sort import sort
-from dipkit.core.valleys import count_valleys, thinning
+from dipkit.core.valleys import count_valleys, may_hide_rare_mode, thinning
 from dipkit.intake.notices import warn
 from dipkit.intake.sample import Sample
 from dipkit.methods.dip import table
@@ -50,7 +50,7 @@ _IF_MORE = (
 )
 IF_MORE_ON_LINE = (
     "Many evenly spaced modes, or a small one beside a large one, bend the ECDF too little for the "
-    "test. Look at a histogram with narrow bins, and fit shorter stretches on their own."
+    "test. Try locate_modes, which looks for those."
 )
 
 
@@ -96,11 +96,30 @@ def doubt_on_line(sample: Sample, spans: Sequence[tuple[int, int]]) -> Doubt | N
                 return Doubt("inside", (at,))
         if n_valleys >= len(spans) and sum(stop - start for start, stop in spans) < len(x):
             return Doubt("noise")
+    if doubt := _rare_mode(x, spans):
+        return doubt
     for at, (left, right) in enumerate(pairwise(spans)):
         middles = x.item(sum(left) // 2), x.item(sum(right) // 2)
         # The method's own test has seen a valley, so nothing short of a rise speaks against it.
         if thinning(x, *middles) > 1 and not _has_valley(x[left[0] : right[1]], ALPHA):
             return Doubt("between", (at, at + 1))
+    return None
+
+
+def _rare_mode(x: Array, spans: Sequence[tuple[int, int]]) -> Doubt | None:
+    """Scan each cluster and the noise beside it, if a quick look suggests that it is worth it."""
+    ends = [0, *((left[1] + right[0]) // 2 for left, right in pairwise(spans)), len(x)]
+    for at, ((first, stop), (start, end)) in enumerate(zip(pairwise(ends), spans, strict=False)):
+        if stop - first >= LEAST_POINTS and may_hide_rare_mode(x[first:stop]):
+            from dipkit.methods.modes.scan import Scan  # compiled only if it is used
+
+            ranks = np.arange(stop - first)
+            scan = Scan.of(np.array([x[first:stop], ranks, ranks]))
+            if scan.valley and scan.pvalue < ALPHA / len(spans):
+                is_inside = (
+                    start < first + scan.valley.left[1] and first + scan.valley.right[0] < end
+                )
+                return Doubt("inside", (at,)) if is_inside else Doubt("noise")
     return None
 
 

@@ -302,3 +302,11 @@ def test_sizer_finds_real_modes_only_and_takes_any_grid(rng):
     found = dk.sizer(ERUPTIONS, bandwidths=0.3, positions=[5, 1.5, 2.4, 3.8])
     assert (found.signs.tolist(), found.n_modes.tolist()) == ([[1, -1, 1, -1]], [2])
     assert dk.plot(found).to_bytes("png").startswith(b"\x89PNG")
+
+
+def test_a_far_code_does_not_decide_sizers_bandwidths(rng):
+    x = rng.normal(np.repeat([60, 85], 500), 5)
+    with pytest.warns(dk.DipkitWarning, match="999"):
+        coded = dk.sizer(np.r_[x, [999] * 55])
+    np.testing.assert_allclose(coded.bandwidths, dk.sizer(x).bandwidths, rtol=0.01)
+    assert coded.n_modes.max() == 2

@@ -50,8 +50,11 @@ def evidence_by_definition(x):
                 }
                 own = [math.exp(r) * (m / (m + 6)) ** 2 for m, r in ratios.items() if r > 1]
                 strengths.append(max(own, default=0))
-            weight = stride / n * size / (size + 1) * (1 + valley.mean() / gaps.mean())
-            total += min(strengths) * weight * taper
+            share = 1 + valley.mean() / gaps.mean()
+            if min(strengths) and share < 4.5:
+                lopsided = math.log(max(strengths) / min(strengths))
+                share /= math.exp(np.clip(lopsided / 3 - 1, 0, 1.1))
+            total += min(strengths) * stride / n * size / (size + 1) * share * taper
     return total
 
 

@@ -61,3 +61,12 @@ def test_one_mode_hides_no_valley_even_if_rounded_or_repeated(law, n, d, rng):
         assert hidden_valley(points, one) is None
     parts = KMeans(6, n_init=1, random_state=0).fit_predict(X)
     assert swallowed_groups(X, one, parts) is None
+
+
+@pytest.mark.parametrize("method", [dk.TailoredDip, dk.UniSplit])
+def test_a_rare_mode_is_found_or_named(method, rng):
+    is_told = []
+    for _ in range(20):
+        x = np.exp(rng.normal(np.repeat([0, 2.5, 5.5], [1700, 240, 60]), 0.3))
+        is_told.append(bool(warnings_of(model := method(), x)) or model.n_clusters_ == 3)
+    assert all(is_told)

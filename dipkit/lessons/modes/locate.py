@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -59,7 +59,7 @@ class LocateModesLesson(ModesLesson, method=locate_modes):
         RESAMPLED_ALPHA,
         SEED,
     )
-    topics = ("modes", "smoothing", "excess", "mode-test")
+    topics: ClassVar[Sequence[str]] = ("modes", "smoothing", "excess", "mode-test")
     cheap_up_to = 20_000
 
     @classmethod

@@ -3,19 +3,21 @@
 import copy
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from dipkit.core.arrays import Array
+from dipkit.core.scan import LEAST_WALL
 from dipkit.lessons.controls import Control
 from dipkit.lessons.drawing.chart import SampleChart, padded, robust_range
 from dipkit.lessons.lesson import Argument, View, argues, count, listed, narrates
 from dipkit.lessons.modes import valleys
 from dipkit.lessons.modes.base import MODES, RESAMPLED_ALPHA, Overrulings, modes
 from dipkit.lessons.modes.locate import LocateModesLesson, choice
-from dipkit.lessons.modes.pictures import arranged, level_on_axis, on_axis, over_histogram
+from dipkit.lessons.modes.pictures import arranged, level_on_axis, log_axis, on_axis, over_histogram
 from dipkit.methods.dip.pvalue import format_pvalue
 from dipkit.methods.modes import scan
 from dipkit.methods.modes.records import (
@@ -39,14 +41,16 @@ from dipkit.scene.marks import Line, Mark, Points, Span
 from dipkit.scene.scene import Limits, Panel, Row, Scene
 from dipkit.steps.step import Decision, Step
 
+_ROOM = 5  # times the width of the bulk, within which a few far points are kept on view
+_RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 _PLAINLY = 20  # times below alpha, a p-value's valley is plain to see
 
 
 class ScanLesson(LocateModesLesson):
     code: Sequence[str] = (
         "sort the values; they are one part",
-        "while chance can't explain the valleys: cut the best",
-        "smooth each part at its own width; find its mode",
+        "while a valley is significant: cut there",
+        "smooth each part, and find its mode",
         "find the lowest place between each two",
         "label the values by those antimodes",
     )
@@ -134,7 +138,7 @@ class ScanLesson(LocateModesLesson):
             each = "the values" if record.scan.k == 1 else "each part"
             words += f"Smooth {each} with a bandwidth that suits the width of the peak."
         if record.scan.k > 3:
-            return f"{words} The bands are the {record.scan.k} modes' 95% intervals."
+            return f"{words} The bands are the modes' 95% intervals."
         places = [
             f"{self.place(record, at)} ({self._interval(record, ends)})"
             for at, ends in zip(found.modes, found.mode_intervals, strict=True)
@@ -149,8 +153,8 @@ class ScanLesson(LocateModesLesson):
         return (
             f"{self._between(record)}, the density is lowest at "
             f"{self.place(record, record.antimodes[record.number])}. That antimode is the natural "
-            f"cut-off. Its 95% interval, {interval}, is where the density neither clearly falls nor "
-            "clearly rises."
+            f"cut-off. Its 95% interval, {interval}, is where the density neither clearly falls "
+            "nor clearly rises."
         )
 
     @narrates(line=5)
@@ -187,7 +191,11 @@ class ScanLesson(LocateModesLesson):
         """A rare mode looks like outliers, which the usual chart leaves out of view."""
         chart = copy.copy(super().chart(record))
         if isinstance(record, ScanRecord) and record.is_log:
-            chart.name = f"log₁₀ of {chart.name}"
+            chart.name += " (log scale)"
+        ends = chart.x.take([LEAST_WALL, chart.n - 1 - LEAST_WALL], mode="clip")
+        if np.ptp(ends) < _ROOM * np.ptp(chart.home):
+            low, high = padded(ends.min(), ends.max())
+            chart.home = min(low, chart.home[0]), max(high, chart.home[1])
         if isinstance(record, PartsRecord):
             x = on_axis(chart, record.scan.sums[0])
             shown = [robust_range(x[start:stop]) for start, stop in pairwise(record.scan.cuts)]
@@ -198,10 +206,15 @@ class ScanLesson(LocateModesLesson):
         return chart
 
     def scene(self, step: Step[ModesRecord], view: View | None = None) -> Scene:
-        scene, record = super().scene(step, view), step.record
-        if self._is_weighted or (isinstance(record, ScanRecord) and record.is_log):
-            return scene.with_panels(lambda panel: panel.but(is_data=False))  # nothing to drag
-        return scene
+        is_log = isinstance(step.record, ScanRecord) and step.record.is_log
+
+        def adapted(panel: Panel) -> Panel:
+            if is_log and panel.x.link == self.link:
+                panel = panel.but(x=replace(panel.x, ticks=log_axis("", *panel.x.limits).ticks))
+            return panel.but(is_data=False)  # its places are not the user's values
+
+        scene = super().scene(step, view)
+        return scene.with_panels(adapted) if is_log or self._is_weighted else scene
 
     def rows(self, record: ModesRecord, view: View) -> list[Row]:
         chart = self.chart(record)
@@ -258,7 +271,7 @@ class ScanTestLesson(ScanLesson):
     title = "A test of at most k modes"
     code = (
         "sort the values; they are one part",
-        "cut the best valleys until there are k parts; test the rest",
+        "cut into k parts; weigh the valleys left",
         "if p < α: more than k modes",
     )
     controls = (MODES, Control("method", METHODS), RESAMPLED_ALPHA)
@@ -284,7 +297,7 @@ class ScanTestLesson(ScanLesson):
 def _exp(logarithm: float) -> str:
     """A number that may be too large to compute, from its logarithm."""
     if logarithm > 13:
-        return f"about 10^{logarithm / math.log(10):.0f}"
+        return "about 10" + f"{logarithm / math.log(10):.0f}".translate(_RAISED)
     return f"{float(f'{math.exp(logarithm):.2g}'):,g}"
 
 

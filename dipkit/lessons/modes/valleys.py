@@ -58,7 +58,7 @@ def gaps_panel(
     gaps, means = (np.log10(np.maximum(widths, floor)) for widths in (gaps, means))
     marks: list[Mark] = [Points(at + 1, gaps, 4, color="noise")]
     if valley:
-        for windows, color, label in (([0, 2], "ink", "walls' mean"), ([1], "fails", "valley's")):
+        for windows, color, label in (([0, 2], "ink", "means"), ([1], "fails", "")):
             starts, stops = np.array(valley[:3])[windows].T + 0.5
             heights = means[windows]
             marks.append(Segments(starts, heights, stops, heights, 3, color=color, label=label))

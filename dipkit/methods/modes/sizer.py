@@ -11,6 +11,7 @@ import numpy as np
 from dipkit.core import kde
 from dipkit.core.arrays import Array
 from dipkit.intake.checks import as_vector, check_alpha, require_finite
+from dipkit.intake.notices import warn
 from dipkit.intake.sample import Sample
 from dipkit.intake.ties import Ties
 from dipkit.methods.modes.data import in_data_units, take_in
@@ -125,6 +126,22 @@ def _usual_places(points: Array) -> Array:
     return np.linspace(first - margin, last + margin, _POSITIONS)
 
 
+def _without_codes(sample: Sample, is_needed: bool) -> Array:
+    """The points, but for a spike that lies far beyond all the others."""
+    codes = [value for other in sample.ties._others for value, _ in other.spikes]
+    rest = sample.values[is_other := ~np.isin(sample.values, codes)]
+    if not (codes and is_needed and len(rest)):
+        return sample.points
+    far = [code for code in codes if not -1 <= (code - rest[0]) / (np.ptp(rest) or 1) <= 2]
+    if not far:
+        return sample.points
+    warn(
+        f"The many values at {far[0]:g} lie far from the rest, as a code for missing would, so the "
+        "map's range leaves them out. Drop them, or pass positions= and bandwidths= to see them."
+    )
+    return sample.points[is_other]
+
+
 def _given(name: str, values: Any, most: int, sample: Sample) -> Array:
     """A user's grid, in order and in the unit of the points."""
     grid = np.unique(require_finite(as_vector(np.atleast_1d(values), name), name, "Drop them."))
@@ -137,7 +154,7 @@ def _given(name: str, values: Any, most: int, sample: Sample) -> Array:
 
 
 def _grids(sample: Sample, positions: Any, bandwidths: Any) -> tuple[Array, Array]:
-    places = _usual_places(sample.points)
+    places = _usual_places(_without_codes(sample, positions is None or bandwidths is None))
     width = places[-1] - places[0]
     if positions is not None:
         places = _given("positions", positions, MAX_POSITIONS, sample)

@@ -38,12 +38,12 @@ def small_samples(found, two_normals):
     assert dk.locate_modes(two_normals(0)).too_small
 
 
-@says("up to three times as many", "mostly marked as marginal")
+@says("about twice as many", "mostly marked as marginal")
 def beside_a_peak():
     rng = np.random.default_rng(0)
     X = rng.random((1000, 500)) * np.where(rng.random((1000, 500)) < 0.3, 0.05, 1)
     found = dk.locate_modes(X, axis=1, scale="linear")
-    assert 0.07 < np.mean(found.k > 1) < 0.19
+    assert 0.07 < np.mean(found.k > 1) < 0.13
     assert found.marginal[found.k > 1].mean() > 0.5
 
 
