@@ -1,6 +1,7 @@
 """Generated shapes with known classes. UniForCE's rules were chosen without those in `HELD_OUT`."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -46,10 +47,35 @@ def _box(n: int, low: Any, high: Any) -> Callable[[Any], Any]:
     return lambda rng: rng.uniform(low, high, (n, len(low)))
 
 
+def _directions(rng: Any, n: int, d: int) -> Any:
+    points = rng.normal(size=(n, d))
+    return points / np.linalg.norm(points, axis=1, keepdims=True)
+
+
 def _shell(n: int, radius: float) -> Callable[[Any], Any]:
+    return lambda rng: rng.normal(radius * _directions(rng, n, 3), 0.05)
+
+
+def _ball(n: int, centre: Any, radius: float = 1.0) -> Callable[[Any], Any]:
+    d = len(centre)
+    return lambda rng: centre + radius * _directions(rng, n, d) * rng.random((n, 1)) ** (1 / d)
+
+
+def _triangle(n: int, *corners: Any) -> Callable[[Any], Any]:
+    return lambda rng: rng.dirichlet((1, 1, 1), n) @ np.array(corners)
+
+
+def _together(*parts: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    return lambda rng: np.vstack([part(rng) for part in parts])
+
+
+def _uneven(n: int, part: Callable[[int], Any], wave: Any, depth: float) -> Callable[[Any], Any]:
+    """A part whose density falls to a share `depth` and rises again, along the vector `wave`."""
+
     def draw(rng: Any) -> Any:
-        points = rng.normal(size=(n, 3))
-        return rng.normal(radius * points / np.linalg.norm(points, axis=1, keepdims=True), 0.05)
+        points = part(10 * n)(rng)
+        share = depth + (1 - depth) * np.cos(points @ wave) ** 2
+        return points[rng.random(len(points)) < share][:n]
 
     return draw
 
@@ -58,6 +84,16 @@ def _helix(n: int, sign: int) -> Callable[[Any], Any]:
     def draw(rng: Any) -> Any:
         t = rng.uniform(0, 10, n)
         return rng.normal(np.c_[sign * np.cos(t), sign * np.sin(t), t / 2], 0.1)
+
+    return draw
+
+
+def _sheet(n: int, d: int) -> Callable[[Any], Any]:
+    """A normal cloud of three features, bent at random into `d`."""
+
+    def draw(rng: Any) -> Any:
+        angles = rng.normal(size=(n, 3)) @ rng.normal(0, 0.35, (3, d)) + rng.uniform(0, 7, d)
+        return rng.normal(np.sin(angles), 0.25)
 
     return draw
 
@@ -81,6 +117,69 @@ DEVELOPMENT: dict[str, Maker] = {
     "clouds 5 s.d. apart, 150": _blobs(150, [(0, 0), (5, 0), (2.5, 4.4)]),
     "dense beside sparse": _parts(_cloud(100, (0, 0)), _cloud(100, (13, 0), 4)),
     "long thin bands": _parts(*(_box(2000, (0, y), (100, y + 1)) for y in (0, 3))),
+    # Groups that touch at a neck, or overlap a little.
+    "touching discs": _parts(_ball(300, (0, 0)), _ball(300, (2, 0))),
+    "triangles tip to tip": _parts(*(_triangle(350, (0, 0), (x, 0.8), (x, -0.8)) for x in (-1, 1))),
+    "touching balls in 3-D": _parts(*(_ball(150, centre) for centre in 1.42 * np.eye(3))),
+    "a disc in a bowl": _parts(
+        _ball(120, (0, 0.1), 0.8), _curve(200, 0.2, lambda t: 1.4 * np.exp(-1j * (0.3 + 2.5 * t)))
+    ),
+    "six clouds 4 s.d. apart": _blobs(1200, [(4 * i, 4 * j) for i in range(3) for j in range(2)]),
+    "five clouds 4.5 s.d. apart in 5-D": _blobs(600, 3.2 * np.eye(5)),
+    "small clouds by a large one": _parts(
+        _cloud(700, (0, 0)), _cloud(60, (5.5, 0)), _cloud(60, (-2, 5))
+    ),
+    # Narrow gaps with few points along them.
+    "two spirals, 300": _parts(_arm(150, 1), _arm(150, -1)),
+    "sparse moons, 150": lambda seed: make_moons((50, 100), noise=0.07, random_state=seed),
+    "a slit": _parts(_box(300, (0, 0), (1, 1)), _box(300, (1.12, 0), (2.12, 1))),
+    "close rings": _parts(_ring(200, 1, 0.04), _ring(150, 0.7, 0.04)),
+    # Sparse or thin groups, which have chance gaps, and shapes with corners and branches.
+    "a core in a sparse shell": _parts(_cloud(300, (0, 0, 0), 0.08), _shell(300, 1)),
+    "a core in a sparse ring": _parts(_cloud(400, (0, 0), 0.3), _ring(150, 3, 0.25)),
+    "a sparse arc by a dense one": _parts(
+        _curve(100, 0.1, lambda t: np.exp(3j * t)),
+        _curve(350, 0.07, lambda t: 1 + 0.3j - np.exp(3j * t)),
+    ),
+    "four thin arcs": _parts(
+        *(_curve(300, 0.03, lambda t, x=x: x + np.exp(1j * (3 * t - 1.5))) for x in range(4))
+    ),
+    "arcs that taper": _parts(
+        *(
+            _curve(800, 0.05, lambda t, r=r: r * np.exp(2.5j * np.arcsin(2 * t - 1) / 1.57))
+            for r in (1, 1.6)
+        )
+    ),
+    "uneven rings": _parts(
+        *(_uneven(1500, partial(_ring, radius=r, noise=0.08), (2, 1), 0.6) for r in (1, 2))
+    ),
+    "a core in an uneven shell": _parts(
+        _cloud(300, (0, 0, 0), 0.08), _uneven(400, partial(_shell, radius=1), (0, 0, 3), 0.35)
+    ),
+    "a cloud by an uneven arc": _parts(
+        _cloud(200, (0, 0), 0.1),
+        _uneven(500, partial(_curve, noise=0.08, path=lambda t: np.exp(3j * t)), (3, 0), 0.25),
+    ),
+    "letters": _parts(
+        _together(_box(400, (0, 0), (1, 5)), _box(240, (1, 0), (4, 1))),
+        _together(_box(320, (2, 4), (6, 5)), _box(160, (3.5, 2), (4.5, 4))),
+        _together(*(_box(400, (x, 0), (x + 1, 5)) for x in (7, 10)), _box(160, (8, 2), (10, 3))),
+    ),
+    "eight bent sheets in 12-D": _parts(*[_sheet(400, 12)] * 8),
+    "arcs and clouds in noise": _parts(
+        _curve(600, 0.06, lambda t: np.exp(3.1j * t)),
+        _curve(600, 0.06, lambda t: 1 + 0.5j - np.exp(3.1j * t)),
+        _cloud(200, (-0.7, -0.7), 0.12),
+        _cloud(200, (1.8, 1.2), 0.12),
+        _box(500, (-1.4, -1.2), (2.4, 1.6)),
+    ),
+    "bars and a ring in noise": _parts(
+        _box(900, (-5, -3), (-4, 3)),
+        _box(900, (-3, -3), (3, -2)),
+        _ring(1200, 1.5, 0.15),
+        _ball(500, (4, 1)),
+        _box(350, (-6, -4), (6, 4)),
+    ),
 }
 
 HELD_OUT: dict[str, Maker] = {

@@ -201,9 +201,9 @@ def test_each_count_is_printed_at_its_own_bar(rings):
     step = next(s for s in rings if s.kind == "border" and not s.decision.answer)
     (panel,) = titled(step, "The counts")
     bars = [mark for mark in panel.marks if isinstance(mark, Bars)]
-    assert [bar.y1 for bar in bars] == [*step.record.border.counts]
-    for bar in bars:
-        assert panel.x.ticks[round(bar.x0 + bar.x1) / 2].endswith(f": {bar.y1}")
+    for bar, count in zip(bars, step.record.border.counts, strict=True):
+        assert bar.y1 * (bar.x1 - bar.x0) / (bars[1].x1 - bars[1].x0) == pytest.approx(count)
+        assert panel.x.ticks[round(bar.x0 + bar.x1) / 2].endswith(f": {count}")
     assert not any(isinstance(mark, Text) for mark in panel.marks)
 
 

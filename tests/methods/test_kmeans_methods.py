@@ -117,14 +117,14 @@ def test_uniforce_warns_of_false_valleys_but_not_of_true_ones(rng):
         assert dk.UniForCE(random_state=0).fit(X).n_clusters_ == 5
 
 
-@given(st.integers(1, 300), st.sampled_from([1e-6, 0.001, 0.05]))
-def test_the_fewest_allowed_is_the_binomial_tests_by_its_mid_p_value(beside, alpha):
+@given(st.integers(1, 300), st.sampled_from([1e-6, 0.001, 0.05]), st.sampled_from([1, 2]))
+def test_the_fewest_allowed_is_the_binomial_tests_by_its_mid_p_value(beside, alpha, wider):
     def is_valley(count):
-        test = binomtest(count, count + beside, alternative="less")
-        own = binom.pmf(count, count + beside, 0.5)
+        test = binomtest(count, count + beside, 1 / (1 + wider), alternative="less")
+        own = binom.pmf(count, count + beside, 1 / (1 + wider))
         return count < beside / 2 and test.pvalue - own / 2 < alpha
 
-    fewest = fewest_allowed(beside, alpha, beside / 2)
+    fewest = fewest_allowed(beside, alpha, beside / 2, wider)
     assert not is_valley(fewest)
     assert fewest == 0 or is_valley(fewest - 1)
 
@@ -140,7 +140,8 @@ def test_the_counts_are_those_of_plain_geometry(d, rng):
         state, border = record.state, record.border
         assert np.all(state.trees[border.pairs] == state.trees[[*record.pair]])
         assert border.counts == tuple(border.histogram[[*bins]].sum() for bins in border.windows)
-        if np.isin(state.trees, state.trees[[*record.pair]]).sum() > 2:
+        is_grown = border.means is not None
+        if is_grown or np.isin(state.trees, state.trees[[*record.pair]]).sum() > 2:
             continue
         rows = np.flatnonzero(np.isin(state.labels, record.pair))
         places, squares = [], []
@@ -153,7 +154,7 @@ def test_the_counts_are_those_of_plain_geometry(d, rng):
             places.append(-np.diff(np.sum((ends - point) ** 2, axis=1))[0] / (2 * length**2))
             squares.append(np.sum((point - middle) ** 2) / length**2 - places[-1] ** 2)
         near = np.less_equal(squares, max(1.5**2, np.quantile(squares, 0.9)))
-        expected = np.histogram(np.compress(near, places), np.linspace(-2.5, 2.5, 41))[0]
+        expected = np.histogram(np.compress(near, places), np.linspace(-2.5, 2.5, 81))[0]
         np.testing.assert_array_equal(border.histogram, expected)
     for record in peaks:
         state, found = record.state, record.peaks

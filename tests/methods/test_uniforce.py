@@ -10,6 +10,7 @@ from sklearn.metrics import adjusted_rand_score
 
 import dipkit as dk
 from benchmarks.shapes import DEVELOPMENT, clouds
+from dipkit.lessons.api import lesson_of
 from dipkit.methods.kmeans import uniforce
 from dipkit.methods.kmeans.spanning import vote
 from tests.support import check_lesson
@@ -67,6 +68,32 @@ def test_hard_shapes_are_found_in_most_samples(name):
     samples = map(DEVELOPMENT[name], range(5))
     scores = [adjusted_rand_score(y, fitted(X, n_candidates=3).labels_) for X, y in samples]
     assert np.median(scores) > 0.9
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *("touching discs", "touching balls in 3-D"),
+        *("six clouds 4 s.d. apart", "four thin arcs", "two spirals"),
+    ],
+)
+def test_necks_and_overlaps_part_groups_but_bends_do_not(name):
+    samples = map(DEVELOPMENT[name], range(5))
+    assert sum(fitted(X).n_clusters_ == len(set(y)) for X, y in samples) >= 3
+
+
+def test_a_grown_pair_is_named_and_drawn_between_the_two_groups():
+    X, y = DEVELOPMENT["clouds 4 s.d. apart"](0)
+    run = dk.trace(dk.UniForCE(random_state=0), X)
+    step = [s for s in run if s.kind == "border" and not s.decision.answer][-1]
+    means = step.record.state.scaling.outward(step.record.border.means)
+    np.testing.assert_allclose(
+        np.sort(means[:, 0]), [X[y == 0, 0].mean(), X[y == 1, 0].mean()], atol=0.8
+    )
+    assert "The pair is grown" in step.text
+    forest, *_ = lesson_of(step).scene(step).panels()
+    (line,) = (mark for mark in forest.marks if mark.label == "grown pair")
+    np.testing.assert_allclose(np.r_[line.x0, line.y0, line.x1, line.y1], means.ravel())
 
 
 def test_a_split_is_a_step_and_a_given_number_of_subclusters_is_kept():

@@ -22,41 +22,47 @@ def _around(colors: Pair, middle: Color) -> list[Color]:
 
 
 def count_bars(
-    counts: Sequence[int], needed: int, names: Sequence[str], colors: Pair, view: View
+    counts: Sequence[int], needed: int, names: Sequence[str], wider: int, colors: Pair, view: View
 ) -> Panel:
-    """The three counts, and how high the middle one must be."""
+    """The three counts as areas, with sides so many times `wider`, and what the middle needs."""
     verdict = "passes" if counts[1] >= needed else "fails"
-    top = max(*counts, 1)
+    widths = np.array([wider, 1, wider])
+    heights, halves = (counts / widths).tolist(), (0.3 * widths / wider).tolist()
+    top = max(*heights, 1)
     marks: list[Mark] = [
-        Bars(at - 0.3, at + 0.3, 0, counts[at], color=color)
+        Bars(at - halves[at], at + halves[at], 0, heights[at], color=color)
         for at, color in enumerate(_around(colors, verdict if view.reveal else "ink"))
     ]
     if view.reveal:
         marks.append(Line([0.55, 1.45], needed, 2, dashed=True, label=f"needed: {needed:,}"))
     # Above a short bar, its count would seem to belong to the dashed line.
     ticks = {float(at): f"{names[at]}: {count:,}" for at, count in enumerate(counts)}
-    return Panel("The counts", Axis("", (-0.5, 2.5), ticks), Axis("points", (0, 1.1 * top)), marks)
+    y = Axis("points" if wider == 1 else "points per width", (0, 1.1 * top))
+    return Panel("The counts", Axis("", (-0.5, 2.5), ticks), y, marks)
 
 
 def border_pairs(record: BorderCounted, plane: Plane) -> Segments:
-    """The pairs that face each other across the border."""
-    ends = record.state.centres[record.border.pairs]
+    """The pairs that face each other across the border, or else the grown pair."""
+    means = record.border.means
+    ends = record.state.centres[record.border.pairs] if means is None else means[None]
     (x0, y0), (x1, y1) = plane(ends[:, 0]).T, plane(ends[:, 1]).T
-    return Segments(x0, y0, x1, y1, 1, dashed=True, label="border")
+    return Segments(
+        x0, y0, x1, y1, 1, dashed=True, label="border" if means is None else "grown pair"
+    )
 
 
 def straightened(record: BorderCounted, colors: Pair) -> Panel:
     """The points' distances from the border, with the three windows in colour."""
     heights, lefts, rights = record.border.histogram, BIN_EDGES[:-1], BIN_EDGES[1:]
-    rest = np.setdiff1d(range(len(heights)), record.border.windows)
+    rest = np.setdiff1d(range(len(heights)), np.concatenate(record.border.windows))
     parts = zip(map(list, record.border.windows), _around(colors, "ink"), strict=True)
     marks: list[Mark] = [Bars(lefts[rest], rights[rest], 0, heights[rest], color="grid")]
     for bins, color in parts:
         marks.append(Bars(lefts[bins], rights[bins], 0, heights[bins], color=color))
         ends = [lefts[bins[0]], rights[bins[-1]]]
         marks.append(Span(ends, ends, color="muted"))
-    reach = min(4 * (ends[1] - ends[0]), rights[-1])
-    x = Axis("distance, in lengths of the edge", (-reach, reach))
+    reach = min(4 * (ends[1] - ends[0]) / record.border.wider, rights[-1])
+    x = Axis("distance, in lengths of the pair", (-reach, reach))
     return Panel("Across the border", x, Axis("points", (0, 1.1 * max(heights.max(), 1))), marks)
 
 

@@ -133,7 +133,8 @@ def _counted(record: BorderCounted | PeaksCompared, plane: Plane, view: View) ->
         where = [_candidate(record, plane), *counts.balls(record, plane, colors)]
         close_up = counts.growing_balls(record, colors)
         found, needed, names = record.peaks.counts, record.peaks.needed, counts.BALLS
-    bars = counts.count_bars(found, needed, names, colors, view)
+    wider = record.border.wider if isinstance(record, BorderCounted) else 1
+    bars = counts.count_bars(found, needed, names, wider, colors, view)
     return beside(_forest(record, plane, view, sides, "", *where), close_up, bars)
 
 

@@ -141,15 +141,22 @@ class UniForCELesson(PlaneLesson[ForestRecord], method=UniForCE):
 
     @argues(line=7)
     def _border(self, record: BorderCounted, decision: Decision) -> Argument:
+        how = (
+            f"The trees face each other in {count(len(record.border.pairs), 'pair')}. Count their "
+            "points in three equal windows: on that border, and to either side."
+            if record.border.means is None
+            else "The pair is grown to take in more of both trees. Count points in a window at its "
+            "middle, and in one twice as wide to either side."
+        )
         return _count_argument(
             "the border",
-            f"The trees face each other in {count(len(record.border.pairs), 'pair')}. Count their "
-            "points in three equal windows: on that border, and to either side. A valley has under "
-            "two thirds of the smaller side, and fewer than chance allows.",
+            f"{how} A valley is under two thirds as dense as the emptier side, and has fewer "
+            "points than chance allows.",
             "The border's window holds",
             record.border.counts,
             decision,
             _JOINED if decision.overruled else "the border is no obstacle",
+            record.border.wider,
         )
 
     @argues(line=7)
@@ -248,7 +255,13 @@ class UniForCELesson(PlaneLesson[ForestRecord], method=UniForCE):
 
 
 def _count_argument(
-    topic: str, setup: str, holds: str, counts: Sequence[int], decision: Decision, if_yes: str
+    topic: str,
+    setup: str,
+    holds: str,
+    counts: Sequence[int],
+    decision: Decision,
+    if_yes: str,
+    wider: int = 1,
 ) -> Argument:
     first, middle, second = counts
     needed = f", and an edge needs {decision.threshold:,}." if decision.threshold else "."
@@ -262,6 +275,6 @@ def _count_argument(
         "there is no edge",
         is_close(middle + 0.5, decision.threshold, 0.2),
         # The bars show a shallow valley, but not what chance allows.
-        3 * middle >= 2 * min(first, second) or 3 * middle < 2 * decision.threshold,
+        3 * wider * middle >= 2 * min(first, second) or 3 * middle < 2 * decision.threshold,
         not decision.own_answer,
     )

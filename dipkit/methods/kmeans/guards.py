@@ -6,6 +6,7 @@ two clusters. The counts look at the two whole trees that an edge would join.
 
 import bisect
 import math
+from collections.abc import Iterator
 from typing import TypeVar
 
 import numpy as np
@@ -23,41 +24,54 @@ _LONGEST = 1.75  # a pair that is so many times longer crosses some other gap, s
 #: of the tested pair's own. Further out, a bending band would pile up in one window.
 _REACH, _OWN_SHARE = 1.5, 0.9
 _BORDER_DEPTH, _PEAK_DEPTH = 2 / 3, 1 / 3  # a valley holds less than this share of its lower side
-#: Of the histogram across a border, in lengths of the tested edge.
-BIN_EDGES = np.linspace(-2.5, 2.5, 41)
+#: Of the histogram across a border, in lengths of the pair.
+BIN_EDGES = np.linspace(-2.5, 2.5, 81)
 #: Windows of so many bins, from a quarter of the edge to all of it, and each one's share of alpha.
 #: k-means cuts along narrow chance gaps, so the narrowest needs more evidence.
-_WINDOW_LEVELS = {2: 0.01, 4: 1.0, 8: 1.0}
+_WINDOW_LEVELS = {4: 0.01, 8: 1.0, 16: 1.0}
+#: A grown pair takes so many points of either tree, as multiples of the smaller tree's number.
+_GROWTHS, _FEWEST_GROWN = (0.5, 1, 2), 10
+_BENT = 1.5  # a band bends away from the line if its middle is so much further out, in squares
+#: A grown pair's sets of three windows, as first and last edges. The sides are twice as wide, and
+#: so less often full by chance. Its means are rough, so the valley may be off their middle.
+_GROWN_WINDOWS = np.array(
+    [
+        len(BIN_EDGES) // 2 + shift + half * np.array([(-6, -2), (-1, 1), (2, 6)])
+        for half in (2, 3, 4)
+        for shift in (0, -2, 2)
+    ]
+)
 
 _Count = TypeVar("_Count", Border, Peaks)
 
 
-def valley_pvalue(count: int, beside: int) -> float:
-    """The chance of so small a count, next to a window of equal size with `beside` points.
+def valley_pvalue(count: int, beside: int, wider: int = 1) -> float:
+    """The chance of so small a count, next to `beside` points in a window so many times `wider`.
 
-    Without a valley, each point of the two windows is at least as likely to be in the middle one.
+    Without a valley, the middle window has at least its share of the two windows' points.
     The chance of this very count has half its weight, as in any mid-p-value.
     """
     if not beside:
         return 1.0
-    fewer = bdtr(count - 1, count + beside, 0.5) if count else 0.0
-    return float(fewer + bdtr(count, count + beside, 0.5)) / 2
+    share = 1 / (1 + wider)
+    fewer = bdtr(count - 1, count + beside, share) if count else 0.0
+    return float(fewer + bdtr(count, count + beside, share)) / 2
 
 
-def fewest_allowed(beside: int, alpha: float, shallow: float) -> int:
+def fewest_allowed(beside: int, alpha: float, shallow: float, wider: int = 1) -> int:
     """The smallest count that is no valley: chance allows it, or it is too `shallow` a one."""
     counts = range(math.ceil(shallow))
-    return bisect.bisect_left(counts, alpha, key=lambda count: valley_pvalue(count, beside))
+    return bisect.bisect_left(counts, alpha, key=lambda count: valley_pvalue(count, beside, wider))
 
 
 class Guards:
     """Counts points around fixed subclusters, whatever trees they are in by then."""
 
     def __init__(self, forest: Forest) -> None:
-        self._labels = forest.labels[forest.counted]
+        self._points, self._labels = forest.points[forest.counted], forest.labels[forest.counted]
         self._sizes = np.bincount(self._labels, minlength=len(forest.centres))
         # Any point's place beside the line through two centres follows from these squares.
-        self._to_points = cdist(forest.centres, forest.points[forest.counted], "sqeuclidean")
+        self._to_points = cdist(forest.centres, self._points, "sqeuclidean")
         self._between = cdist(forest.centres, forest.centres, "sqeuclidean")
         # The Gabriel graph: no third centre is in the ball that has the pair as its diameter.
         by_third = np.array([(row + self._between).min(axis=1) for row in self._between])
@@ -75,7 +89,10 @@ class Guards:
         return sorted(((a, b) for a, b in pairs), key=sparseness)
 
     def border(self, trees: Array, pair: Pair, alpha: float) -> Border:
-        """A window on the trees' border and one to either side, as wide as best shows a valley."""
+        """A window on the trees' border and one to either side, as wide as best shows a valley.
+
+        A narrow gap shows along the border's own pairs, and a neck or overlap along a grown pair.
+        """
         pairs, distances = self._across_border(trees, pair)
         histogram, found = np.histogram(distances, BIN_EDGES)[0], []
         for width, share in _WINDOW_LEVELS.items():
@@ -95,6 +112,8 @@ class Guards:
                     windows=(before, on, beyond),
                 )
             )
+        own_rows = [np.flatnonzero((trees == trees[end])[self._labels]) for end in pair]
+        found += [_along_grown(*grown, pairs, alpha) for grown in self._grown_pairs(own_rows, pair)]
         return _clearest(found)
 
     def peaks(self, trees: Array, pair: Pair, alpha: float) -> Peaks:
@@ -150,9 +169,53 @@ class Guards:
         is_near = lengths <= _LONGEST**2 * edge
         return pairs[is_near], along[is_near[own] & (across <= reach)] / math.sqrt(edge)
 
+    def _grown_pairs(self, own_rows: list[Array], pair: Pair) -> Iterator[tuple[Array, Array]]:
+        """The means of more and more points near the edge, and the trees' places on their line."""
+        to_edge = self._to_middle(pair)
+        first, second = (rows[to_edge[rows].argsort()] for rows in own_rows)
+        points, fewer = self._points[np.r_[first, second]], min(len(first), len(second))
+        for size in (int(growth * fewer) for growth in _GROWTHS):
+            if size < _FEWEST_GROWN:
+                continue
+            ends = np.arange(len(first))[:size], len(first) + np.arange(len(second))[:size]
+            means, own = np.array([points[rows].mean(axis=0) for rows in ends]), np.r_[ends]
+            squares = cdist(means, points, "sqeuclidean")
+            length = np.sum((means[1] - means[0]) ** 2) + 1e-100
+            along = (squares[0] - squares[1]) / (2 * length)
+            across = np.maximum(squares[0] / length - (along + 0.5) ** 2, 1e-9)
+            # A bend looks thin in the middle too, but there its points lie far from the line.
+            inward = across[own[np.abs(along[own]).argsort()]]
+            fifth = len(own) // 5
+            if np.median(inward[:fifth]) > _BENT * np.median(inward[fifth:-fifth]):
+                continue
+            for own_squares, rows in zip(squares, ends, strict=True):  # as in _across_border
+                own_squares[rows] *= (len(rows) / (len(rows) - 1)) ** 2
+            along = (squares[0] - squares[1]) / (2 * length)
+            yield means, along[across <= across[own].max()]
+
     def _to_middle(self, pair: Pair, rows: Array | slice = slice(None)) -> Array:
         first, second = (self._to_points[end][rows] for end in pair)
         return (first + second) / 2 - self._between[pair] / 4
+
+
+def _along_grown(means: Array, distances: Array, pairs: Array, alpha: float) -> Border:
+    """The windows that best show a valley between the `means`. All the sets share `alpha`."""
+    below = np.sort(distances).searchsorted(BIN_EDGES)
+    counts = np.diff(below[_GROWN_WINDOWS])[..., 0].tolist()
+    pvalues = [valley_pvalue(middle, min(first, second), 2) for first, middle, second in counts]
+    best = int(np.argmin(pvalues))
+    first, middle, second = counts[best]
+    before, on, beyond = (range(*ends) for ends in _GROWN_WINDOWS[best].tolist())
+    beside, level = min(first, second), alpha / len(_GROWN_WINDOWS)
+    return Border(
+        counts=(first, middle, second),
+        needed=fewest_allowed(beside, level, shallow=_BORDER_DEPTH * beside / 2, wider=2),
+        pvalue=pvalues[best],
+        pairs=pairs,
+        histogram=np.diff(below),
+        windows=(before, on, beyond),
+        means=means,
+    )
 
 
 def _clearest(found: list[_Count]) -> _Count:

@@ -38,10 +38,11 @@ class Ballot(NamedTuple):
 
 
 class Border(NamedTuple):
-    """The points in three equal windows: before the border along `pairs`, on it, and beyond it.
+    """The points in three windows: before the border along `pairs`, on it, and beyond it.
 
     The middle count is a valley if it is less than `needed`. The `histogram` holds the points'
-    signed distances from the border, and each of the `windows` is a range of its bins.
+    signed distances from the border, and each of the `windows` is a range of its bins. If the pair
+    was grown, the distances are along the line between its `means` instead.
     """
 
     counts: tuple[int, int, int]
@@ -50,6 +51,12 @@ class Border(NamedTuple):
     pairs: Array
     histogram: Array
     windows: tuple[range, range, range]
+    means: Array | None = None
+
+    @property
+    def wider(self) -> int:
+        """How many times as wide as the middle window either side's is."""
+        return len(self.windows[0]) // len(self.windows[1])
 
 
 class Peaks(NamedTuple):
