@@ -34,11 +34,11 @@ def _log_ratio(sums: Array, start: int, end: int, a: int, b: int, floor: float) 
     """The log-likelihood ratio by which points `a` to `b` are the denser, if above the floor."""
     thin, dense = sums[MASS, end] - sums[MASS, start], sums[MASS, b] - sums[MASS, a]
     narrow = max((sums[X, b] - sums[X, a]) / (sums[X, end] - sums[X, start]), _TIGHTEST)
-    if not narrow * thin < dense:
+    if not 0 < narrow * thin < dense:  # a running sum can lose weights that are far the least
         return 0.0
     squares = sums[SQUARES, end] - sums[SQUARES, start] + sums[SQUARES, b] - sums[SQUARES, a]
     total = thin + dense  # which is worth total**2 / squares points of equal weight
-    if not (dense - narrow * thin) ** 2 > floor * narrow * squares:
+    if not (dense - narrow * thin) ** 2 > floor * narrow * squares > 0:
         return 0.0  # this is Pearson's statistic, which is larger and needs no logarithm
     ratio = thin * math.log(thin / total * (1 + narrow))
     ratio += dense * math.log(dense / total * (1 + 1 / narrow))

@@ -148,12 +148,12 @@ def test_a_figure_on_her_axes_needs_no_second_fit(method, monkeypatch):
 @pytest.mark.parametrize("name", AWKWARD)
 def test_awkward_data_have_a_figure_or_a_remedy(name):
     found, ax = dk.locate_modes(AWKWARD[name]), Figure().subplots()
-    if 1e-150 < (np.abs(found.modes).max() or 1) < 1e150:
-        dk.plot(found, ax=ax).draw_without_rendering()
-        assert np.isfinite([ax.get_xlim(), ax.get_ylim()]).all()
-    else:
+    if name in ("largest", "subnormal"):
         with pytest.raises(ValueError, match="Rescale"):
             dk.plot(found, ax=ax)
+    else:
+        dk.plot(found, ax=ax).draw_without_rendering()
+        assert np.isfinite([ax.get_xlim(), ax.get_ylim()]).all()
 
 
 def test_decades_get_a_logarithmic_axis(rng):
@@ -179,3 +179,10 @@ def test_only_a_slow_call_shows_progress(method, unit, capsys, monkeypatch):
     monkeypatch.setattr(progress, "PATIENCE", 0)
     dk.locate_modes(WAITING, method=method, n_resamples=40)
     assert unit in capsys.readouterr().err
+
+
+def test_weights_of_wildly_different_sizes_leave_a_small_sample(rng):
+    for _ in range(20):
+        found = dk.locate_modes(rng.normal(size=500), weights=rng.lognormal(0, 12, 500))
+        assert found.too_small
+        assert np.isfinite(np.r_[found.pvalues, found.modes]).all()

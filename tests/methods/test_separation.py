@@ -3,6 +3,7 @@ import pytest
 from sklearn.cluster import KMeans
 from sklearn.datasets import make_blobs
 
+import dipkit as dk
 from dipkit.methods.separation import (
     doubt_in_space,
     hidden_valley,
@@ -11,6 +12,7 @@ from dipkit.methods.separation import (
     swallowed_groups,
 )
 from tests.clouds import LAYOUTS, clouds
+from tests.methods.warned import warnings_of
 from tests.unimodal import LAWS
 
 

@@ -25,14 +25,20 @@ def draw_modes(result: ModesResult, ax: "Axes") -> None:
     if result._subject is None:
         raise ValueError('There is nothing to draw, since x holds NaN. Pass nan_policy="omit".')
     x, weights = result._subject.X, result._subject.params.get("weights")
-    if (largest := np.abs(result.modes).max()) > 1e150 or 0 < largest < 1e-150:
-        raise ValueError(f"Modes near {largest:.1g} are beyond what axes can show. Rescale x.")
     groups = [own for own in np.split(x, x.searchsorted(result.antimodes)) if len(own)]
     is_log = result.scale == "log" or ax.get_xscale() == "log"
-    is_log = x[0] > 0 and (is_log or result.modes[-1] > _DECADES * max(result.modes[0], x[0]))
+    is_log = min(x[0], result.modes[0]) > 0 and (
+        is_log or result.modes[-1] / _DECADES > max(result.modes[0], x[0])
+    )
     on_axis = np.log10 if is_log else np.asarray
     shown = [robust_range(on_axis(own)) for own in groups]
-    edges = _edges(on_axis(x), np.min(shown), np.max(shown), result, is_log)
+    low, high = float(np.min(shown)), float(np.max(shown))
+    size = max(-low, high)
+    if size > (150 if is_log else 1e150) or 0 < size < 1e-150 or 0 < high - low < 1e-12 * size:
+        raise ValueError(
+            f"Axes cannot show values from {x[0]:.17g} to {x[-1]:.17g}. Rescale or centre them."
+        )
+    edges = _edges(on_axis(x), low, high, result, is_log)
     at = np.linspace(edges[0], edges[-1], 800)
     shares = np.histogram(_spread(on_axis(x), result), edges, weights=weights)[0]
     shares = shares / (len(x) if weights is None else weights.sum())

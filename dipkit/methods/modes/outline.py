@@ -58,7 +58,8 @@ def outline(data: Weighted, cuts: Array) -> Outline:
     sums, sample, x = data.sums, data.sample, data.sample.points
     middles, spreads, widths = np.transpose([_peak(sums, *ends) for ends in pairwise(cuts)])
     middles = middles.astype(int)
-    cells = x[np.array([sample.run_around(at) for at in middles.tolist()]) - [0, 1]]
+    runs = np.array([sample.run_around(at) for at in middles.tolist()])
+    cells = x[runs.clip(cuts[:-1, None], cuts[1:, None]) - [0, 1]]
     # A peak that is no wider than one recorded value's cell lies at that value.
     is_level, is_tied = spreads <= np.ptp(cells, axis=1), spreads == 0
     centres = np.where(is_level, sample.values[middles] * sample.scale, x[middles]).clip(*cells.T)
@@ -74,7 +75,7 @@ def outline(data: Weighted, cuts: Array) -> Outline:
         widths = widths * np.where(np.convolve(is_lost, [1, 1, 1])[1:-1], _SHRINK, 1)
     modes, spreads = np.where(is_level | is_lost, centres, tops), np.maximum(spreads, 1e-300)
     pairs = zip(pairwise(modes), pairwise(spreads), strict=True)
-    antimodes = np.array([_bottom(curve, x, *pair) for pair in pairs])
+    antimodes = np.array([_bottom(curve, x, *pair) for pair in pairs]).clip(modes[:-1], modes[1:])
     turns = np.insert(modes, np.arange(1, len(modes)), antimodes)
     intervals = _intervals(curve, turns)
     around_modes = _up_to_edges(x, curve, intervals[::2], turns, widths)
