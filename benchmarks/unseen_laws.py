@@ -1,20 +1,22 @@
 """Mixture laws with known modes, for measuring mode finders on about 2000 values."""
 
+from typing import Any
+
 import numpy as np
 from scipy import stats
 
 
-def _mix(shares, parts):
+def _mix(shares: Any, parts: list[Any]) -> list[tuple[float, Any]]:
     """Pair the parts with their shares, scaled to add up to 1."""
     weights = np.asarray(shares, dtype=float) / np.sum(shares)
     return [(float(weight), part) for weight, part in zip(weights, parts, strict=True)]
 
 
-def _gamma(shape, scale, loc=0.0):
+def _gamma(shape: float, scale: float, loc: float = 0.0) -> Any:
     return stats.gamma(shape, loc=loc, scale=scale)
 
 
-def _lognorm(median, sigma):
+def _lognorm(median: float, sigma: float) -> Any:
     return stats.lognorm(sigma, scale=median)
 
 

@@ -148,7 +148,7 @@ def test_a_figure_on_her_axes_needs_no_second_fit(method, monkeypatch):
 @pytest.mark.parametrize("name", AWKWARD)
 def test_awkward_data_have_a_figure_or_a_remedy(name):
     found, ax = dk.locate_modes(AWKWARD[name]), Figure().subplots()
-    if name in ("largest", "subnormal"):
+    if name in ("largest", "subnormal", "tiny", "huge", "offset"):
         with pytest.raises(ValueError, match="Rescale"):
             dk.plot(found, ax=ax)
     else:

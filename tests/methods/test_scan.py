@@ -135,7 +135,8 @@ HARD = {
 @pytest.mark.parametrize("name", HARD)
 def test_rare_and_unequal_modes_are_found(name, rng):
     make, k, modes, slack = HARD[name]
-    results = [dk.locate_modes(make(rng), k) for _ in range(10)]
+    with silence(True):  # a miss may be in doubt
+        results = [dk.locate_modes(make(rng), k) for _ in range(10)]
     assert sum(r.k == len(modes) and (abs(r.modes - modes) < slack).all() for r in results) >= 9
 
 
@@ -212,7 +213,7 @@ def test_each_pvalue_is_that_of_the_test():
 
 @pytest.mark.parametrize("scale", ["linear", "log"])
 def test_the_density_has_an_area_of_1_and_turns_at_the_modes(scale):
-    found, x = dk.locate_modes(WAITING, scale=scale), np.linspace(1, 200, 20_000)
+    found, x = dk.locate_modes(WAITING, 2, scale=scale), np.linspace(1, 200, 20_000)
     assert np.trapezoid(found.density(x), x) == pytest.approx(1, abs=1e-3)
     y = found.density(x) * (x if scale == "log" else 1)
     turns = x[

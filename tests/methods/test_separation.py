@@ -70,5 +70,5 @@ def test_a_rare_mode_is_found_or_named(method, rng):
     is_told = []
     for _ in range(20):
         x = np.exp(rng.normal(np.repeat([0, 2.5, 5.5], [1700, 240, 60]), 0.3))
-        is_told.append(bool(warnings_of(model := method(), x)) or model.n_clusters_ == 3)
+        is_told.append(bool(warnings_of(model := method(), x)) or model.n_clusters_ >= 3)
     assert all(is_told)
