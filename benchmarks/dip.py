@@ -11,6 +11,7 @@ from scipy.stats import gmean
 import dipkit as dk
 from benchmarks.tools import Rows, duration, load, race, versus
 from dipkit.methods.dip.test import _Test
+from tests.rare_dips import rare_dips
 
 peer_dip = partial(diptest.dipstat, allow_zero=False)
 peer_test = partial(diptest.diptest, allow_zero=False)
@@ -69,6 +70,19 @@ def bootstrap() -> Rows:
         yield {"threads": threads, **versus(*race(samples, ours, theirs), "diptest")}
 
 
+def tail() -> Rows:
+    """The table's p-value over the true one, at dips whose true one is known by simulation."""
+    exponents = np.array([3, 5, 6, 8, 12, 20])
+    for n in (4, 5, 8, 11, 20, 31, 50, 100, 300, 1000, 5000, 20_000):
+        # For the fewest points, rarer dips are within a rounding error of the largest.
+        deepest = 8 if n == 5 or n > 5000 else 12 if n < 20 or n > 1000 else 20
+        pvalues = 10.0 ** -exponents[exponents <= deepest]
+        particles = 8000 if n <= 100 else 4000 if n <= 1000 else 1000
+        ratios = dk.dip_pvalue(rare_dips(n, pvalues, particles, seed=0), n) / pvalues
+        cells = [f"{ratio:.2g}" for ratio in ratios] + [""] * (len(exponents) - len(ratios))
+        yield {"n": f"{n:,}", **{f"1e-{e}": cell for e, cell in zip(exponents, cells, strict=True)}}
+
+
 def reference(data: Path) -> Rows:
     """Beside R's diptest 0.76."""
     for name, dip, pvalue, interval in [
@@ -84,6 +98,8 @@ def reference(data: Path) -> Rows:
             "data": name,
             "dip differs by": f"{abs(result.statistic - dip):.0e}",
             "same modal interval": "yes" if result.modal_interval == interval else "no",
-            "p": f"{'< ' * result.pvalue_is_bound}{result.pvalue:.3g}",
+            "p": f"{result.pvalue:.0e}, extrapolated"
+            if result.pvalue_is_extrapolated
+            else f"{result.pvalue:.3g}",
             "R's p": pvalue,
         }

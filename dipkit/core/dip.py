@@ -125,8 +125,8 @@ def shrink(x: Array, rows: Array, state: Array, height: float) -> float:
                 if sign * ((up - a) * run - (x[uint64(across)] - origin) * rise) > tallest:
                     for i in range(start, stop):
                         excess = sign * ((i - a) * run - (x[uint64(i)] - origin) * rise)
-                        apex = i if excess > tallest else apex
-                        tallest = max(tallest, excess)
+                        if excess > tallest:
+                            apex, tallest = i, excess
                 start = stop
             if apex >= 0:
                 height = 1.0 + tallest / run

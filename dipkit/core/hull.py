@@ -62,10 +62,16 @@ def hull(x: Array, first: int, last: int, side: float, out: Array, at: int, work
                 across, up = (stop, start) if side > 0 else (start, stop)
                 if (x[uint64(across)] - origin) * rise > (up - left) * run:
                     i = start + stride
-                    while i <= stop:
-                        work[uint64(count)] = i
-                        count += (x[uint64(i)] - origin) * rise > (i - left) * run
-                        i += stride
+                    if stride == 1 and stop - start == _REFINE:  # the usual block, unrolled
+                        up_first = float(i - left)
+                        for k in range(_REFINE):
+                            work[uint64(count)] = i + k
+                            count += (x[uint64(i + k)] - origin) * rise > (up_first + k) * run
+                    else:
+                        while i <= stop:
+                            work[uint64(count)] = i
+                            count += (x[uint64(i)] - origin) * rise > (i - left) * run
+                            i += stride
                 start = stop
             count -= count > 0 and work[uint64(count - 1)] == right
             work[uint64(count)] = right

@@ -11,7 +11,7 @@ _NO_ROOM = np.empty(0, np.int64)
 
 def count_runs(x: Array) -> int:
     """The number of distinct values."""
-    return _runs(x, _NO_ROOM)
+    return find_runs(x, _NO_ROOM)
 
 
 def run_starts(x: Array) -> Array | None:
@@ -19,7 +19,7 @@ def run_starts(x: Array) -> Array | None:
     if (count := count_runs(x)) == len(x):
         return None
     starts = np.empty(count + 1, np.int64)
-    _runs(x, starts)
+    find_runs(x, starts)
     return starts
 
 
@@ -29,7 +29,8 @@ def _differ(value: float, following: float, blur: float) -> bool:
 
 
 @kernel(reads(f8), writes(i8))
-def _runs(x: Array, starts: Array) -> int:
+def find_runs(x: Array, starts: Array) -> int:
+    """Count the runs, and write where they start unless `starts` is empty."""
     n, count = len(x), 1
     blur = 1e-9 * (x[n - 1 - n // 20] - x[n // 20])
     if len(starts) == 0:  # with nothing to write, the loop is vectorised

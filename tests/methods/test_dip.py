@@ -75,7 +75,7 @@ def test_small_values_from_r(x, dip):
 
 def test_real_data_values_from_r(faithful):
     for x, dip, pvalue, interval in [
-        (faithful["eruptions"], 0.0923810263068759, 1e-4, (3.833, 4.833)),
+        (faithful["eruptions"], 0.0923810263068759, 0, (3.833, 4.833)),
         (faithful["waiting"], 0.041436887254902, 0.0018, (73, 86)),
         (dk.datasets.load_galaxies().data, 0.0353595233259567, 0.670, (19330, 20221)),
     ]:
@@ -227,7 +227,7 @@ def test_screening_columns_equals_testing_each(n, method, ties, rng):
     for name, column in vars(together).items():
         if name == "ties":
             assert list(column) == [result.ties for result in alone]
-        elif name != "_subject":
+        elif name not in ("_subject", "names"):
             np.testing.assert_allclose(
                 column, [getattr(r, name) for r in alone], 1e-12, 0, True, name
             )

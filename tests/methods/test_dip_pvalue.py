@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 import dipkit as dk
 from dipkit.methods.dip import sigmoid, table
+from tests.rare_dips import rare_dips
 
 
 @pytest.mark.parametrize("method", ["table", "function", "bootstrap"])
@@ -79,12 +80,45 @@ def test_bootstrap_is_seeded_and_the_same_on_any_number_of_threads():
 
 
 @pytest.mark.parametrize(
-    ("method", "bound"), [("table", 1e-4), ("function", 1e-300), ("bootstrap", 0.01)]
+    ("method", "bound"), [("table", 1e-300), ("function", 1e-300), ("bootstrap", 0.01)]
 )
 def test_an_unresolvable_pvalue_is_a_bound(method, bound):
     result = dk.dip_test([0, 1] * 20_000, method, n_resamples=99)
     assert (result.pvalue, result.pvalue_is_bound) == (bound, True)
     assert f"p < {bound:g}" in repr(result)
+
+
+@pytest.mark.parametrize("n", [4, 5, 8, 11, 30, 200])
+def test_the_extrapolated_tail_agrees_with_a_simulation(n):
+    pvalues = np.array([1e-3, 1e-6, 1e-8])
+    ratios = dk.dip_pvalue(rare_dips(n, pvalues, 1500, seed=0), n) / pvalues
+    assert 0.7 < ratios[0] < 1.4  # within the table, which checks the simulation
+    assert np.all((ratios > 0.5) & (ratios < 4))
+
+
+@pytest.mark.parametrize("n", [4, 5, 6, 7, 21, 22, 1001, 10**9])
+def test_the_tail_joins_the_table_and_ends_at_the_largest_dip(n):
+    last, largest = table.critical_dip(1e-4, n), n // 2 / (2 * n)
+    assert dk.dip_pvalue([last - 1e-13, last + 1e-13], n) == pytest.approx([1e-4] * 2, rel=1e-5)
+    dips = np.linspace(last, largest, 500)
+    logs = table.log_pvalue(dips, n)
+    assert np.all(np.diff(logs) < 0) and np.isfinite(logs).all()
+    assert logs.tolist() == [table.log_pvalue(dip, n) for dip in dips]
+    assert dk.dip_pvalue(largest, n) == dk.dip_pvalue(0.25, n) == 1e-300
+
+
+@pytest.mark.parametrize("method", ["table", "function"])
+def test_an_extrapolated_pvalue_is_marked_and_prints_no_digits(method, faithful):
+    far, near = (dk.dip_test(faithful[name], method) for name in ("eruptions", "waiting"))
+    assert far.pvalue == dk.dip_pvalue(far.statistic, 272, method) < 1e-6
+    assert far.pvalue_is_extrapolated is True and far.pvalue_is_bound is False
+    assert f"p ~ 1e{np.log10(far.pvalue):.0f} (extrapolated)" in repr(far)
+    assert not near.pvalue_is_extrapolated and "p = 0.00" in repr(near)
+
+
+def test_the_bootstrap_extrapolates_nothing():
+    result = dk.dip_test([0, 1] * 10, "bootstrap", n_resamples=99_999)
+    assert (result.pvalue, result.pvalue_is_extrapolated) == (1e-5, False)
 
 
 def test_a_level_below_the_table_can_still_reject():

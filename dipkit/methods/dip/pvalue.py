@@ -1,5 +1,6 @@
 """From a dip to its p-value, three ways."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -21,11 +22,12 @@ class Null:
         self._n_resamples = check_count("n_resamples", n_resamples)
         self._n_jobs = check_jobs(n_jobs)
         self._simulated: dict[int, Array] = {}
+        # Sentences say no more than "p < resolution", and no result holds less than `floor`.
         if method == "bootstrap":
             self._seed = as_seed(random_state)
-            self.resolution = 1 / (n_resamples + 1)
+            self.resolution = self.floor = 1 / (n_resamples + 1)
         else:
-            self.resolution = CURVES[method].RESOLUTION
+            self.resolution, self.floor = CURVES[method].RESOLUTION, sigmoid.RESOLUTION
 
     def simulated(self, n: int) -> Array:
         """The bootstrap's sorted dips."""
@@ -36,11 +38,15 @@ class Null:
         return self._simulated[n]
 
     def estimate(self, dip: Any, n: int) -> Any:
-        """The best guess at p, even below `resolution`. Verdicts rest on this."""
+        """The best guess at p, even below `floor`. Verdicts rest on this."""
         if self.method != "bootstrap":
             return np.exp(CURVES[self.method].log_pvalue(dip, n))
         smaller = self.simulated(n).searchsorted(dip * (1 - 1e-12))
         return (self._n_resamples - smaller + 1) / (self._n_resamples + 1)
+
+    def is_extrapolated(self, pvalue: Any) -> Any:
+        """Whether an estimate lies beyond the simulations that a curve rests on."""
+        return (pvalue < table.RESOLUTION) & (self.method != "bootstrap")
 
 
 def format_pvalue(pvalue: float, resolution: float = table.RESOLUTION) -> str:
@@ -48,6 +54,11 @@ def format_pvalue(pvalue: float, resolution: float = table.RESOLUTION) -> str:
     if pvalue <= resolution:
         return f"p < {resolution:.2g}"
     return f"p = {pvalue:.3g}" if pvalue >= 0.01 else f"p = {pvalue:.2g}"
+
+
+def format_extrapolated(pvalue: float) -> str:
+    """Write "p ~ 1e-12 (extrapolated)": the nearest power of ten, since no digit is certain."""
+    return f"p ~ 1e{round(math.log10(pvalue))} (extrapolated)"
 
 
 def dip_pvalue(
@@ -73,14 +84,15 @@ def dip_pvalue(
     Returns
     -------
     float or ndarray
-        Never 0. The least value is an upper bound: 1e-4 for the table, 1e-300 for the function
-        and 1 / (n_resamples + 1) for the bootstrap.
+        Never 0. Below 1e-4 the table and the function are extrapolated: trust at most the order
+        of magnitude. The least value is an upper bound: 1e-300 for those two, and
+        1 / (n_resamples + 1) for the bootstrap.
 
     Examples
     --------
     >>> import dipkit as dk
-    >>> round(dk.dip_pvalue(0.04, 100), 1), dk.dip_pvalue(0.04, 1000)
-    (0.3, 0.0001)
+    >>> round(dk.dip_pvalue(0.04, 100), 1), f"{dk.dip_pvalue(0.04, 1000):.0e}"
+    (0.3, '9e-12')
     """
     null = Null(method, n_resamples, random_state, n_jobs)
     dips, sizes = as_numbers(dip, "dip"), as_numbers(n, "n")
@@ -98,5 +110,5 @@ def dip_pvalue(
     pvalues = np.empty(dips.shape)
     for size in np.unique(sizes):
         chosen = sizes == size
-        pvalues[chosen] = np.maximum(null.estimate(dips[chosen], int(size)), null.resolution)
+        pvalues[chosen] = np.maximum(null.estimate(dips[chosen], int(size)), null.floor)
     return pvalues if pvalues.ndim else float(pvalues)

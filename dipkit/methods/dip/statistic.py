@@ -1,5 +1,7 @@
 """The dip of one sample, or of every slice along an axis."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache, partial
 from typing import Any, NamedTuple
 
@@ -19,7 +21,8 @@ from dipkit.intake.checks import (
 from dipkit.intake.counts import as_counts, repeated
 from dipkit.intake.notices import warn
 from dipkit.intake.sample import HUGE, safe_scale
-from dipkit.methods.dip.batch import in_tasks, measure_rows
+from dipkit.methods.dip.batch import DIP, in_tasks, measure_rows
+from dipkit.methods.dip.labels import Labels, labels_along
 from dipkit.steps.parallel import run_all
 
 _FLOAT = np.dtype(float)
@@ -91,18 +94,23 @@ def dip(
     check_choice("nan_policy", nan_policy, NAN_POLICIES)
     check_flag("assume_sorted", assume_sorted)
     check_jobs(n_jobs)
-    if counts is not None:
-        samples, shape = (one_sample(x)[None], ()) if axis is None else slices(x, axis)
-        tables = zip(samples, counts_for(counts, samples, np.shape(x), axis), strict=True)
-        counted = (partial(_dip_of_table, *table, nan_policy) for table in tables)
-        dips = run_all(counted, n_jobs)
-        return np.reshape(dips, shape) if shape else dips[0]
-    if axis is None:
-        return _dips([one_sample(x)], assume_sorted, nan_policy)[0]
-    samples, shape = slices(x, axis)
-    each = _dips if assume_sorted else partial(_dips_at_once, samples.size)
-    tasks = (partial(each, samples[at], assume_sorted, nan_policy) for at in in_tasks(samples))
-    return np.concatenate(run_all(tasks, n_jobs)).reshape(shape)[()]
+    samples, shape = (one_sample(x)[None], ()) if axis is None else slices(x, axis)
+    labels = labels_along(x, axis, shape)
+    rows = None if counts is None else counts_for(counts, samples, np.shape(x), axis)
+    with naming_faults(samples, rows, assume_sorted, nan_policy, labels):
+        if rows is not None:
+            tables = zip(samples, rows, strict=True)
+            counted = (partial(_dip_of_table, *table, nan_policy) for table in tables)
+            dips = np.array(run_all(counted, n_jobs))
+        elif axis is None:
+            dips = np.array(_dips(samples, assume_sorted, nan_policy))
+        else:
+            each = _dips if assume_sorted else partial(_dips_at_once, samples.size)
+            parts = (samples[at] for at in in_tasks(samples))
+            tasks = (partial(each, part, assume_sorted, nan_policy) for part in parts)
+            dips = np.concatenate(run_all(tasks, n_jobs))
+    warn_of_empty(dips, nan_policy, labels)
+    return dips.reshape(shape) if shape else dips.item()
 
 
 def plainly_sorted(x: Array) -> Array | None:
@@ -136,7 +144,7 @@ def counts_for(counts: Any, samples: Array, shape: tuple[int, ...], axis: int | 
     return as_counts(counts, samples.shape)
 
 
-def sorted_sample(x: Array, assume_sorted: bool, nan_policy: str) -> Array | None:
+def sorted_sample(x: Array, assume_sorted: bool, nan_policy: str, name: str = "x") -> Array | None:
     """A contiguous vector's finite values in order, or None if its result is to be NaN."""
     values = x if assume_sorted else sort(x)
     in_order = not assume_sorted or bool((values[1:] >= values[:-1]).all())
@@ -145,16 +153,40 @@ def sorted_sample(x: Array, assume_sorted: bool, nan_policy: str) -> Array | Non
     present = values[~np.isnan(values)]
     require_finite(
         values if nan_policy == "raise" else present,
+        name,
         remedy="Drop them, or pass nan_policy='omit'.",
     )
     if (present[1:] < present[:-1]).any():
-        raise ValueError("x is not in increasing order. Sort it, or drop assume_sorted=True.")
-    if nan_policy == "propagate":
-        return None
-    if len(present) == 0:
-        warn("A sample holds only NaN, so its result is NaN.")
-        return None
-    return present
+        raise ValueError(f"{name} is not in increasing order. Sort it, or drop assume_sorted=True.")
+    return present if len(present) and nan_policy != "propagate" else None
+
+
+@contextmanager
+def naming_faults(
+    samples: Array, counts: Array | None, assume_sorted: bool, nan_policy: str, labels: Labels
+) -> Iterator[None]:
+    """If a screen refuses its data, say which sample is the first at fault."""
+    try:
+        yield
+    except ValueError:
+        for at, x in enumerate(samples if labels.shape else ()):
+            values = np.ascontiguousarray(x) if counts is None else repeated(x, counts[at])
+            label = labels.of([at])
+            try:
+                sorted_sample(
+                    values, assume_sorted, nan_policy, f"{label[0].upper()}{label[1:]} of x"
+                )
+            except ValueError as named:
+                raise named from None
+        raise
+
+
+def warn_of_empty(dips: Any, nan_policy: str, labels: Labels) -> None:
+    """One warning for all the samples of which nothing was left to measure."""
+    if nan_policy == "omit" and (empty := np.flatnonzero(np.isnan(dips)).tolist()):
+        where = labels.of(empty) if labels.shape else "x"
+        results = "their results are" if len(empty) > 1 else "its result is"
+        warn(f"There is only NaN in {where}, so {results} NaN.")
 
 
 def _plain_dip(x: Array) -> float:
@@ -182,9 +214,9 @@ def _dip_of_table(x: Array, counts: Array, nan_policy: str) -> float:
 
 
 def _dips_at_once(n_values: int, samples: Array, assume_sorted: bool, nan_policy: str) -> Array:
-    _, ordinary, dips, _ = measure_rows(samples, n_values)
-    if not ordinary.all():
-        dips[~ordinary] = _dips(samples[~ordinary], assume_sorted, nan_policy)
+    dips = measure_rows(samples, n_values, with_ties=False)[:, DIP]
+    if (special := np.isnan(dips)).any():
+        dips[special] = _dips(samples[special], assume_sorted, nan_policy)
     return dips
 
 

@@ -1,7 +1,7 @@
 """p-values from the table that scripts/make_dip_table.py simulates.
 
 sqrt(n) * dip has a limiting distribution, so that is what is interpolated, linearly in sqrt(n).
-Past the largest n it is held at its last value.
+Past the largest n it is held at its last value. Past the smallest p-value, tail.py takes over.
 """
 
 import bisect
@@ -13,9 +13,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dipkit.core.arrays import Array
+from dipkit.methods.dip.tail import log_tail
 
 RESOLUTION = 1e-4  # the smallest simulated p-value
-_FAR = -1e12  # the log p of a last knot, beyond any dip
+_LOG_RESOLUTION = math.log(RESOLUTION)
 
 
 class _Table(NamedTuple):
@@ -32,11 +33,7 @@ def _table() -> _Table:
     least = 0.5 / sizes
     scaled = roots * np.hstack([least, np.maximum(rows[:, 1:], least)])
     log_pvalues = np.log(np.array([1, *header.split(",")[1:]], float))
-    # The tail is Gaussian, like Kolmogorov's: log p falls in proportion to n * dip**2.
-    anchor = int(np.argmin(np.abs(log_pvalues - math.log(0.01))))
-    slope = (scaled[:, -1] ** 2 - scaled[:, anchor] ** 2) / (log_pvalues[-1] - log_pvalues[anchor])
-    far = np.sqrt(scaled[:, -1] ** 2 + slope * (_FAR - log_pvalues[-1]))
-    return _Table(roots.ravel().tolist(), np.c_[scaled, far], np.append(log_pvalues, _FAR))
+    return _Table(roots.ravel().tolist(), scaled, log_pvalues)
 
 
 @functools.lru_cache(maxsize=4096)
@@ -49,13 +46,28 @@ def _squared_quantiles(n: int) -> Array:
     return row * row / n
 
 
+@functools.lru_cache(maxsize=4096)
+def _tail_offset(n: int) -> float:
+    """What joins the tail to the table's last entry."""
+    return _LOG_RESOLUTION - log_tail(math.sqrt(_squared_quantiles(n)[-1]), n)
+
+
 def log_pvalue(dip: Any, n: int) -> Any:
-    """log p of one dip or an array of dips, extrapolated below RESOLUTION so that it ranks."""
+    """log p of one dip or an array of dips, extrapolated below RESOLUTION."""
     # Small samples often have the least possible dip, which is then no evidence at all.
     informative = (dip > 0.5 / n * (1 + 1e-9)) & (n >= 4)
-    return np.interp(dip * dip * informative, _squared_quantiles(n), _table().log_pvalues)
+    squared, quantiles = dip * dip * informative, _squared_quantiles(n)
+    beyond = squared > quantiles.item(-1)
+    if not isinstance(beyond, np.ndarray):
+        if beyond:
+            return _tail_offset(n) + log_tail(float(dip), n)
+        return np.interp(squared, quantiles, _table().log_pvalues)
+    logs = np.interp(squared, quantiles, _table().log_pvalues)
+    if beyond.any():
+        logs[beyond] = np.add(_tail_offset(n), [log_tail(far, n) for far in dip[beyond].tolist()])
+    return logs
 
 
 def critical_dip(pvalue: Any, n: int) -> Any:
-    """The dip that a uniform sample of `n` points exceeds with probability `pvalue`."""
+    """The dip that `n` uniform points exceed with probability `pvalue`, of RESOLUTION or more."""
     return np.sqrt(np.interp(-np.log(pvalue), -_table().log_pvalues, _squared_quantiles(n)))

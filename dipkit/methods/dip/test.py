@@ -1,14 +1,11 @@
 """The dip test of unimodality (Hartigan and Hartigan 1985)."""
 
-from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 
 from dipkit.core.arrays import Array
-from dipkit.core.dip import CORNER, HIGH, LOW
-from dipkit.core.runs import count_runs
 from dipkit.intake.checks import check_alpha, check_choice, check_flag
 from dipkit.intake.containers import column_names
 from dipkit.intake.counts import as_counts, repeated
@@ -16,90 +13,36 @@ from dipkit.intake.features import check_resolutions
 from dipkit.intake.notices import warn
 from dipkit.intake.sample import TIES, Sample, as_given, prepare
 from dipkit.intake.ties import Ties
-from dipkit.methods.dip.batch import in_tasks, measure_rows
+from dipkit.methods.dip.batch import DIP, DISTINCT, INTERVAL, TRIANGLE, in_tasks, measure_rows
+from dipkit.methods.dip.labels import Labels, labels_along
 from dipkit.methods.dip.pvalue import Null, format_pvalue
 from dipkit.methods.dip.records import Compared, DipFound, Finished, Started
+from dipkit.methods.dip.result import DipTestResult, rejection
 from dipkit.methods.dip.rounds import initial_state, rounds
 from dipkit.methods.dip.statistic import (
     NAN_POLICIES,
     Dip,
     counts_for,
     measure,
+    naming_faults,
     one_sample,
     plainly_sorted,
     slices,
     sorted_sample,
+    warn_of_empty,
 )
 from dipkit.steps.doubts import Answer, checked, verdict_in_words, warn_of_doubts
-from dipkit.steps.own.calls import as_decided, overruled_pvalue
+from dipkit.steps.own.calls import as_decided
 from dipkit.steps.parallel import run_all
-from dipkit.steps.step import Decision, Run, Step
+from dipkit.steps.step import Run, Step
 from dipkit.steps.steppable import steppable
 from dipkit.steps.subject import Subject
 
 _NO_TRIANGLE = (np.nan,) * 3
 _NO_DATA = Ties("none", 0)
 _Columns = dict[str, Array]
-
-
-@dataclass(frozen=True, repr=False)
-class DipTestResult:
-    """What `dip_test` found. With `axis`, each field has an entry per sample.
-
-    Attributes
-    ----------
-    statistic, pvalue : float
-        The dip and its p-value, which is never 0.
-    pvalue_is_bound : bool
-        Whether the true p-value is below `pvalue`, too small for the method to resolve.
-    unimodal : bool
-        False if the test rejects unimodality at `alpha`. True is no proof of it.
-    modal_interval : (float, float)
-        Where the closest unimodal distribution is steepest, in data units.
-    modal_triangle : (float, float, float)
-        The three values that decide the dip; NaN if the dip is the least possible, 1/(2n).
-    n : int
-        The number of values tested.
-    ties : Ties
-        What was found in the ties, and done about them. Print it to read that in words.
-    """
-
-    statistic: Any
-    pvalue: Any
-    pvalue_is_bound: Any
-    unimodal: Any
-    modal_interval: Any
-    modal_triangle: Any
-    n: Any
-    _subject: Subject | None = field(default=None, compare=False)  # lets `plot` draw the result
-    ties: Any = field(default=None, compare=False)
-
-    def __repr__(self) -> str:
-        if np.ndim(self.statistic):
-            floor = self.pvalue[self.pvalue_is_bound]
-            bound = f", where {floor[0]:.2g} is an upper bound" if floor.size else ""
-            return f"DipTestResult(statistic={self.statistic}, pvalue={self.pvalue}{bound})"
-        low, high = self.modal_interval
-        return (
-            f"DipTestResult(dip = {self.statistic:.4g}, "
-            f"{format_pvalue(self.pvalue, self.pvalue if self.pvalue_is_bound else 0)}, "
-            f"modal interval {low:.6g} to {high:.6g}, n = {self.n})"
-        )
-
-    def _decision(self) -> Decision:
-        assert self._subject
-        return _rejection(self.pvalue, self._subject.params["alpha"], not self.unimodal)
-
-    def _opposite(self) -> "DipTestResult":
-        pvalue = overruled_pvalue(rejects=self.unimodal)
-        return replace(self, pvalue=pvalue, pvalue_is_bound=False, unimodal=not self.unimodal)
-
-
-def _rejection(pvalue: float, alpha: float, rejects: bool) -> Decision:
-    return Decision("Reject unimodality?", pvalue, alpha, bool(rejects))
-
-
-_FIELDS = [name for name in DipTestResult.__dataclass_fields__ if name != "_subject"]
+_Found = tuple[_Columns, list[str]]  # each field's values, and how rounding changes each verdict
+_FIELDS = [name for name in DipTestResult.__dataclass_fields__ if name not in ("_subject", "names")]
 
 
 class _Test:
@@ -140,7 +83,7 @@ class _Test:
         return 1 + (self.pvalue(measure(sample.points), sample) < self.alpha)
 
     def result(self, sample: Sample, dip: Dip, pvalue: float, unimodal: bool) -> DipTestResult:
-        x, floor, ties = sample.values, self.null.resolution, sample.ties
+        x, floor, ties = sample.values, self.null.floor, sample.ties
         if ties._others:
             answer = Answer(2 - unimodal, self.count, verdict_in_words)
             (ties,) = checked(sample.recorded[:, None], [ties], [None], answer)
@@ -155,6 +98,7 @@ class _Test:
             len(x),
             Subject(dip_test, self.params, sample.recorded),
             ties,
+            self.null.is_extrapolated(pvalue),
         )
 
     def __call__(
@@ -174,35 +118,46 @@ class _Test:
             )
         return self.result(sample, dip, pvalue, pvalue >= self.alpha), rounding
 
-    def each(self, samples: Array, resolutions: Any, counts: Any) -> tuple[_Columns, list[str]]:
-        """Each field's values for many samples, and how rounding changes verdicts."""
+    def each(self, samples: Array, resolutions: Any, counts: Any) -> _Found:
+        """Test many samples, one by one."""
         results, notes = zip(*map(self, samples, resolutions, counts), strict=True)
         columns = {name: np.array([getattr(found, name) for found in results]) for name in _FIELDS}
-        return columns, [note for note in notes if note]
+        return columns, list(notes)
 
-    def each_as_given(self, samples: Array, n_values: int) -> tuple[_Columns, list[str]]:
+    def each_in_tasks(self, samples: Array, resolutions: Any, counts: Any) -> _Found:
+        """As `each`, shared among the jobs."""
+        tasks = ((samples[at], resolutions[at], counts[at]) for at in in_tasks(samples))
+        parts = run_all((partial(self.each, *task) for task in tasks), self.params["n_jobs"])
+        columns = {name: np.concatenate([part[name] for part, _ in parts]) for name in _FIELDS}
+        return columns, [note for _, notes in parts for note in notes]
+
+    def each_as_given(self, samples: Array) -> _Found:
         """As `each`, but at once for all the samples that need no special care."""
-        values, ordinary, dips, states = measure_rows(samples, n_values)
-        n, floor = values.shape[1], self.null.resolution
-        pvalues, distinct = self.null.estimate(dips, n), [*map(count_runs, values)]
-        corners = states[:, CORNER:]
+        tasks = (partial(measure_rows, samples[at], samples.size) for at in in_tasks(samples))
+        found = np.concatenate(run_all(tasks, self.params["n_jobs"]))
+        n, floor, special = samples.shape[1], self.null.floor, np.isnan(found[:, DIP])
+        found[special] = 0
+        pvalues = self.null.estimate(found[:, DIP], n)
+        distinct, which = np.unique(found[:, DISTINCT].astype(int), return_inverse=True)
         columns = {
-            "statistic": dips,
+            "statistic": found[:, DIP].copy(),
             "pvalue": np.maximum(pvalues, floor),
             "pvalue_is_bound": pvalues <= floor,
+            "pvalue_is_extrapolated": self.null.is_extrapolated(pvalues),
             "unimodal": pvalues >= self.alpha,
-            "modal_interval": np.take_along_axis(values, states[:, [LOW, HIGH]], 1),
-            "modal_triangle": np.where(corners < 0, np.nan, np.take_along_axis(values, corners, 1)),
-            "n": np.full(len(values), n),
-            "ties": np.fromiter((as_given(count, n) for count in distinct), object),
+            "modal_interval": found[:, INTERVAL].copy(),
+            "modal_triangle": found[:, TRIANGLE].copy(),
+            "n": np.full(len(samples), n),
+            "ties": np.fromiter((as_given(count, n) for count in distinct.tolist()), object)[which],
         }
-        may_be_rounding = np.less(distinct, n) & ~(columns["unimodal"] & (self.ties == "keep"))
-        if not (special := ~ordinary | may_be_rounding).any():
-            return columns, []
-        theirs, notes = self.each(samples[special], *[[None] * special.sum()] * 2)
-        for name, column in columns.items():
-            column[special] = theirs[name]
-        return columns, notes
+        notes = np.full(len(samples), "", object)
+        may_be_rounding = (distinct[which] < n) & ~(columns["unimodal"] & (self.ties == "keep"))
+        if (special := special | may_be_rounding).any():
+            chosen, unset = samples if special.all() else samples[special], [None] * special.sum()
+            theirs, notes[special] = self.each_in_tasks(chosen, unset, unset)
+            for name, column in columns.items():
+                column[special] = theirs[name]
+        return columns, notes.tolist()
 
 
 @lru_cache(64, typed=True)  # checking the settings takes longer than a small test
@@ -227,7 +182,7 @@ def _walk_through(x: Any, counts: Any = None, **params: Any) -> Run[DipTestResul
     yield Step(DipFound(state))
 
     pvalue = test.pvalue(state.dip, sample)
-    decision = _rejection(pvalue, test.alpha, pvalue < test.alpha)
+    decision = rejection(pvalue, test.alpha, pvalue < test.alpha)
     rejected = yield Step(Compared(state, test.null, pvalue), decision)
     yield Step(
         Finished(
@@ -278,53 +233,58 @@ def dip_test(
     --------
     >>> import dipkit as dk
     >>> dk.dip_test(dk.datasets.load_faithful().data[:, 0])
-    DipTestResult(dip = 0.09238, p < 0.0001, modal interval 3.833 to 4.833, n = 272)
+    DipTestResult(dip = 0.09238, p ~ 1e-18 (extrapolated), modal interval 3.833 to 4.833, n = 272)
     """
     is_one = axis is None and resolution is None and counts is None and assume_sorted is False
     is_exact = random_state is None and n_jobs is None and n_resamples is _DEFAULTS["n_resamples"]
     are_plain = type(alpha) is float and type(method) is type(ties) is type(nan_policy) is str
     if is_one and is_exact and are_plain and method != "bootstrap":
         result, note = _usual_test(method, alpha, ties, nan_policy)(one_sample(x), None, None)
-        if note or (result.ties or _NO_DATA).doubtful:
-            _warn(alpha, [note] * bool(note), [result.ties])
+        if note or not result.n or result.ties.doubtful:
+            warn_of_empty(result.statistic, nan_policy, Labels())
+            _warn(alpha, [note], [result.ties], Labels())
         return as_decided(result)
     given = locals()
     test = _Test({name: given[name] for name in _DEFAULTS} | {"axis": None})
     samples, shape = (one_sample(x)[None], ()) if axis is None else slices(x, axis)
     names = column_names(x) if axis in (None, 0) else None
     resolutions = check_resolutions(resolution, len(samples), names)
-    rows: Any = [None] * len(samples)
-    if counts is not None:
-        rows = counts_for(counts, samples, np.shape(x), axis)
+    tables = None if counts is None else counts_for(counts, samples, np.shape(x), axis)
+    rows: Any = [None] * len(samples) if tables is None else tables
+    labels = labels_along(x, axis, shape)
     if not shape:
         test.params["resolution"] = resolutions[0]
         result, note = test(samples[0], resolutions[0], rows[0])
-        _warn(alpha, [note] * bool(note), [result.ties])
+        warn_of_empty(result.statistic, nan_policy, labels)
+        _warn(alpha, [note], [result.ties], labels)
         return as_decided(result)
-    if method == "bootstrap":  # the samples share one simulation, which takes the jobs
-        parts = [test.each(samples, resolutions, rows)]
-    elif resolution is None and counts is None and not assume_sorted:
-        each = partial(test.each_as_given, n_values=samples.size)
-        parts = run_all((partial(each, samples[at]) for at in in_tasks(samples)), n_jobs)
-    else:
-        tasks = ((samples[at], resolutions[at], rows[at]) for at in in_tasks(samples))
-        parts = run_all((partial(test.each, *task) for task in tasks), n_jobs)
-    columns = {name: np.concatenate([part[name] for part, _ in parts]) for name in _FIELDS}
-    _warn(alpha, [note for _, notes in parts for note in notes], columns["ties"], names)
+    with naming_faults(samples, tables, assume_sorted, nan_policy, labels):
+        if method == "bootstrap":  # the samples share one simulation, which takes the jobs
+            columns, notes = test.each(samples, resolutions, rows)
+        elif resolution is None and counts is None and not assume_sorted:
+            columns, notes = test.each_as_given(samples)
+        else:
+            columns, notes = test.each_in_tasks(samples, resolutions, rows)
+    warn_of_empty(columns["statistic"], nan_policy, labels)
+    _warn(alpha, notes, columns["ties"], labels)
     stacked: dict[str, Any] = {k: v.reshape(shape + v.shape[1:]) for k, v in columns.items()}
-    return DipTestResult(**stacked)
+    return DipTestResult(**stacked, names=labels.names)
 
 
 _DEFAULTS = {"method": "table", **(dip_test.__kwdefaults__ or {})}
 del _DEFAULTS["counts"]
 
 
-def _warn(alpha: float, rounding: list[str], found: Any, names: Any = None) -> None:
+def _warn(alpha: float, notes: list[str], found: Any, labels: Labels) -> None:
     """Say where rounding changes a verdict, or else where the ties leave it in doubt."""
-    if not rounding:
-        return warn_of_doubts([ties or _NO_DATA for ties in found], names, "sample")
-    where = f" for {len(rounding)} of {len(found)} samples, such as" if len(found) > 1 else ":"
+    if not any(notes):
+        if any(ties and ties.doubtful for ties in found):
+            warn_of_doubts([ties or _NO_DATA for ties in found], labels.names, "sample")
+        return
+    changed, where = [at for at, note in enumerate(notes) if note], ""
+    if labels.shape:
+        where = f" for {len(changed)} of {len(found)} samples, such as {labels.of(changed[:1])}"
     warn(
-        f"Rounding changes the verdict at alpha={alpha:g}{where} {rounding[0]}. Pass "
+        f"Rounding changes the verdict at alpha={alpha:g}{where}: {notes[changed[0]]}. Pass "
         "ties='spread' or resolution= if these are rounded measurements or repeated rows."
     )

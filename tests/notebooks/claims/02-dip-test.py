@@ -67,7 +67,7 @@ def hand_result(by_hand):
 def geyser_result(geyser, eruptions):
     assert geyser.modal_interval == (3.833, 4.833) and geyser.modal_triangle[1] == 2.417
     assert np.mean(eruptions > 3) > 0.5
-    assert geyser.pvalue_is_bound and geyser.pvalue == 1e-4
+    assert geyser.pvalue_is_extrapolated and geyser.pvalue < 1e-4
 
 
 @says(

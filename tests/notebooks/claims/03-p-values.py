@@ -18,7 +18,7 @@ def table_size():
     roots, _, log_pvalues = table._table()
     assert len(roots) == 43
     assert_allclose(np.square(roots)[[0, -1]], [4, 100_000])
-    assert_allclose(np.exp(log_pvalues[[1, -2]]), [0.9999, 0.0001])
+    assert_allclose(np.exp(log_pvalues[[1, -1]]), [0.9999, 0.0001])
 
 
 @says("Two of them reach 0.15", "much too large")
@@ -58,7 +58,13 @@ def widget(velocity):
 def real_data(results):
     for (name, method), result in results.items():
         assert result.unimodal == (name == "galaxies")
-        assert result.pvalue_is_bound == (name == "eruptions" and method != "function")
+        assert result.pvalue_is_bound == (name == "eruptions" and method == "bootstrap")
+        assert result.pvalue_is_extrapolated == (name == "eruptions" and method != "bootstrap")
+
+
+@says("can be wrong by many powers of ten")
+def far_out(results):
+    assert results["eruptions", "function"].pvalue > 1e5 * results["eruptions", "table"].pvalue
 
 
 @says("within 0.02 of each other", "within 0.07 of the paper's", "standard error of up to 0.03")
