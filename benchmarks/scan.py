@@ -84,7 +84,8 @@ def _count_row(name: str, shares: Any) -> dict[str, object]:
 def false_alarms() -> Rows:
     """More than one mode, in 2000 samples up to n = 2000, and 300 beyond."""
     laws: dict[str, Callable[[np.random.Generator, int], Any]] = {
-        name.replace("_", " "): lambda rng, n, law=law: _drawn(law, n, rng) for name, law in UNIMODAL.items()
+        name.replace("_", " "): lambda rng, n, law=law: _drawn(law, n, rng)
+        for name, law in UNIMODAL.items()
     }
     laws["a peak of half the values, on a flat background"] = lambda rng, n: np.where(
         rng.random(n) < 0.5, rng.normal(size=n), rng.uniform(-15, 15, n)

@@ -4,11 +4,13 @@ import re
 
 import nbformat
 
-from tests.notebooks.prose import claims_of, prose_of, quoted_in, solutions_of
+from tests.notebooks.prose import claims_of, numbers_in, prose_of, solutions_of
 
 _EVERY = ("What you will learn", "What you need first", "Exercises", "Key points")
 _METHOD = ("by hand", "in NumPy", "Choosing", "Where it fails")
 _LONGEST_OPEN_CELL = 35
+_MOST_WORDS_BEFORE_A_WIDGET = 400
+_WIDGET = re.compile(r"\bdk\.(explore|compare|exercise|Sketchpad)\(")
 
 
 def _teaches_a_method(path):
@@ -42,6 +44,22 @@ def faults(path):
             yield f"{cell.id} is long: split it or fold it"
     if not (claims := claims_of(path)):
         yield "no claim is checked"
-    for quote in (quote for claim in claims for quote in claim.quotes):
-        if not quoted_in(quote, prose):
-            yield f"it no longer says {quote!r}"
+    for check in claims:
+        if missing := check.numbers - numbers_in(prose):
+            yield f"{check.__name__} checks numbers that it no longer gives: {sorted(missing)}"
+        if check.exercise > len(exercises):
+            yield f"{check.__name__} is about an exercise that it does not have"
+    yield from _faults_of_the_opening(cells)
+
+
+def _faults_of_the_opening(cells):
+    shows_a_widget = [c.cell_type == "code" and bool(_WIDGET.search(c.source)) for c in cells]
+    if not any(shows_a_widget):
+        yield "no widget"
+        return
+    first = shows_a_widget.index(True)
+    words = sum(len(cell.source.split()) for cell in cells[:first] if cell.cell_type == "markdown")
+    if words > _MOST_WORDS_BEFORE_A_WIDGET:
+        yield f"{words} words come before the first widget"
+    if not any("**Try" in cell.source for cell in cells[first - 1 : first + 2]):
+        yield "beside the first widget, nothing says what to **Try**"

@@ -1,13 +1,13 @@
-"""Holding a tutorial to its words.
+"""Holding a tutorial to its numbers.
 
 `claims/NAME.py` has a function for each thing that the prose of `NAME.ipynb` says a run shows:
 
-    @says("finds two clusters")
-    def two_clusters(model):
-        assert model.n_clusters_ == 2
+    @claim("0.042 13")
+    def rejected(test):
+        assert (round(test.pvalue, 3), test.n) == (0.042, 13)
 
-The words must stand in the notebook. The arguments are the notebook's variables after its last
-cell or, for words in a solution, after that solution.
+The numbers that it names must stand in the prose, in whatever words. Its arguments are the
+notebook's variables after the last cell or, with `exercise=2`, after that exercise's solution.
 """
 
 import inspect
@@ -20,12 +20,17 @@ import nbformat
 
 CLAIMS = Path(__file__).parent / "claims"
 _SOLUTION = re.compile(r"<details>\s*<summary>Solution.*?</details>", re.DOTALL)
+_NUMBER = re.compile(r"\d+(?:,\d{3})*(?:\.\d+)?")
 _CODE = re.compile(r"^```python\n(.*?)^```", re.DOTALL | re.MULTILINE)
 
 
-def says(*quotes):
+def numbers_in(text):
+    return set(_NUMBER.findall(text))
+
+
+def claim(*numbers, exercise=0):
     def mark(check):
-        check.quotes = quotes
+        check.numbers, check.exercise = numbers_in(" ".join(numbers)), exercise
         return check
 
     return mark
@@ -34,16 +39,12 @@ def says(*quotes):
 def claims_of(path):
     file = CLAIMS / f"{path.stem}.py"
     names = runpy.run_path(str(file)) if file.exists() else {}
-    return [value for value in names.values() if hasattr(value, "quotes")]
+    return [value for value in names.values() if hasattr(value, "numbers")]
 
 
 def prose_of(path):
     cells = nbformat.read(path, as_version=4).cells
     return "\n\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
-
-
-def quoted_in(quote, text):
-    return " ".join(quote.split()) in " ".join(text.split())
 
 
 def solutions_of(path):
@@ -56,20 +57,13 @@ def code_of(solution):
 
 def hold(path, variables):
     """In the kernel that ran the notebook: check its claims, and run each solution by itself."""
-    solutions = solutions_of(path)
-
-    def solution_with(claim):
-        return next((s for s in solutions if quoted_in(claim.quotes[0], s)), None)
-
     claims = claims_of(path)
-    for solution in [None, *solutions]:
+    for exercise, solution in enumerate(["", *solutions_of(path)]):
         own = dict(variables)
-        if solution:
-            exec(compile(code_of(solution), solution.partition("</summary>")[0], "exec"), own)
-        for claim in claims:
-            if solution_with(claim) == solution:
-                try:
-                    claim(*(own[name] for name in inspect.signature(claim).parameters))
-                except AssertionError as error:
-                    raise AssertionError(f"{path.name} says {claim.quotes}") from error
+        exec(compile(code_of(solution), f"solution {exercise}", "exec"), own)
+        for check in (check for check in claims if check.exercise == exercise):
+            try:
+                check(*(own[name] for name in inspect.signature(check).parameters))
+            except AssertionError as error:
+                raise AssertionError(f"{path.name}: {check.__name__} is untrue") from error
         plt.close("all")

@@ -1,10 +1,10 @@
 import numpy as np
 
 import dipkit as dk
-from tests.notebooks.prose import says
+from tests.notebooks.prose import claim
 
 
-@says("120 points in two bumps", "the empty middle", "The dip starts at 0.139")
+@claim("120 0.139")
 def opens_at_the_test_of_two_clear_bumps(widget, bumps, bump_of):
     step = widget.trace[widget.index]
     assert (len(bumps), step.kind, step.decision.answer) == (120, "test", True)
@@ -12,11 +12,7 @@ def opens_at_the_test_of_two_clear_bumps(widget, bumps, bump_of):
     assert bumps[bump_of == 1].min() - bumps[bump_of == 0].max() > 3
 
 
-@says(
-    "shrinks as the *valley* between the bumps fills",
-    "When they first touch, the test still rejects one mode",
-    "only when they overlap, with their centres between 3 and 4 apart",
-)
+@claim()
 def the_verdict_flips(bumps, bump_of):
     def at(distance):
         return dk.dip_test(bumps - (8 - distance) * bump_of)
@@ -28,7 +24,7 @@ def the_verdict_flips(bumps, bump_of):
     assert all(at(distance).unimodal for distance in np.linspace(0, 3, 31))
 
 
-@says("A valley is left even then")
+@claim()
 def the_test_misses_a_valley(bumps, bump_of):
     closer = bumps - 4.5 * bump_of
     left, middle, right = (np.sum(np.abs(closer - place) < 0.5) for place in (0, 1.75, 3.5))
@@ -36,7 +32,7 @@ def the_test_misses_a_valley(bumps, bump_of):
     assert middle < min(left, right)
 
 
-@says("The widget works on a copy, so `bumps` stays as it was")
+@claim()
 def her_array_is_kept(widget, bumps, bump_of):
     before = bumps.copy()
     widget.data = bumps - 6 * bump_of
@@ -47,41 +43,41 @@ def her_array_is_kept(widget, bumps, bump_of):
     assert np.array_equal(bumps, before)
 
 
-@says("about every 70 minutes", "Its 272 values")
+@claim("70 272")
 def the_waits(waiting):
     assert len(waiting) == 272
     assert abs(waiting.mean() - 70) < 1
 
 
-@says("The first test has p = 0.0169", "It finds one cluster")
+@claim("0.0169")
 def a_stricter_level(run, waiting):
     assert round(run[1].decision.evidence, 4) == 0.0169
     assert dk.TailoredDip(0.01).fit(waiting).n_clusters_ == 1
 
 
-@says("also part short eruptions from long ones, with a few exceptions")
+@claim()
 def eruptions_agree(model, faithful):
     assert 0 < np.sum((model.labels_ == 1) != (faithful["eruptions"] > 3)) < 10
 
 
-@says("flipper lengths give two clusters", "Adelie and Chinstrap penguins overlap")
+@claim()
 def two_species_share_a_peak(by_flipper, penguins, flippers):
     assert by_flipper.n_clusters_ == 2
     both = np.isin(np.asarray(penguins.target_names)[penguins.target], ["Adelie", "Chinstrap"])
     assert dk.dip_test(flippers[both], ties="spread").pvalue > 0.5
 
 
-@says("there are two clusters at each of them")
+@claim(exercise=1)
 def eruptions_are_clear(counts, faithful):
     assert counts == [2, 2, 2]
     assert dk.dip_test(faithful["eruptions"]).pvalue <= 1e-4
 
 
-@says("The smallest p-value is that of the flipper length")
+@claim(exercise=2)
 def flippers_are_clearest(pvalues):
     assert min(pvalues, key=pvalues.get) == "flipper_length_mm"
 
 
-@says('`dk.dip_test(column, ties="spread").pvalue` is the p-value of the first test')
+@claim()
 def the_first_test(run, waiting):
     assert np.isclose(dk.dip_test(waiting, ties="spread").pvalue, run[1].decision.evidence)

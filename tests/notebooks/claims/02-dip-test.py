@@ -6,7 +6,7 @@ import dipkit as dk
 from dipkit.intake.sample import prepare
 from dipkit.methods.dip.closest import closest_unimodal
 from dipkit.methods.dip.statistic import measure
-from tests.notebooks.prose import says
+from tests.notebooks.prose import claim
 
 
 def hulls(x, first, last, string_vertices):
@@ -14,27 +14,21 @@ def hulls(x, first, last, string_vertices):
     return gcm, lcm, np.interp(x, x[gcm], gcm), np.interp(x, x[lcm], lcm + 1)
 
 
-@says("evenly spaced data have a dip of $1/(2n)$", "never have a dip above $1/4$")
+@claim()
 def limits():
     assert dk.dip(np.arange(10)) == 1 / 20
     for n in range(2, 9):
         assert dk.dip(np.random.default_rng(n).integers(3, size=(200, n)), axis=1).max() <= 0.25
 
 
-@says("pass half way between base and tip, as it does at the middle cross")
+@claim()
 def drawn_curve_fits_the_narrowest_tube(ten):
     curve = np.interp(ten, [-7.5, 20, 25, 34], [0, 5.5, 8, 10])
     assert_allclose(np.abs(curve - [np.arange(10), np.arange(1, 11)]).max(), 10 * dk.dip(ten))
     assert_allclose(curve[3], (1 + 4) / 2)
 
 
-@says(
-    "the lower hull has its vertices at 0, 20 and 30",
-    "the tops $(0, 1)$, $(3, 3)$, $(5, 4)$, $(25, 9)$ and $(30, 10)$",
-    "The widest gap, 3.75",
-    "| Difference | 1 | 1.6 | 2.4 | **3** | 1 |",
-    "whose feet lie 1 below the upper hull",
-)
+@claim("20 30 25 10 3.75 1.6 2.4")
 def round_one(ten, string_vertices):
     gcm, lcm, lower, upper = hulls(ten, 0, 9, string_vertices)
     assert ten[gcm].tolist() == [0, 20, 30] and ten[lcm].tolist() == [0, 3, 5, 25, 30]
@@ -43,7 +37,7 @@ def round_one(ten, string_vertices):
     assert_allclose(upper[8:] - [8, 9], 1)
 
 
-@says("$(20, 4)$, $(22, 5)$ and $(25, 8)$", "- 5 = 1.6$. That is smaller than $h = 3$")
+@claim("20 22 25 1.6")
 def round_two(ten, string_vertices):
     gcm, lcm, *_ = hulls(ten, 4, 8, string_vertices)
     assert ten[gcm].tolist() == [20, 22, 25] and ten[lcm].tolist() == [20, 25]
@@ -51,30 +45,21 @@ def round_two(ten, string_vertices):
     assert_allclose([(d.evidence, d.threshold) for d in decisions], [(0.375, 0.1), (0.16, 0.3)])
 
 
-@says("runs from 20 to 25", "corners at 0, 5 and 20", "= 0.15 .", "here is about 2%")
+@claim("20 25 0.15")
 def hand_result(by_hand):
     assert by_hand.modal_interval == (20, 25) and by_hand.modal_triangle == (0, 5, 20)
     assert_allclose(by_hand.statistic, 0.15)
     assert round(by_hand.pvalue, 2) == 0.02
 
 
-@says(
-    "from 3.833 to 4.833 minutes",
-    "the larger group",
-    "at 2.417 minutes",
-    "one uniform sample in 10,000",
-)
+@claim("3.833 4.833 2.417 10,000")
 def geyser_result(geyser, eruptions):
     assert geyser.modal_interval == (3.833, 4.833) and geyser.modal_triangle[1] == 2.417
     assert np.mean(eruptions > 3) > 0.5
     assert geyser.pvalue_is_extrapolated and geyser.pvalue < 1e-4
 
 
-@says(
-    "At line 7",
-    "touches its edge directly above or below the triangle's three corners",
-    "At line 8",
-)
+@claim()
 def widget_lines(eruptions):
     lines = {step.kind: step.line for step in dk.trace(dk.dip_test, eruptions)}
     assert (lines["dip"], lines["test"]) == (7, 8)
@@ -86,7 +71,7 @@ def widget_lines(eruptions):
     assert_allclose(np.abs(miss), dip.statistic)
 
 
-@says("the heights are rejected", "they pass", "169.75 and 170.25", "are never spread, unless")
+@claim("169.75 170.25")
 def ties(as_given, spread, caught):
     assert not as_given.unimodal and spread.unimodal and "Rounding" in str(caught[0].message)
     assert_allclose(prepare(np.r_[160.0:180, 170]).points[10:12], [169.75, 170.25])
@@ -94,7 +79,7 @@ def ties(as_given, spread, caught):
     assert prepare(np.repeat([1.0, 2, 3, 4], 5)).ties.action == "spread"
 
 
-@says("Both published dips lie within the range of ours", "almost every mixture and almost no")
+@claim()
 def krause_and_liebscher(mixture_dips, pareto_dips):
     for dips, published in ((mixture_dips, 0.0516), (pareto_dips, 0.0084)):
         assert np.quantile(dips, 0.025) < published < np.quantile(dips, 0.975)
@@ -102,7 +87,7 @@ def krause_and_liebscher(mixture_dips, pareto_dips):
     assert np.mean(dk.dip_pvalue(pareto_dips, 500) < 0.05) < 0.02
 
 
-@says("Only the middle sample is rejected", "no more than 2 standard deviations apart")
+@claim()
 def failures(passes):
     assert list(passes.values()) == [True, False, True]
     grid = np.linspace(0, 3, 300)
@@ -111,7 +96,7 @@ def failures(passes):
         assert falls.all() == is_unimodal
 
 
-@says("The gap at 2 is $3 - 0.6 = 2.4$", "1.85", "$1$, $24/13$, $14/13$ and $1$ below")
+@claim("0.6 2.4 1.85 24 13 14", exercise=1)
 def six_points(string_vertices):
     x = np.array([0, 1, 2, 10, 11, 15.0])
     gcm, lcm, lower, upper = hulls(x, 0, 5, string_vertices)
@@ -120,7 +105,7 @@ def six_points(string_vertices):
     assert_allclose(upper[2:] - np.arange(2, 6), [1, 24 / 13, 14 / 13, 1])
 
 
-@says("a bump of 30 points is never found, and a bump of 40 always is", "about 0.017")
+@claim("30 40 0.017", exercise=4)
 def smallest_bump(found):
     assert found[30] == 0 and found[40] == 1
     assert dk.dip_pvalue(0.0165, 1000) > 0.05 > dk.dip_pvalue(0.0175, 1000)

@@ -3,17 +3,17 @@ from numpy.testing import assert_allclose
 
 import dipkit as dk
 from dipkit.methods.dip import table
-from tests.notebooks.prose import says
+from tests.notebooks.prose import claim
 
 
-@says("82 galaxies have a dip of 0.035", "tend to have the larger dips", "About two thirds")
+@claim("82 0.035")
 def galaxies(velocity, galaxy_dip, uniform_dips, normal_dips):
     assert len(velocity) == 82 and round(galaxy_dip, 3) == 0.035
     assert np.median(uniform_dips) > 1.1 * np.median(normal_dips)
     assert abs(np.mean(uniform_dips >= galaxy_dip) - 2 / 3) < 0.03
 
 
-@says("43 sample sizes from 4 to 100,000", "from 0.9999 down to 0.0001")
+@claim("43 100,000 0.9999 0.0001")
 def table_size():
     roots, _, log_pvalues = table._table()
     assert len(roots) == 43
@@ -21,19 +21,19 @@ def table_size():
     assert_allclose(np.exp(log_pvalues[[1, -1]]), [0.9999, 0.0001])
 
 
-@says("Two of them reach 0.15", "much too large")
+@claim("0.15")
 def small_bootstrap(nineteen, p_by_counting):
     assert p_by_counting(0.15, nineteen) == 0.15 > 5 * dk.dip_pvalue(0.15, 10)
 
 
-@says("| 0.1305 | 0.1397 | 0.1457 | 0.1508 | 0.1596 |", "= 0.84,", "= 0.021 .")
+@claim("0.1305 0.1397 0.1457 0.1508 0.1596 0.84 0.021")
 def table_by_hand(row):
     assert_allclose(table.critical_dip(np.array(row[1]), 10), row[0], atol=5e-5)
     assert round((0.15**2 - 0.1457**2) / (0.1508**2 - 0.1457**2), 2) == 0.84
     assert round(dk.dip_pvalue(0.15, 10), 3) == 0.021
 
 
-@says("= 66.78", "= 0.0297", "{0.6177 + 0.4120} = 0.029")
+@claim("66.78 0.0297 0.6177 0.4120 0.029")
 def function_by_hand():
     b = 17.30784 * np.sqrt(10) + 12.04918
     e = np.exp(6.5 - 0.15 * b)
@@ -43,18 +43,18 @@ def function_by_hand():
     assert round(dk.dip_pvalue(0.15, 10, "function"), 3) == 0.029
 
 
-@says("give $p = 1$ for fewer than four points")
+@claim()
 def three_points():
     assert dk.dip_pvalue(0.25, 3) == dk.dip_pvalue(0.25, 3, "function") == 1
 
 
-@says("critical dip of about 0.056", "Step to line 8")
+@claim("0.056")
 def widget(velocity):
     assert round(table.critical_dip(0.05, 82), 3) == 0.056 < table.critical_dip(0.01, 82)
     assert next(s for s in dk.trace(dk.dip_test, velocity) if s.kind == "test").line == 8
 
 
-@says("the galaxies pass, and the waits and the eruptions are rejected", "only give an upper bound")
+@claim()
 def real_data(results):
     for (name, method), result in results.items():
         assert result.unimodal == (name == "galaxies")
@@ -62,12 +62,12 @@ def real_data(results):
         assert result.pvalue_is_extrapolated == (name == "eruptions" and method != "bootstrap")
 
 
-@says("can be wrong by many powers of ten")
+@claim()
 def far_out(results):
     assert results["eruptions", "function"].pvalue > 1e5 * results["eruptions", "table"].pvalue
 
 
-@says("within 0.02 of each other", "within 0.07 of the paper's", "standard error of up to 0.03")
+@claim("0.02 0.07 0.03")
 def bauer_and_others(compared, published):
     pvalues = np.array(list(compared.values()))
     assert np.ptp(pvalues.mean(axis=2), axis=1).max() < 0.02
@@ -75,31 +75,31 @@ def bauer_and_others(compared, published):
     assert round(pvalues.std(axis=2).max() / 10, 2) == 0.03
 
 
-@says("the bootstrap is by far the slowest")
+@claim()
 def timing(seconds):
     assert seconds["bootstrap"] > 5 * max(seconds["table"], seconds["function"])
 
 
-@says("all three reject about 5% of uniform samples", "far fewer normal samples")
+@claim()
 def level(alarms):
     assert all(abs(flat - 0.05) < 0.01 and bell < 0.005 for flat, bell in alarms.values())
 
 
-@says("With 50 points the test usually misses", "with 5000 it finds it at every level")
+@claim("50 5000")
 def power_grows(power):
     assert max(power[50]) < 0.3 and min(power[5000]) > 0.98
 
 
-@says("with 7 and 3 members")
+@claim()
 def small_groups(velocity):
     assert (np.sum(velocity < 12_000), np.sum(velocity > 30_000)) == (7, 3)
 
 
-@says("With $p \\approx 0.68$")
+@claim("0.68", exercise=2)
 def galaxy_pvalue(galaxy_dip):
     assert abs(dk.dip_pvalue(galaxy_dip, 82) - 0.68) < 0.006
 
 
-@says("by more than 0.1 in places", "less than 0.02 everywhere", "About one in seven")
+@claim("0.1 0.02", exercise=3)
 def six_points(worst, at_least_dip):
     assert worst[6] > 0.1 and worst[200] < 0.02 and round(1 / at_least_dip) == 7

@@ -5,14 +5,14 @@ import dipkit as dk
 from dipkit.intake.notices import silence
 from dipkit.methods.unidip.tails import noise_boundary
 from tests.methods.warned import warnings_of
-from tests.notebooks.prose import says
+from tests.notebooks.prose import claim
 
 
 def both_signs(*distances):
     return dk.dip_test([0, *distances, *(-d for d in distances)])
 
 
-@says("modal interval of one bump is narrow", "both pass the dip test as they are", "stays flat")
+@claim()
 def mirroring(mirror_demo):
     plain, doubled = mirror_demo["One bump"]
     assert np.ptp(plain.modal_interval) < 1 and np.ptp(doubled.modal_interval) > 2
@@ -20,19 +20,15 @@ def mirroring(mirror_demo):
     assert verdicts == [(True, False), (True, False), (True, True)]
 
 
-@says("The boundary is where the two cross")
+@claim()
 def drawn_crossing(across, crossing):
     cut, crossed = noise_boundary(across)
     assert crossed and np.isclose(cut, crossing)
 
 
-@says(
-    "| 0 to 60 | 13 | 0, 10, 30 | 3.33 | 0.128 | 0.042 | rejected |",
-    "| 30 to 34 | 5 | none | 1 | 0.100 | 1 | passes |",
-    "| 0 to 34 | 10 | 0, 10, 30 | 3.33 | 0.167 | 0.005 | rejected |",
-    "| 0 to 10 | 5 | 7, 9, 10 | 1.33 | 0.133 | 0.407 | passes |",
-    "| 30 to 60 | 8 | 34, 43, 44 | 1.8 | 0.113 | 0.470 | passes |",
-    "| 6 to 34 | 9 | 6, 10, 30 | 3.33 | 0.185 | 0.001 | rejected |",
+@claim(
+    "60 13 10 30 3.33 0.128 0.042 34 0.100 0.167 0.005 1.33 0.133 0.407",
+    "43 44 1.8 0.113 0.470 0.185 0.001",
 )
 def hand_table(thirteen, between):
     rows = [
@@ -51,14 +47,7 @@ def hand_table(thirteen, between):
         assert_allclose(test.statistic, height / (2 * n))
 
 
-@says(
-    "its modal interval is 30 to 34",
-    "holds only 6 and 7",
-    "$2.75/18 = 0.153$",
-    "$1.33/18 = 0.074$",
-    "covers the distances 6 to 10",
-    "the clusters 6 to 10 and 30 to 34",
-)
+@claim("30 34 2.75 18 0.153 1.33 0.074 10")
 def hand_mirror(thirteen):
     assert dk.dip_test(thirteen).modal_interval == (30, 34)
     assert dk.dip_test(thirteen[:5]).modal_interval == (6, 7)
@@ -68,12 +57,7 @@ def hand_mirror(thirteen):
     assert dk.UniDip().fit(thirteen).intervals_.tolist() == [[6, 10], [30, 34]]
 
 
-@says(
-    "$1.91/10 = 0.191$ and $p = 0.030$",
-    "one stretch, 43 and 44",
-    "$1.8/12 = 0.15$ and $p = 0.193$",
-    "now runs from 30 to 44",
-)
+@claim("1.91 10 0.191 0.030 43 44 1.8 12 0.15 0.193 30")
 def hand_tail(thirteen):
     gap, joint = both_signs(16, 17), dk.dip_test([31, 32, 33, 34, 43, 44])
     assert_allclose([gap.statistic, joint.statistic], [0.191, 0.15], atol=5e-4)
@@ -85,13 +69,13 @@ def hand_tail(thirteen):
     assert run.result.intervals_.tolist() == [[6, 10], [30, 44]]
 
 
-@says("their boundary is the middle, 20", "\\times 8 = 6$")
+@claim("20")
 def hand_boundary(thirteen):
     assert dk.TailoredDip(assign_noise=True).fit(thirteen).predict([19.99, 20]).tolist() == [0, 1]
     assert_allclose(noise_boundary(np.array([0, 2, 10, 16, 20, 22, 24.0])), (6, True))
 
 
-@says("The search follows its six steps", "TailoredDip adds one loop")
+@claim()
 def plain_version_agrees_where_the_rare_rules_apply(cores_of, with_tails):
     for seed in range(40):
         sizes, alpha = (8, 40, 150)[seed % 3], (0.05, 0.4)[seed % 2]
@@ -102,7 +86,7 @@ def plain_version_agrees_where_the_rare_rules_apply(cores_of, with_tails):
                 assert_allclose(ends, model(alpha).fit(x).intervals_)
 
 
-@says("warns if a plain valley is left inside a cluster or in the noise", "dozens of evenly spaced")
+@claim()
 def the_answer_is_checked():
     small = dk.datasets.make_modes((0, 10), sizes=(1000, 25), random_state=0)[0]
     many = dk.datasets.make_modes(range(0, 500, 10), sizes=100, random_state=0)[0]
@@ -110,7 +94,7 @@ def the_answer_is_checked():
         assert "plain valley" in warnings_of(dk.TailoredDip(), x)[0]
 
 
-@says("The two outer ones", "passes when it is tested alone, and is then mirrored")
+@claim()
 def unidip_widget(readings):
     run = dk.trace(dk.UniDip(), readings)
     side = ["flank", "test", "mirror", "cluster"]
@@ -119,7 +103,7 @@ def unidip_widget(readings):
     assert_allclose(run.result.intervals_[1], dk.dip_test(readings).modal_interval)
 
 
-@says("reach line 8", "each give a tail to the middle cluster", "The outer clusters do not grow")
+@claim()
 def tailored_widget(readings):
     run, cores = dk.trace(dk.TailoredDip(), readings), dk.UniDip().fit(readings).intervals_
     assert np.sign(run.result.intervals_ - cores).tolist() == [[0, 0], [-1, 1], [0, 0]]
@@ -128,13 +112,13 @@ def tailored_widget(readings):
     assert [step.decision.answer for step in gaps] == [False, True, False, True, False, False]
 
 
-@says("there are two clusters, the short waits and the long ones", "single popular values")
+@claim()
 def waits(geyser, unspread):
     assert geyser.n_clusters_ == 2 and geyser.predict([54, 80]).tolist() == [0, 1]
     assert unspread.n_clusters_ > 5 and np.median(np.diff(unspread.intervals_)) == 0
 
 
-@says("where terms with $q_{ij} = 0$ are left out")
+@claim()
 def nmi_formula(readings, truth, normalized_mutual_info_score):
     labels = dk.UniDip().fit_predict(readings)
     q = np.histogram2d(truth, labels, 4)[0] / len(truth)
@@ -144,7 +128,7 @@ def nmi_formula(readings, truth, normalized_mutual_info_score):
     assert_allclose(nmi, normalized_mutual_info_score(truth, labels))
 
 
-@says("the higher mean NMI in both cases", "large without noise and small with it")
+@claim()
 def tails_matter(outcomes):
     clean, noisy = (
         np.subtract(outcomes[n, "TailoredDip"], outcomes[n, "UniDip"]) for n in (0, 600)
@@ -152,24 +136,24 @@ def tails_matter(outcomes):
     assert clean[0] > 0.1 and 0.01 < noisy[0] < 0.06 and noisy[2] > 0.05
 
 
-@says("A large level invents clusters", "misses faint ones", "0.01 to 0.05 do well on both")
+@claim("0.01 0.05")
 def levels(tally):
     assert tally["clear", 0.2][2] > 15 and tally["faint", 0.001][0] > 25
     assert all(tally[kind, alpha][1] > 85 for kind in ("clear", "faint") for alpha in (0.01, 0.05))
 
 
-@says("Even 50 points are too few", "always returns at least one cluster")
+@claim("50")
 def failures(seen):
     assert seen[50] < 0.2 and seen[100] > 0.9
     assert dk.UniDip().fit(np.random.default_rng(0).random(500)).n_clusters_ >= 1
 
 
-@says("still found nearly every time", "the signal at 8 least often")
+@claim(exercise=5)
 def much_noise(survives):
     assert survives[20_000].min() >= 36
     assert survives[150_000].argmax() == 1 and survives[150_000].max() < 32
 
 
-@says("With a small factor they stay noise", "the large cluster takes most of them for its tail")
+@claim()
 def size_factors(swallowed):
     assert swallowed[2] < 0.15 and swallowed[np.inf] > 0.5

@@ -3,16 +3,16 @@ from sklearn.cluster import KMeans
 from sklearn.metrics import adjusted_mutual_info_score
 
 import dipkit as dk
-from tests.notebooks.prose import says
+from tests.notebooks.prose import claim
 
 
-@says("which the next section defines, never rises")
+@claim()
 def the_error_never_rises(k_means, blobs, start):
     shown = [step.record.state.numbers for step in dk.trace(k_means, blobs, start=start)]
     assert np.diff([numbers["error"] for numbers in shown if numbers]).max() <= 0
 
 
-@says("The run stops after one round, with many points in the wrong cluster")
+@claim()
 def overruled(k_means, blobs, start):
     own = dk.trace(k_means, blobs, start=start)
     first = next(step.index for step in own if step.decision)
@@ -21,14 +21,14 @@ def overruled(k_means, blobs, start):
     assert np.sum(short.result[0] != own.result[0]) > 30
 
 
-@says("Add a fourth centre, `(6, 0)`", "k-means cuts a blob in two")
+@claim()
 def a_fourth_centre(k_means, blobs, start):
     sizes = np.sort(np.bincount(k_means(blobs, [*start, (6, 0)])[0]))
     assert sizes[0] > 20
     np.testing.assert_allclose([sizes[0] + sizes[1], *sizes[2:]], 100, atol=8)
 
 
-@says("They pull their centre after them")
+@claim()
 def far_points(k_means, blobs, start):
     labels, centres = k_means(blobs, start)
     dragged = blobs.copy()
@@ -36,7 +36,7 @@ def far_points(k_means, blobs, start):
     assert k_means(dragged, start)[1][2, 1] > centres[2, 1] + 0.3
 
 
-@says("| 1, 10 | 66 |", "| 2, 11 | 48 |", "No label changes in round 3")
+@claim("10 66 11 48")
 def the_table(one_round, nine):
     centres = np.array([[0.0], [5.0]])
     for size, expected, error in [(3, [1, 10], 66), (4, [2, 11], 48), (4, [2, 11], 48)]:
@@ -46,30 +46,30 @@ def the_table(one_round, nine):
         assert ((nine - centres[labels]) ** 2).sum() == error
 
 
-@says("Standardising raises the agreement a great deal")
+@claim()
 def units_matter(agreement):
     assert agreement["standardised"] > agreement["as measured"] + 0.25
 
 
-@says("In all three it cuts straight across the data")
+@claim()
 def unsuited_data(unsuited):
     for points in unsuited.values():
         labels = KMeans(2, n_init=10, random_state=0).fit_predict(points)
         assert adjusted_mutual_info_score(np.repeat([0, 1], 200), labels) < 0.2
 
 
-@says("with means 3 and 12", "$34 + 14 = 48$")
+@claim("12 34 14 48", exercise=1)
 def another_start(other_centres, other_error):
     assert (other_centres.ravel().tolist(), other_error) == ([3, 12], 48)
 
 
-@says("The error falls with every further centre", "It falls more slowly after $k = 3$")
+@claim(exercise=2)
 def the_error_only_falls(errors):
     gains = -np.diff(errors)
     assert gains.min() > 0
     assert gains[1] > 5 * gains[2:].max()
 
 
-@says("the error stays at 101, where a centre in each pair would give 1.5")
+@claim("101 1.5")
 def a_bad_start(stuck_or_not):
     assert stuck_or_not == [101, 1.5]

@@ -2,27 +2,20 @@ import numpy as np
 from numpy.testing import assert_allclose
 
 import dipkit as dk
-from tests.notebooks.prose import says
+from tests.notebooks.prose import claim
 
 
-@says("between three quarters of an hour and an hour and a half")
+@claim()
 def the_waits(waiting):
     assert np.mean((waiting >= 45) & (waiting <= 90)) > 0.95
 
 
-@says("The middle bell has the largest")
+@claim()
 def best_width(bell, four):
     assert np.argmax([bell(four, 3, sd).prod() for sd in (1, four.std(), 6)]) == 1
 
 
-@says(
-    "| 0.0880 | 0.0880 | 0.0324 | 0.0044 |",
-    "| 0.0924 | 0.1204 | 0.1204 | 0.0924 |",
-    "| 0.953 | 0.731 | 0.269 | 0.047 |",
-    "/2 = 1.41",
-    "/2 = 2.48",
-    "moves to 4.59",
-)
+@claim("0.0880 0.0324 0.0044 0.0924 0.1204 0.953 0.731 0.269 0.047 1.41 2.48 4.59")
 def one_round(bell, em_round, four):
     first, second = bell(four, 1, 2) / 2, bell(four, 5, 2) / 2
     assert_allclose(first, [0.0880, 0.0880, 0.0324, 0.0044], atol=5e-5)
@@ -32,19 +25,19 @@ def one_round(bell, em_round, four):
     assert_allclose([*weights, *means, *sds**2], [0.5, 0.5, 1.41, 4.59, 2.48, 2.48], atol=5e-3)
 
 
-@says("No round of these two steps can lower the likelihood", "which never falls")
+@claim()
 def em_climbs(em, waiting):
     shown = [step.record.state.numbers for step in dk.trace(em, waiting, tolerance=1e-9)]
     assert np.diff([numbers["log_likelihood"] for numbers in shown if numbers]).min() > -1e-9
 
 
-@says("Set `means` to `(70, 70)`", "so they never part")
+@claim("70")
 def twins(em, waiting):
     for first, second in em(waiting, (70, 70))[1]:
         assert_allclose(first, second)
 
 
-@says("for one more round. The bells hardly move")
+@claim()
 def one_more_round(em, waiting):
     own = dk.trace(em, waiting)
     longer = dk.trace(em, waiting, overrides={own[-2].index: True})
@@ -52,27 +45,27 @@ def one_more_round(em, waiting):
     assert_allclose(longer.result[1], own.result[1], rtol=0.02)
 
 
-@says("Their bell widens to cover them")
+@claim()
 def longer_waits(em, waiting):
     assert em(waiting + 10 * (waiting > 85))[1][2][1] > em(waiting)[1][2][1] + 2
 
 
-@says("For the waits BIC chooses two bells", "it chooses four or more")
+@claim()
 def bic_counts_bells(chosen):
     assert chosen["waits"].n_components == 2
     assert chosen["skewed"].n_components >= 4
 
 
-@says("= 429.2", "= 433.0", "costs 13.8")
+@claim("429.2 433.0 13.8", exercise=1)
 def bic_on_paper(one, two):
     assert_allclose([one, two, two - one + 10], [429.2, 433.0, 13.8], atol=0.05)
 
 
-@says("the log-likelihood grows without limit too")
+@claim(exercise=2)
 def collapse(narrowing):
     assert np.diff(narrowing).min() > 4
 
 
-@says("The counts are 1, 1, 2 and 2")
+@claim(exercise=3)
 def modes_of_two_bells(n_modes):
     assert n_modes == [1, 1, 2, 2]

@@ -2,7 +2,7 @@ import numpy as np
 from numpy.testing import assert_allclose
 
 import dipkit as dk
-from tests.notebooks.prose import says
+from tests.notebooks.prose import claim
 
 
 def ranked(x):
@@ -11,21 +11,13 @@ def ranked(x):
     return [(x[c.first], x[c.last], round(c.degree, 3)) for c in step.record.verdict.candidates]
 
 
-@says("needs several bells to imitate such shapes")
+@claim()
 def opening(gaussians, udmm):
     assert gaussians.n_components > udmm.n_components_ == 3
 
 
-@says(
-    "they would pass as one uniform piece",
-    "| 1.69 | 1.97 | 2.23 | 2.46 | 2.67 | 2.87 | 3.05 | 3.23 |",
-    "The gcm points are 0, 32 and 40, and the lcm points are 0, 4 and 40",
-    "| 0 | 0.33 | **2.67** | 2 | 1.17 | 1 |",
-    "| 1 | 1.781 | 2.562 | 3.344 | **4.125** | 3.375 | 0 |",
-    "with the degrees 2.67 and 4.125",
-    "the lcm points 0, 4, 12 and 32",
-    "$v = (4 + 32)/2 = 18$",
-    "passes with the knots 0, 4 and 12",
+@claim(
+    "1.69 1.97 2.23 2.46 2.67 2.87 3.05 3.23 32 40 0.33 1.17 1.781 2.562", "3.344 4.125 3.375 12 18"
 )
 def by_hand(ten, allowed, corners, distances):
     assert len(dk.uu_test(ten).model.knots) == 2
@@ -43,13 +35,7 @@ def by_hand(ten, allowed, corners, distances):
     assert [part.knots.tolist() for part in model.components_] == [[0, 4, 12], [32, 40]]
 
 
-@says(
-    "The wide valley on the left is cut first",
-    "has 614 points",
-    "to 158 and then to 21 points",
-    "MD itself, at 1.313, is the first point of the second group",
-    "both cuts stay",
-)
+@claim("614 158 21 1.313")
 def first_widget(three):
     run = list(dk.trace(dk.UniSplit(), three))
     valley = next(step for step in run if step.kind == "valley")
@@ -61,23 +47,23 @@ def first_widget(three):
     assert [step.decision.answer for step in run if step.kind == "merge"] == [False, False]
 
 
-@says("UniSplit finds four clusters")
+@claim()
 def heavy_tails(heavy):
     assert dk.UniSplit().fit(heavy).n_clusters_ == 4
 
 
-@says("the same answer from 0.001 to 0.05", "one cluster at 0.01 and two at 0.05")
+@claim("0.001 0.05 0.01")
 def levels(counts):
     assert counts["three groups"][:3] == [3, 3, 3] and counts["eruptions"][:3] == [2, 2, 2]
     assert counts["waiting times"][1:3] == [1, 2]
 
 
-@says("Every score is within 0.04 of the paper's")
+@claim("0.04")
 def table_4(ours, published):
     assert_allclose(ours, published, atol=0.04)
 
 
-@says("both count bell-shaped groups correctly", "at least twice as many components")
+@claim()
 def table_2(components):
     assert components["D1"] == ([2, 2, 2], [2, 2, 2])
     for name, groups in (("D7", 2), ("D12", 3)):
@@ -85,42 +71,39 @@ def table_2(components):
         assert np.mean(bells) >= 2 * groups and np.median(parts) == groups
 
 
-@says(
-    "pass as unimodal at the default level, although the dip test rejects them",
-    "stays finite there",
-)
+@claim()
 def failures(flippers, geyser):
     assert dk.uu_test(flippers).unimodal and not dk.dip_test(flippers, ties="spread").unimodal
     assert geyser.pdf(5.2) == 0 and np.isfinite(geyser.score([4.5, 5.2]))
 
 
-@says("$v = (8 + 36)/2 = 22$", "$6.125 - 2 = 4.125$", "$4 - 1.33 = 2.67$")
+@claim("36 22 6.125 4.125 1.33 2.67", exercise=1)
 def mirror_image(mirrored):
     assert ranked(mirrored) == [(8, 40, 4.125), (0, 36, 2.667)]
     assert dk.UniSplit(0.2).fit(mirrored).split_points_.tolist() == [22]
 
 
-@says("The sum is 0.46")
+@claim("0.46", exercise=2)
 def an_area(chance):
     assert_allclose(chance, 0.46)
 
 
-@says("makes more than two cuts, and merging leaves two")
+@claim(exercise=3)
 def merging(before, edges):
     assert len(before) > 2 == len(edges) - 2
 
 
-@says("The UDMM still has three, and the Gaussian mixture has more than before")
+@claim(exercise=4)
 def more_data(more_bells, more_parts, gaussians):
     assert more_parts == 3 and more_bells > gaussians.n_components
 
 
-@says("UniSplit finds all four more often")
+@claim(exercise=5)
 def small_groups(all_four):
     assert all_four[0] > all_four[1]
 
 
-@says("What UniSplit adds is short")
+@claim()
 def the_plain_version_cuts_where_dipkit_does(all_cuts):
     for name in ("D3", "D6", "D11", "D12", "D20"):
         x = np.sort(dk.datasets.make_mixture(name, n_samples=500, random_state=1)[0])
@@ -129,12 +112,12 @@ def the_plain_version_cuts_where_dipkit_does(all_cuts):
         assert_allclose(all_cuts(x, 0.05), valleys)
 
 
-@says("the three levels score almost alike")
+@claim()
 def cross_validated(tuned):
     assert np.ptp(tuned.cv_results_["mean_test_score"]) < 0.05
 
 
-@says("all ten pass as one uniform piece", "warns if it finds one", "finds the ten here")
+@claim()
 def the_blind_spot(comb, on_comb, blind_spot):
     assert on_comb == [1, 10] and len(dk.uu_test(comb).model.weights) == 1
     assert "plain valley" in str(blind_spot[0].message)

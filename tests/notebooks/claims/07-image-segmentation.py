@@ -4,24 +4,17 @@ from scipy import ndimage
 from scipy.stats import kstwo
 
 import dipkit as dk
-from tests.notebooks.prose import says
+from tests.notebooks.prose import claim
 
 
-@says("finds all four materials", "The few wrong pixels", "is about 1% of the image")
+@claim()
 def the_scan(splitter, segments, material):
     assert splitter.n_clusters_ == 4 and np.mean(segments == material) > 0.99
     assert round(np.mean(material == 3), 2) == 0.01
 
 
-@says(
-    "| 10 | 10.75 | 11.25 | 11.75 | 12.25 | 13 | 28 | 28.75 | 29.25 | 30 |",
-    "the range strays 4.5 points",
-    "the gcm points are 28 and 28.75, and the lcm points are 12.25 and 13",
-    "- 1 = 3.41$ | 2.23 |",
-    "= 4.83$ | 2.67 |",
-    "$(13 + 28)/2 = 20.5$",
-    "Each side strays only 1 point",
-    "$69/6 = 11.5$ and $116/4 = 29$",
+@claim(
+    "10 10.75 11.25 11.75 12.25 13 28 28.75 29.25 30 4.5 3.41 2.23 4.83", "2.67 20.5 69 11.5 116 29"
 )
 def by_hand(tiny, spread, paint):
     x = spread(tiny)
@@ -42,7 +35,7 @@ def by_hand(tiny, spread, paint):
     assert painted.tolist() == [[11.5, 11.5, 11.5, 29, 29]] * 2
 
 
-@says("The disc is cut off last", "gives the smallest multimodality degree", "The first step says")
+@claim()
 def the_widget(scan):
     run = dk.trace(dk.UniSplit(), scan.ravel())
     assert "spread" in run[0].text
@@ -52,34 +45,30 @@ def the_widget(scan):
     assert np.argmin([step.record.verdict.worst.degree for step in tests]) == 2
 
 
-@says("about 1600 for a million", "only about doubles the band", "would allow 4.89")
+@claim("1600 4.89")
 def the_band():
     assert_allclose(np.sqrt(1e6 * np.log(2 / 0.01) / 2), 1600, rtol=0.02)
     assert_allclose(np.sqrt(np.log(2 / 1e-10) / np.log(2 / 0.01)), 2, rtol=0.1)
     assert_allclose(10 * kstwo.isf([0.01, 0.2], 10), [4.89, 3.23], atol=0.005)
 
 
-@says("more than 200 segments")
+@claim("200")
 def ties_kept(unspread):
     assert unspread.n_clusters_ > 200
 
 
-@says("falls into hundreds of separate patches")
+@claim()
 def patches(photo, photo_splitter):
     assert ndimage.label(photo_splitter.labels_.reshape(photo.shape) == 0)[1] >= 200
 
 
-@says("Fewer pixels and a lower $\\alpha$ both give fewer segments")
+@claim()
 def coarser(found):
     means = np.mean(list(found.values()), axis=2)
     assert np.all(np.diff(means, axis=0) > 0) and np.all(means[:, 1] < means[:, 0])
 
 
-@says(
-    "every run finds the right number of segments",
-    "With blurred edges there are more",
-    "They cost the stripes little, but our ring scores clearly lower",
-)
+@claim()
 def the_flags(flag_results):
     for name, colours in (("stripes", 3), ("ring", 2)):
         assert all(k == colours for k, _ in flag_results[name, "sharp"])
@@ -88,31 +77,31 @@ def the_flags(flag_results):
     assert all(nmi < 0.85 for _, nmi in flag_results["ring", "blurred"])
 
 
-@says("the two brightest materials are lost", "become segments. A warning says so")
+@claim()
 def heavy_noise(noisy_splitter, about_spikes):
     assert "0 and 255" in str(about_spikes[0].message)
     assert len(set(noisy_splitter.predict([100, 160, 215]))) == 1
     assert noisy_splitter.split_points_[0] < 10 and noisy_splitter.split_points_[-1] > 240
 
 
-@says("7.625, 7.875, 8.125 and 8.375", "the labels are 0, 1 and 3")
+@claim("7.625 7.875 8.125 8.375", exercise=1)
 def on_paper(places, reached):
     assert places.tolist() == [7, 7.625, 7.875, 8.125, 8.375, 8.75, 9.25]
     assert reached.tolist() == [0, 1, 3]
 
 
-@says("All four materials return, and over 99% of the pixels are right", "far more common")
+@claim("99", exercise=2)
 def smoothing(rescued, wrong, at_edge):
     assert rescued.n_clusters_ == 4 and wrong.mean() < 0.01
     assert wrong[at_edge].mean() > 20 * wrong[~at_edge].mean()
 
 
-@says("keep more than three quarters of the variance")
+@claim(exercise=3)
 def painting(painted, photo):
     assert painted.var() > 0.75 * photo.var()
 
 
-@says("The first has three segments", "with a warning", "there are three segments again")
+@claim(exercise=4)
 def flat_greys(fits, caught):
     assert [fit.n_clusters_ for fit in fits] == [3, 1, 3]
     assert len(caught) == 1

@@ -7,7 +7,7 @@ from sklearn.naive_bayes import GaussianNB
 
 import dipkit as dk
 from dipkit.methods.uu import bayes
-from tests.notebooks.prose import says
+from tests.notebooks.prose import claim
 
 
 def densities_of(X, y):
@@ -16,7 +16,7 @@ def densities_of(X, y):
     return [density for _, _, density in sorted(fitted, key=lambda entry: entry[1::-1])]
 
 
-@says("both bells sit on the middle setting", "the bell of the good parts is the higher one")
+@claim()
 def two_bells(temperature, quality):
     faulty, good = (temperature[quality == name] for name in ("faulty", "good"))
     assert_allclose([faulty.mean(), good.mean()], 190, atol=3)
@@ -26,19 +26,9 @@ def two_bells(temperature, quality):
     assert np.abs(good - 190).min() > 5
 
 
-@says(
-    "passes the KS test as one uniform piece",
-    "| 150 to 200 | 0.02 | 180 |",
-    "| 4 to 9 | 0.2 | 7 |",
-    "| 160 to 180 | 0.05 | 175 |",
-    "| 1 to 5 | 0.25 | 4 |",
-    "$0.005/0.0074 = 0.68$",
-    "/7 = 0.0192$",
-    "/7 = 0.0025$",
-    "/5 = 0.0017$",
-    "/5 = 0.2153$",
-    "$146/175 = 0.83$",
-    "changed the first part's answer only a little",
+@claim(
+    "150 200 0.02 180 0.2 160 0.05 175 0.25 0.005 0.0074 0.68 0.0192 0.0025",
+    "0.0017 0.2153 146 0.83",
 )
 def by_hand(ten, ten_classes, two_parts, posteriors):
     densities = densities_of(ten, ten_classes)
@@ -54,11 +44,7 @@ def by_hand(ten, ten_classes, two_parts, posteriors):
     assert abs(first - 0.005 / 0.0074) < 0.02 and round(second, 2) == 0.83
 
 
-@says(
-    "the faulty class has three modes and the good class has two",
-    "both classes are flat, at nearly the same height",
-    "even an absurd speed leaves the temperature its say",
-)
+@claim()
 def the_widget(machine, parts, quality, strange):
     assert machine.n_components_.tolist() == [[3, 1], [2, 1]]
     for density in densities_of(parts, quality)[1::2]:
@@ -66,31 +52,31 @@ def the_widget(machine, parts, quality, strange):
     assert machine.predict(strange).tolist() == ["good", "faulty"]
 
 
-@says("no better than one that calls every part faulty", "it finds all five settings")
+@claim()
 def the_machine(accuracy, parts, quality):
     assert accuracy(GaussianNB(), parts, quality) <= np.mean(quality == "faulty")
     assert accuracy(dk.UDMMNaiveBayes(), parts, quality) > 0.97
 
 
-@says("within three percentage points of each other on all three")
+@claim()
 def real_data(on_real):
     assert np.abs(np.diff(list(on_real.values()))).max() < 0.03
 
 
-@says("With 400 parts the level hardly matters, and with 50 a larger one is clearly better")
+@claim("400 50")
 def levels(by_size):
     assert np.ptp(by_size[400]) < 0.03
     assert by_size[50][3] > by_size[50][1] + 0.05
 
 
-@says("the UDMM wins on the rectangles", "the two are level", "within 0.02 of the published")
+@claim("0.02")
 def table_6(repeated):
     assert min(repeated["rectangles", "UDMMNaiveBayes"]) > max(repeated["rectangles", "GaussianNB"])
     bell, udmm = (np.mean(repeated["iris", name]) for name in ("GaussianNB", "UDMMNaiveBayes"))
     assert_allclose([bell, udmm, bell - udmm], [0.960, 0.946, 0], atol=0.02)
 
 
-@says("most of the irises' densities are single flat pieces", "the accuracy is about 0.91")
+@claim("0.91")
 def hard_edges(accuracy, iris):
     with patch.multiple(bayes, LEAST_TO_SOFTEN=np.inf, with_tails=lambda _, knots: knots):
         assert sum(len(d.mixture.knots) == 2 for d in densities_of(iris.data, iris.target)) > 6
@@ -98,34 +84,34 @@ def hard_edges(accuracy, iris):
     assert abs(np.mean(scores) - 0.91) < 0.015
 
 
-@says("the better bet for small classes")
+@claim()
 def small_classes(few_birds):
     bell, udmm = np.mean(few_birds, axis=0)
     assert bell > udmm + 0.02
 
 
-@says("$0.009/0.0585 = 0.15$")
+@claim("0.009 0.0585 0.15", exercise=1)
 def the_alarm(scores):
     assert round(scores[0] / scores.sum(), 2) == 0.15
 
 
-@says("faulty with probability 0.94", "/7 = 0.0202$", "/7 = 0.202$", "/5 = 0.0459$", "/5 = 0.0085$")
+@claim("0.94 0.0202 0.202 0.0459 0.0085", exercise=2)
 def a_third_part(judged, ten, ten_classes):
     pairs = zip(densities_of(ten, ten_classes), [180.0, 7.0] * 2, strict=True)
     assert_allclose([np.exp(d.logpdf(x)) for d, x in pairs], [0.0202, 0.202, 0.0459, 0.0085], 0.005)
     assert round(judged[0, 0], 2) == 0.94
 
 
-@says("right only about half of the time")
+@claim(exercise=3)
 def chessboard(on_board):
     assert_allclose(on_board, 0.5, atol=0.1)
 
 
-@says("rises to over 0.98")
+@claim("0.98", exercise=4)
 def counted_five_times(echo):
     assert echo[0, 1] > 0.98
 
 
-@says("within 0.1 of the true boundary", "beyond 1.2")
+@claim("0.1 1.2", exercise=5)
 def touching_classes(boundaries):
     assert boundaries[0] > 1.2 and abs(boundaries[1] - 1) < 0.1

@@ -8,31 +8,24 @@ import dipkit as dk
 from dipkit.core.mdl import integer_bits
 from dipkit.lessons.nr.bookkeeping import PARTS
 from dipkit.methods.nr.problem import bits_by_part
-from tests.notebooks.prose import says
+from tests.notebooks.prose import claim
 
 
-@says("the offsets get cheaper, and the labels and centres dearer", "least at the true $k = 3$")
+@claim()
 def first_message(bits):
     change = bits.diff().dropna()
     assert (change.offsets < 0).all() and (change[["labels", "centres"]] > 0).all(axis=None)
     assert bits.sum(axis=1).idxmin() == 3
 
 
-@says("| $L_0(c)$ | 1.52 | 2.52 | 3.77 | 4.52 |")
+@claim("1.52 2.52 3.77 4.52")
 def counts(count_bits):
     for code in (count_bits, integer_bits):
         assert_allclose([code(c) for c in range(5)], [1.52, 1.52, 2.52, 3.77, 4.52], atol=0.005)
 
 
-@says(
-    "| 38 | 2 | 1.25 |",
-    "| 4.70 | 5.70 | 6.95 |",
-    "| 4 | 8 | 12 |",
-    "| 0 | 10 | 15.85 |",
-    "| 46.71 | 25.47 | 22.08 |",
-    "| **56.93** | **50.69** | **58.40** |",
-    "costs 15 bits and saves 21.24",
-    "a further 11.10 bits and saves only 3.39",
+@claim(
+    "38 1.25 4.70 5.70 6.95 12 10 15.85 46.71 25.47 22.08 56.93 50.69 58.40", "15 21.24 11.10 3.39"
 )
 def by_hand(ten):
     fits = [dk.NrKMeans([k], random_state=0).fit(ten) for k in (1, 2, 3)]
@@ -45,13 +38,7 @@ def by_hand(ten):
     assert_allclose(np.diff(parts[3]), [-21.24, -3.39], atol=0.005)
 
 
-@says(
-    "so 180 bits",
-    "only barely, and with the extra centre two clusters are a little dearer than one",
-    "It tries $k = 4$ twice",
-    "which happens at $k = 4$, and then proposes the best that it saw",
-    "more bits won on the offsets, and more bits lost on the labels",
-)
+@claim("180")
 def the_search(search):
     proposal = next(step.record for step in search if step.kind == "propose")
     assert [trial[0].k for trial in proposal.trials] == [2, 3, 4, 4]
@@ -63,7 +50,7 @@ def the_search(search):
     assert proposal.new[0].k == 3 and PARTS[0] == "sizes"
 
 
-@says("The code length is now complete", "Solving for $Z$ gives a limit")
+@claim()
 def every_term(count_bits):
     """The prose's formulas, on subspaces that share outliers."""
     X = dk.datasets.make_multiview(600, (3, 2), n_outliers=20, random_state=0)[0]
@@ -97,29 +84,29 @@ def every_term(count_bits):
     assert_allclose(total - saving, fit.code_length_, rtol=1e-9)
 
 
-@says("finds most of the outliers, and it raises the NMI for every seed")
+@claim()
 def the_figure(planes, plane_scores):
     assert all(15 < np.sum(found[1] < 0) <= 30 for _, found in planes)
     assert all(with_rule > without for without, with_rule in plane_scores)
 
 
-@says("Both measurements are shortest with two clusters")
+@claim()
 def the_geyser(geyser_bits):
     assert list(geyser_bits.idxmin()) == [2, 2]
 
 
-@says("stays 3 down to a step of 1", "the best $k$ becomes 4")
+@claim()
 def precision(by_step):
     assert [bits.idxmin() for bits in by_step.values()] == [3, 3, 3, 4]
 
 
-@says("it costs only 1.52 bits per subspace")
+@claim("1.52")
 def no_outliers(x):
     off, on = (dk.NrKMeans([3], outliers=o, random_state=0).fit(x[:, None]) for o in (False, True))
     assert round(on.code_length_ - off.code_length_, 2) == 1.52
 
 
-@says("A small second mode does not repay", "the wide one is cut into pieces", "gets both right")
+@claim()
 def failures(by_mdl, by_unisplit, unequal):
     small, k = by_mdl.values()
     assert small == 1 and [*by_unisplit.values()] == [2, 3]
@@ -127,22 +114,22 @@ def failures(by_mdl, by_unisplit, unequal):
     assert len(set(labels[unequal < 4])) == 1 < len(set(labels[unequal > 4]))
 
 
-@says("two clusters win from about 3 standard deviations")
+@claim(exercise=2)
 def least_gap(gains):
     assert gains[2.8] < 0 < gains[3.2]
 
 
-@says("A label of the large cluster costs only 0.04 bits")
+@claim("0.04", exercise=3)
 def shares(uneven):
     assert round(-log2(np.mean(uneven < 4)), 2) == 0.04
 
 
-@says("The limit lies at about 3.7 standard deviations", "$o = 2$ of the $n = 182$")
+@claim("3.7 182", exercise=4)
 def the_limit(limit, E, N, n):
     assert (n, N) == (182, 180) and round(np.sqrt(limit * N / E), 1) == 3.7
 
 
-@says("exactly the two stray values are flagged, and the message is more than 100 bits shorter")
+@claim("100")
 def two_strays(stray_models):
     assert np.flatnonzero(stray_models[True].labels_ < 0).size == 2
     assert (stray_models[True].labels_[-2:] < 0).all()

@@ -3,23 +3,10 @@ from numpy.testing import assert_allclose
 
 import dipkit as dk
 from dipkit.metrics import best_match
-from tests.notebooks.prose import says
+from tests.notebooks.prose import claim
 
 
-@says(
-    "| $(1, 6)$ | $(4, 3)$ | $(-3, 3)$ | $(-3, 4)$ | $(4, 2)$ |",
-    "| $(1, 8)$ | $(4, 3)$ | $(-3, 5)$ | $(-3, 4)$ | $(4, 4)$ |",
-    "| $(6, -1)$ | $(4, 3)$ | $(2, -4)$ | $(3, -4)$ | $(3, 3)$ |",
-    "| $(8, -1)$ | $(4, 3)$ | $(4, -4)$ | $(3, -4)$ | $(5, 3)$ |",
-    r"76 & -96 \\ -96 & 132",
-    r"132 & 96 \\ 96 & 76",
-    r"-56 & -192 \\ -192 & 56",
-    r"= \pm 200",
-    "subspace 1 gets the axis $(0.8, 0.6)$, and subspace 2 gets $(-0.6, 0.8)$",
-    "| 4.4 | 5.6 | 4.2 | 5.8 |",
-    "| 4.2 | 5.8 | −4.4 | −5.6 |",
-    "which makes $E = 8$",
-)
+@claim("76 96 132 56 192 200 0.8 0.6 4.4 5.6 4.2 5.8")
 def by_hand(eight, hand):
     error, labels, axes = hand
     assert np.array_equal(labels, eight < 0)
@@ -35,7 +22,7 @@ def by_hand(eight, hand):
     assert_allclose(error, 8)
 
 
-@says("### The algorithm")
+@claim()
 def the_same_run_from_the_same_start(plain_nr_kmeans, X):
     for seed in range(5):
         run = dk.trace(dk.NrKMeans([3, 2, 1], noise="sign", n_init=1, random_state=seed), X)
@@ -46,13 +33,7 @@ def the_same_run_from_the_same_start(plain_nr_kmeans, X):
         assert_allclose(error, sum(s.error for s in end.model))
 
 
-@says(
-    "giving each of the three two of the six axes",
-    "end with two axes and one, and the noise space has the other three",
-    "In the first round the rotation gains more than the update",
-    "None is better, and two are clearly worse",
-    "Each feature is spread over several",
-)
+@claim()
 def the_widget(watched):
     run, fit = watched, watched.result
     assert [s.m for s in run[0].record.state.model] == [2, 2, 2]
@@ -65,60 +46,55 @@ def the_widget(watched):
     assert np.max([(fit.rotation_[:, own] ** 2).sum(axis=1) for own in fit.subspaces_]) < 0.95
 
 
-@says("Nr-Kmeans finds both groupings", "for none of these $k$ does it find the grouping into two")
+@claim()
 def against_k_means(matches, found, truth):
     assert matches["Nr-Kmeans"].min() > 0.99 and matches["k-means, k = 3"][0] > 0.99
     assert best_match(truth @ [2, 1], found["k-means, k = 6"].labels_)[0] > 0.99
     assert all(matches[f"k-means, k = {k}"][1] < 0.6 for k in (2, 3, 6))
 
 
-@says("These 178 wines", "the two axes on which they differ")
+@claim("178")
 def the_wine(chemistry, wine_plane):
     assert chemistry.shape == (178, 13) and wine_plane.shape == (178, 2)
 
 
-@says("each of them costs more bits")
+@claim()
 def requests(extra):
     assert min(extra.values()) > 50
 
 
-@says(
-    "knowing the counts is not enough",
-    "miss the grouping into two much more often",
-    "We do not see the paper's advantage",
-    "above 0.85 for each synthetic grouping",
-)
+@claim("0.85")
 def the_experiment(table):
     sign, mdl = table["ours, sign, n_init=1"], table["ours, mdl, n_init=1"]
     assert max(sign[2], mdl[2]) < 0.55 and np.mean(mdl - sign) < 0.03
     assert all(table[f"ours, {rule}, n_init=15"][:3].min() > 0.85 for rule in ("sign", "mdl"))
 
 
-@says("only one of the two groupings is found")
+@claim()
 def slant(pairs, slanted_labels):
     assert best_match(pairs, slanted_labels[90]).min() > 0.99
     worse, better = sorted(best_match(pairs, slanted_labels[30]))
     assert worse < 0.6 and better > 0.9
 
 
-@says("The second gets them, and so has four axes", "still right, but the code is longer")
+@claim(exercise=2)
 def no_noise_space(without_noise, model, truth):
     assert [len(columns) for columns in without_noise.subspaces_] == [2, 4, 0]
     assert best_match(truth, without_noise.labels_).min() > 0.99
     assert without_noise.code_length_ > model.code_length_
 
 
-@says("About half of the starts succeed")
+@claim(exercise=3)
 def single_starts(share):
     assert 0.35 <= share <= 0.65
 
 
-@says("both groupings match the truth better", "do not flag quite the same points")
+@claim(exercise=4)
 def outliers(y, plain, robust):
     assert (best_match(y, robust) > best_match(y, plain)).all()
     assert not np.array_equal(*(robust.T < 0))
 
 
-@says("It does: both groupings are found")
+@claim(exercise=5)
 def whitening(rescued):
     assert rescued.min() > 0.9

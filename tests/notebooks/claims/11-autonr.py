@@ -11,7 +11,7 @@ from dipkit.methods.nr.autonr_records import Operation
 from dipkit.methods.nr.code_length import Bits
 from dipkit.methods.nr.problem import bits_by_part
 from dipkit.metrics import best_match
-from tests.notebooks.prose import says
+from tests.notebooks.prose import claim
 
 
 def proposals(run, operation):
@@ -28,14 +28,9 @@ def accepted(run):
     return [step.record.operation for step in run if step.kind == "accept"]
 
 
-@says(
-    "| 5.54 | 6.02 | 0 | 54.13 | 65.69 |",
-    "| 4.54 | 3.01 | 0 | 27.07 | 34.61 |",
-    "| 5.54 | 6.02 | 8 | 4.38 | 23.94 |",
-    "| 8.54 | 24.09 | 16 | 8.75 | 57.38 |",
-    "| Sizes | 11.07 | 8.54 | −2.54 |",
-    "| Centres | 12.04 | 24.09 | +12.04 |",
-    "| **47.87** | **57.38** | **+9.51** |",
+@claim(
+    "5.54 6.02 54.13 65.69 4.54 3.01 27.07 34.61 4.38 23.94 8.54 24.09 16 8.75",
+    "57.38 11.07 2.54 12.04 47.87 9.51",
 )
 def the_tables(plane, line, two, four):
     rows = np.array([plane, line, two, four, 2 * two, four - 2 * two])
@@ -50,14 +45,7 @@ def the_tables(plane, line, two, four):
     assert_allclose(np.c_[rows, rows.sum(axis=1)], table, atol=0.005)
 
 
-@says(
-    "= 58.55$ bits. With the charge of 1.44 for one axis among two, that is 59.99 against 65.69",
-    "= 61.07$ bits against $L_0(1) + 65.69 = 67.21$",
-    "50.39 bits against 61.07",
-    "a third cluster would cost more than it saves",
-    "three clusters would be dearer",
-    "the result is `[2, 2]`",
-)
+@claim("58.55 1.44 59.99 65.69 61.07 67.21 50.39")
 def the_small_run(small_run):
     decisions = [step.decision for step in small_run if step.decision]
     bits = [(59.99, 65.69), (61.07, 67.21), (23.94, 34.61), (50.39, 61.07), (57.38, 47.87)]
@@ -68,13 +56,13 @@ def the_small_run(small_run):
     assert small_run.result.n_clusters_ == [2, 2]
 
 
-@says("Again the labels cost the same and the centres more", "also loses on the offsets")
+@claim()
 def the_larger_merge(merged, now):
     _, centres, labels, offsets = merged - now
     assert centres > 0 and abs(labels) < 1e-6 and offsets > 0
 
 
-@says("each kind of proposal has its own way to win", "at most eight clusters")
+@claim()
 def ways_to_win(views, square):
     assert MOST_CLUSTERS == 8
     for data in (views[:600], square):
@@ -90,15 +78,7 @@ def ways_to_win(views, square):
             assert max(change(step).labels, change(step).centres) < 0 < change(step).points
 
 
-@says(
-    "The letters come first",
-    "= 5170$ bits, and the offsets win several times as much",
-    "The merge changes nothing on the labels",
-    "rejected mainly for its centres",
-    "The first three accepted proposals are noise-space splits",
-    "loses bits on the labels and wins more on the offsets",
-    "every such split is rejected, and loses most on the labels",
-)
+@claim("5170")
 def the_letters(letter_run, truth):
     run = letter_run
     assert accepted(run)[:3] == [Operation.NOISE_SPLIT] * 3
@@ -114,7 +94,7 @@ def the_letters(letter_run, truth):
     assert change(merge).centres > 0.5 * change(merge).total
 
 
-@says("takes them as one, with 24 clusters", "Both leave the labels' bits as they were")
+@claim("24")
 def splits_repair(views_run):
     assert accepted(views_run) == [Operation.NOISE_SPLIT, Operation.SPLIT, Operation.SPLIT]
     splits = [step for step in proposals(views_run, Operation.SPLIT) if step.decision.answer]
@@ -123,9 +103,7 @@ def splits_repair(views_run):
         assert abs(bits.labels) < 0.5 and max(bits.centres, bits.points) < 0
 
 
-@says(
-    "which AutoNR declines to split", "it wins on the labels, and its cross-table has empty cells"
-)
+@claim()
 def a_merge_repairs(forced):
     assert accepted(forced) == [Operation.NOISE_SPLIT, Operation.SPLIT, Operation.MERGE]
     merge = proposals(forced, Operation.MERGE)[0]
@@ -134,30 +112,26 @@ def a_merge_repairs(forced):
     assert len(set(zip(a.labels, b.labels, strict=True))) < a.k * b.k
 
 
-@says("all three groupings are found")
+@claim()
 def mean_images(letter_model, truth):
     assert sorted(letter_model.n_clusters_) == [3, 4, 6]
     assert best_match(truth, letter_model.labels_).min() > 0.97
 
 
-@says("found almost perfectly", "Outliers lower the scores, and the rule wins most of that back")
+@claim()
 def the_experiment(experiment):
     clean_off, clean_on, off, on = experiment["our NMI"].mean(axis=1)
     assert min(clean_off, clean_on) > 0.99 and on - off > 0.5 * (clean_off - off) > 0
 
 
-@says("the first proposal wins hundreds of bits, but most later ones are decided by a few dozen")
+@claim()
 def close_calls(wine_run):
     decisions = [step.decision for step in wine_run if step.kind == "propose"]
     first, *later = (d.threshold - d.evidence for d in decisions)
     assert first > 200 and np.median(np.abs(later)) < 60
 
 
-@says(
-    "the codes are shorter, and the match with the cultivars is better on average",
-    "The seeds disagree about the counts",
-    "within a few dozen bits of each other",
-)
+@claim()
 def seeds(wine_runs):
     off, on = (runs for _, runs in wine_runs.groupby("outliers"))
     assert on.bits.max() < off.bits.min() and on.NMI.mean() > off.NMI.mean()
@@ -165,14 +139,14 @@ def seeds(wine_runs):
     assert np.ptp(on.bits) < 100
 
 
-@says("a round blob has no clustering, but a stretched one seems to have one")
+@claim()
 def blobs(blob_models, long_axis, caught):
     assert "no valley" in str(caught[0].message)
     assert not blob_models["round"].n_clusters_ and blob_models["stretched"].n_clusters_
     assert dk.dip_test(long_axis).unimodal
 
 
-@says("usually reports two of the three groupings as one")
+@claim()
 def one_scale():
     found = []
     for seed in range(3):
@@ -181,27 +155,23 @@ def one_scale():
     assert sum(counts in ([4, 6], [3, 8], [2, 12]) for counts in found) >= 2
 
 
-@says("You will need $L_0(6) = 5.93$")
+@claim("5.93")
 def six(count_bits):
     assert round(count_bits(6), 2) == 5.93
 
 
-@says("outliers among the letters and among the corners, but not among the colours")
+@claim(exercise=3)
 def white_images(white_model):
     flagged = dict(zip(white_model.n_clusters_, (white_model.labels_[:5] < 0).sum(0), strict=True))
     assert flagged == {6: 5, 4: 5, 3: 0}
 
 
-@says("There is now a cluster space with many clusters")
+@claim(exercise=4)
 def twenty_components(with_letter, with_corner, wider):
     assert max(with_letter, with_corner) > 0.85 and max(wider.n_clusters_) > 8
 
 
-@says(
-    "There are three or more cluster spaces",
-    "proline and magnesium, each lead one",
-    "is worse than",
-)
+@claim(exercise=5)
 def units(raw, leading, wine, wine_runs):
     assert len(raw.n_clusters_) >= 3 and {"proline", "magnesium"} <= set(leading)
     assert {wine.feature_names[i] for i in wine.data.std(0).argsort()[-2:]} == {
@@ -211,7 +181,7 @@ def units(raw, leading, wine, wine_runs):
     assert best_match(wine.target, raw.labels_)[0] < wine_runs.NMI.mean()
 
 
-@says("200 points of pure noise with 50 features get many clusterings")
+@claim("200 50")
 def the_charge():
     noise = np.random.default_rng(0).normal(size=(200, 50))
     assert not dk.AutoNR(random_state=0).fit(noise).n_clusters_

@@ -2,19 +2,16 @@ import numpy as np
 from numpy.testing import assert_allclose
 
 import dipkit as dk
-from tests.notebooks.prose import says
+from tests.notebooks.prose import claim
 
 
-@says("The first steps gain the most")
+@claim()
 def the_first_steps(descend, loss, points):
     gains = -np.diff([loss(descend(points, steps=steps), points) for steps in range(30)])
     assert (np.diff(gains) < 0).all()
 
 
-@says(
-    "At 0.2 the line arrives sooner, and at 0.3 it flies off",
-    "Set `rate` to 0.02, which is too slow to arrive, and then `momentum` to 0.8",
-)
+@claim("0.2 0.3 0.02 0.8")
 def the_sliders(descend, points):
     settings = [{}, {"rate": 0.2}, {"rate": 0.3}, {"rate": 0.02}, {"rate": 0.02, "momentum": 0.8}]
     runs = [dk.trace(descend, points, **setting) for setting in settings]
@@ -23,20 +20,20 @@ def the_sliders(descend, points):
     assert abs(runs[2].result).max() > 1000
 
 
-@says("The loss can no longer reach 0")
+@claim()
 def a_point_off_the_line(descend, loss, points):
     moved = points.copy()
     moved[1, 1] += 2
     assert loss(descend(moved), moved) > 0.5
 
 
-@says("/ 4 = 21$", "= -17$", "= -8$", "the loss has fallen to 0.535")
+@claim("21 17 0.535")
 def the_first_step(loss, gradient, points):
     found = [loss([0, 0], points), *gradient([0, 0], points), loss([1.7, 0.8], points)]
     assert_allclose(found, [21, -17, -8, 0.535])
 
 
-@says("the small rate crawls", "zigzags but arrives", "flies off", "with momentum arrives too")
+@claim()
 def four_settings(paths):
     crawls, zigzags, flies, rolls = (np.linalg.norm(p[-1] - (2, 1)) for p in paths.values())
     assert crawls > 10 * max(zigzags, rolls)
@@ -46,11 +43,11 @@ def four_settings(paths):
     assert np.count_nonzero(turns) > 10
 
 
-@says("The step leads to $a = 1.97$ and $b = 0.93$")
+@claim("1.97 0.93", exercise=1)
 def the_second_step(second):
     assert_allclose(second, [1.97, 0.93])
 
 
-@says("That shrinks $w$ if $0 < \\eta < 1$")
+@claim(exercise=2)
 def which_rates_arrive(ends):
     assert [abs(end) < 1e-4 for end in ends.values()] == [True, True, True, False]

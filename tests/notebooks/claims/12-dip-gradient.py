@@ -1,23 +1,14 @@
 import numpy as np
 
 import dipkit as dk
-from tests.notebooks.prose import says
+from tests.notebooks.prose import claim
 
 
 def _with(values, index, value):
     return np.where(np.arange(len(values)) == index, value, values)
 
 
-@says(
-    "has its corners at 0, 4 and 10",
-    "| $(1.4 + 1) / 20$ | $0.12$ |",
-    "| $0.012$ |",
-    "| $-0.02$ |",
-    "| $0.008$ |",
-    "so the dip is $2.6 / 20 = 0.13$",
-    "It adds 0.0038",
-    r"= (0,\; -0.032)",
-)
+@claim("10 1.4 20 0.12 0.012 0.02 0.008 2.6 0.13 0.0038 0.032")
 def by_hand(ten, points):
     found = dk.dip_gradient(points, [1, 0])
     assert points[found.triangle].tolist() == [[0, 1], [4, 3], [10, 2]]
@@ -28,17 +19,12 @@ def by_hand(ten, points):
     assert round(dk.dip(_with(ten, 4, 10.5)) - 0.12, 4) == 0.0038
 
 
-@says("the height $h$ grows")
+@claim()
 def first_figure(ten):
     assert np.isclose(20 * dk.dip(_with(ten, 3, 3.25)), 4 - 0.4 * 3.25)
 
 
-@says(
-    "now at 0, 3.5 and 10",
-    "Moving the 13 by 0.5 changes nothing",
-    "a forecast of +0.06, but the dip rises by only 0.02",
-    "the 3, which takes over as the tip",
-)
+@claim("3.5 10 13 0.5 0.06 0.02")
 def predictions(ten, moved):
     assert dk.dip_test(moved).modal_triangle == (0, 3.5, 10)
     assert dk.dip(_with(ten, 7, 13.5)) == dk.dip(ten)
@@ -46,17 +32,13 @@ def predictions(ten, moved):
     assert np.isclose(far.statistic, 0.14) and far.modal_triangle[1] == 3
 
 
-@says("ascent opens a valley in a normal sample", "descent fills the valley between two groups")
+@claim()
 def reshaping(raised, lowered):
     assert dk.dip_test(raised[0]).unimodal and not dk.dip_test(raised[-1]).unimodal
     assert dk.dip(lowered[-1]) < 0.5 * dk.dip(lowered[0]) and dk.dip_test(lowered[-1]).unimodal
 
 
-@says(
-    "With a rate of 0.02 the direction hardly turns",
-    "stops near 58°, on a small bump well below the highest dip",
-    "the dip keeps jumping up and down",
-)
+@claim("0.02 58")
 def rates(climbs, profile):
     assert np.ptp(climbs[0.02][:, 0]) < 5
     assert np.abs(climbs[0.5][-15:, 0] - 58).max() < 3
@@ -64,10 +46,7 @@ def rates(climbs, profile):
     assert np.ptp(climbs[10][30:, 1]) > 0.02 and climbs[10][:, 1].max() > 0.95 * profile.max()
 
 
-@says(
-    "hundreds of different triangles, and yet it has no jumps",
-    "On the flanks of the highest peak most slopes still point towards the top",
-)
+@claim()
 def half_circles(circles, along):
     for circle in circles:
         dips = np.array([g.dip for g in circle])
@@ -78,12 +57,12 @@ def half_circles(circles, along):
     assert np.mean((np.sign(along) == np.sign(to_top))[on_flank]) > 0.75
 
 
-@says("To the left of 3 the forecast is already wrong")
+@claim()
 def local(places, actual, forecast):
     is_right = np.isclose(actual, forecast)
     assert is_right[(places > 3) & (places < 4)].all() and not is_right[places < 3].any()
 
 
-@says("With 24 points the dip passes 0.1 for each of these seeds, and with 500 it stays below 0.06")
+@claim("24 0.1 500 0.06", exercise=4)
 def slow(reached):
     assert min(reached[24]) > 0.1 and max(reached[500]) < 0.06

@@ -4,17 +4,10 @@ from sklearn.neighbors import KNeighborsClassifier
 
 import dipkit as dk
 from dipkit.methods.deep.autoencoder import Trainer, _layers
-from tests.notebooks.prose import says
+from tests.notebooks.prose import claim
 
 
-@says(
-    r"$0.5 \cdot 4 + 0 \cdot 2 = 2$",
-    "| $(2, 1)$ |",
-    "$(4 + 1) / 2 = 2.5$",
-    "$(-4, -2)$",
-    "$(-10, -5)$",
-    "gives $w = (0.6, 0.05)$ and $v = (1.04, 0.52)$, and the loss falls to 1.225",
-)
+@claim("0.5 2.5 10 0.6 0.05 1.04 0.52 1.225")
 def by_hand(tiny, tiny_gradients, forwards, backwards):
     x = np.array([[4.0, 2.0]])
     assert [output.tolist() for output in forwards(tiny, x)[1:]] == [[[2]], [[2, 1]]]
@@ -23,18 +16,12 @@ def by_hand(tiny, tiny_gradients, forwards, backwards):
     assert np.isclose(backwards(stepped, x)[0], 1.225)
 
 
-@says("its loss is less than a tenth as large")
+@claim()
 def follows_the_arc(network_loss, line_loss):
     assert network_loss < line_loss / 10
 
 
-@says(
-    "the mean of all squared entries is 1",
-    "hidden layers of 256 and 128 numbers",
-    "It runs for 100 epochs",
-    "using Adam with a learning rate of 0.001",
-    "The last layer of each half is linear",
-)
+@claim("256 128 100 0.001")
 def dipkits_network(models, X, backwards):
     model, defaults = models["autoencoder"], dk.DipEncoder()
     assert (defaults.pretrain_epochs, defaults.pretrain_learning_rate) == (100, 1e-3)
@@ -49,7 +36,7 @@ def dipkits_network(models, X, backwards):
     assert np.linalg.norm(trainer.gradient - flat) < 0.01 * np.linalg.norm(flat)
 
 
-@says("misses less of the variance, and keeps the digits apart better")
+@claim()
 def beats_pca(models, missed, X, y):
     assert missed["autoencoder"] < 0.7 * missed["PCA"]
     pca, network = (
@@ -59,7 +46,7 @@ def beats_pca(models, missed, X, y):
     assert network > pca + 0.1
 
 
-@says("101,706 weights in all")
+@claim("101,706", exercise=2)
 def weights(n_weights, X):
     model = dk.DipEncoder(2, pretrain_epochs=0, epochs=0, random_state=0).fit(X)
     assert n_weights == model.pretrained_.network.weights.size == 101_706

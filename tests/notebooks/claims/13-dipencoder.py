@@ -5,7 +5,7 @@ import numpy as np
 
 import dipkit as dk
 from dipkit.methods.deep.pairs import find_cores, pair_losses
-from tests.notebooks.prose import says
+from tests.notebooks.prose import claim
 
 
 def _stacked(axes):
@@ -21,7 +21,7 @@ def _awkward_batches():
         yield rng.normal(size=(len(labels), 3)) + labels[:, None], labels, axes
 
 
-@says("their joint dip is small", "tearing one cluster in two also makes a valley")
+@claim()
 def three_arrangements(scenes):
     verdicts = [
         [dk.dip_test(values).unimodal for values in (*parts, np.concatenate(parts))]
@@ -30,18 +30,14 @@ def three_arrangements(scenes):
     assert verdicts == [[True, True, True], [False, True, False], [True, True, False]]
 
 
-@says(
-    "it lends only three times as many",
-    "and the loss uses 0.25",
-    "that pair adds nothing to either sum, but it still counts in $P$",
-)
+@claim("0.25")
 def the_loss_is_dipkits(dip_parts):
     for Z, labels, axes in _awkward_batches():
         a, b, both = np.nansum(pair_losses(Z, labels, _stacked(axes), 4)[0], axis=0) / 6
         assert np.allclose(dip_parts(Z, labels, axes)[:2], [(a + b) / 2, -both])
 
 
-@says(r"\lambda = \frac{1}{12\,E_0}", "$E_0$ is close to 1", "should then be ours")
+@claim("12")
 def the_first_batch(first_batch, network, start, X, Z, uni, multi):
     error = np.mean((start.inverse_transform(Z) - X) ** 2) / X.var(axis=0).mean()
     ours = uni, multi, error / (12 * network.initial_error)
@@ -50,7 +46,7 @@ def the_first_batch(first_batch, network, start, X, Z, uni, multi):
     assert abs(network.initial_error - 1) < 0.1
 
 
-@says("The end point is not doubled", "the same formula serves if the cores overlap")
+@claim()
 def the_vote_is_dipkits(elect, core_of):
     rng = np.random.default_rng(0)
     for _ in range(30):
@@ -63,14 +59,7 @@ def the_vote_is_dipkits(elect, core_of):
         assert np.array_equal(elect(Z, labels, axes), votes.labels(Z))
 
 
-@says(
-    "with the modal triangle 0, 2, 5",
-    "the modal triangle 7, 13, 16",
-    "| (0, 1) | 7, 13, 15, 16 | 0, 2, 5, 6 | 0.125 | 0.15 | 0.125 |",
-    "| (0, 2) | 12, 14, 15, 16 | 0, 3, 4, 6 | 0.125 | 0.125 | 0.125 |",
-    "| (1, 2) | 7, 8, 10, 13 | −13, −12, −9, −7 | 0.125 | 0.15 | 0.175 |",
-    "(0.01734 + 0.01563 + 0.01234) / 3 = 0.0151",
-)
+@claim("13 16 15 0.125 0.15 12 14 10 0.175 0.01734 0.01563 0.01234 0.0151")
 def loss_by_hand(twelve, twelve_labels, twelve_axes):
     dips = pair_losses(twelve, twelve_labels, _stacked(twelve_axes), 3)[0]
     assert np.allclose(dips, [[0.125, 0.15, 0.125], [0.125] * 3, [0.125, 0.15, 0.175]])
@@ -80,16 +69,7 @@ def loss_by_hand(twelve, twelve_labels, twelve_axes):
     assert dk.dip_test(twelve[:8, 0]).modal_triangle == (7, 13, 16)
 
 
-@says(
-    "| 2.2/14 | 13 to 16 |",
-    "| 1/14 |",
-    "| 1.55/14 | 5 to 6 |",
-    "| 1.2/14 |",
-    "| 1: 5 to 6 | 0: 13 to 16 | 9.5 |",
-    "| 2: 3 to 6 | 0: 14 to 16 | 10 |",
-    "| 2: −13 to −12 | 1: 7 to 10 | −2.5 |",
-    "the point moves to cluster 1. The other eleven points keep their labels",
-)
+@claim("2.2 14 13 16 1.55 1.2 9.5 10 12 2.5")
 def vote_by_hand(twelve, twelve_labels, twelve_axes):
     tests = [
         dk.dip_test(np.union1d(v, 2 * end - v))
@@ -104,7 +84,7 @@ def vote_by_hand(twelve, twelve_labels, twelve_axes):
     assert votes.labels(twelve).tolist() == [1, *twelve_labels[1:]]
 
 
-@says("The pairs' dip changes far more", "falls on the whole, but it often rises")
+@claim()
 def predictions(run):
     losses = np.array(run[-1].record.state.losses)
     own, joint, _ = np.abs(losses[-5:].mean(axis=0) - losses[0])
@@ -114,31 +94,29 @@ def predictions(run):
     assert np.sum(np.diff(changed) > 0) > 15
 
 
-@says("the same loss parts the classes")
+@claim()
 def supervised(accuracy):
     assert accuracy[100] > max(accuracy[0], 0.95)
 
 
-@says("a clear gain over the starting point, although our scores are lower than the paper's")
+@claim()
 def experiment(scores):
     _, before, after = scores["NMI"]
     assert before + 0.025 < after < 0.886 and before < 0.801
 
 
-@says(
-    "None of these changes improves on the defaults by more than chance, and none does great harm"
-)
+@claim()
 def choosing(settings):
     default, *others = settings["NMI"]
     assert default - 0.1 < min(others) and max(others) < default + 0.015
 
 
-@says("The test rejects unimodality every time")
+@claim()
 def fooled(noise_pvalues):
     assert max(noise_pvalues) < 0.01
 
 
-@says("Each dip adds its own gradient, times its weight")
+@claim(exercise=3)
 def the_gradient_is_dipkits(q_gradient):
     for Z, labels, axes in _awkward_batches():
         assert np.allclose(
@@ -146,17 +124,17 @@ def the_gradient_is_dipkits(q_gradient):
         )
 
 
-@says("The NMI is clearly lower than with ten coordinates")
+@claim(exercise=4)
 def two_coordinates(nmi_flat, nmi_full):
     assert nmi_flat < nmi_full - 0.03
 
 
-@says("This start is better than that of k-means", "the result need not beat the defaults'")
+@claim()
 def another_start(joined, other_start, start, settings, y):
     assert dk.metrics.best_match(y, joined) > dk.metrics.best_match(y, start.labels_)
     assert abs(other_start - settings["NMI"].iloc[0]) < 0.1
 
 
-@says("makes the vote clearly more accurate")
+@claim()
 def training_helps(accuracy):
     assert accuracy[100] > accuracy[0] + 0.02

@@ -2,25 +2,19 @@ import numpy as np
 
 import dipkit as dk
 from dipkit.methods.deep import microclusters
-from tests.notebooks.prose import says
+from tests.notebooks.prose import claim
 
 
 def _mean(outcomes, column, words):
     return np.mean([row[column] for name, row in outcomes.items() if words in str(name)])
 
 
-@says("the test finds no valley. The parts of different groups get a tiny p-value")
+@claim()
 def first_figure(pictured):
     assert pictured[0].unimodal and pictured[1].pvalue < 0.001
 
 
-@says(
-    "an embedding of five coordinates",
-    "by default with 35 clusters",
-    "at most 256 points",
-    "by default 0.9",
-    "after 50 epochs in a row without a merge",
-)
+@claim("35 256 0.9 50")
 def defaults(run):
     d = dk.DipDECK()
     assert (d.embedding_size, d.n_clusters_init, d.batch_size) == (5, 35, 256)
@@ -29,16 +23,10 @@ def defaults(run):
     assert answers[::-1].index(True) == 1 + 50  # the last merge's round also ends with a no
 
 
-@says(
-    "| (0, −0.33) | (0, 0) |",
-    "| (5.5, −0.5) | (5, 0) |",
-    "| (4.67, 12.33) | (5, 12) |",
-    "| −2, 0, 2, 4, 5, 6, 7 | none | 1/14 | 1 |",
-    "| −34, 22, 162 | 2.14/12 | 0.020 |",
-    "| 1, 11, 14 | 2.31/14 | 0.039 |",
-    "| 0.495, 0.495, 0.010 | 5, 10, 130 | 8.7 |",
-    "| 0.019, 0.037, 0.944 | 157, 122, 2 | 9.4 |",
-    r"0.456 \times 9.06 = 4.13",
+@claim(
+    "0.33 5.5 0.5 4.67 12.33 12 14 34 22 162 2.14 0.020 11 2.31",
+    "0.039 0.495 0.010 10 130 8.7 0.019 0.037 0.944 157 122 9.4 0.456 9.06",
+    "4.13",
 )
 def loss_by_hand(ten, ten_labels, ten_p, ten_loss, squared_distances):
     micro = microclusters.describe(ten.astype(float), ten_labels, np.arange(3))
@@ -56,12 +44,7 @@ def loss_by_hand(ten, ten_labels, ten_p, ten_loss, squared_distances):
     assert np.isclose(microclusters.cluster_loss(ten[[2, 9]], mu, shares)[0], ten_loss)
 
 
-@says(
-    "the nearest point, $(2, 1)$, is the new centre",
-    "The triangle 32, 139, 163 has the height 2.45, so the dip is 2.45/20 and p = 0.164",
-    "That leaves out $(-2, -2)$",
-    "The dip is now 2.45/18 and p = 0.102",
-)
+@claim("32 139 163 2.45 20 0.164 18 0.102")
 def merge_by_hand(ten, ten_labels):
     z = ten.astype(float)
     micro = microclusters.merged(z, microclusters.describe(z, ten_labels, np.arange(3)), (0, 1))
@@ -73,53 +56,53 @@ def merge_by_hand(ten, ten_labels):
     assert round(20 * whole.statistic, 2) == round(18 * cut.statistic, 2) == 2.45
 
 
-@says("should be ours, decision for decision")
+@claim()
 def the_loss_is_dipkits(evidence, our_loss, next_batch):
     assert len(evidence) > 1
     assert np.isclose(next_batch.record.loss, our_loss, rtol=2e-3)
 
 
-@says("Most merges come in the first few epochs", "the run takes more than 50", "Most are near 0")
+@claim("50")
 def predictions(run):
     epochs = [len(step.record.state.losses) for step in run if step.kind == "merged"]
     assert np.median(epochs) <= 5 and len(run[-1].record.state.losses) > 50
     assert np.median(np.exp(run[1].record.micro.log_pvalues)) < 0.01
 
 
-@says("Each digit has about 180 images")
+@claim("180")
 def class_sizes(y):
     assert np.abs(np.bincount(y) - 180).max() < 10
 
 
-@says("comes down to a count of the right order", "at best about the same as the paper's")
+@claim()
 def experiment(results):
     assert 5 <= _mean(results, "clusters", "DipDECK") <= 15
     assert 0.65 < _mean(results, "NMI", "DipDECK") < 0.88
 
 
-@says("also leads to a count of the right order", "far too few clusters are left")
+@claim()
 def choosing(varied):
     assert 5 <= _mean(varied, "clusters", "n_clusters_init") <= 14
     assert _mean(varied, "clusters", "0.05") <= 5
 
 
-@says("dipkit warns if the largest cluster is twice the usual size")
+@claim()
 def swallowing(results, varied):
     too_few = [row for row in (results | varied).values() if 3 <= row["clusters"] <= 6]
     assert all(row["warned"] for row in too_few if row["NMI"] < 0.7)
     assert any(row["warned"] for name, row in varied.items() if "0.05" in name[0])
 
 
-@says("Among the zeros and ones it often finds more than two clusters")
+@claim()
 def styles(hard):
     assert _mean(hard, "clusters", "zeros and ones") > 2
 
 
-@says("The p-value is above 0.9 in most samples", "its p-value is below 0.1 every time")
+@claim("0.9 0.1", exercise=3)
 def cut_to_size(uncut, cut):
     assert np.median(uncut) > 0.9 and max(cut) < 0.1
 
 
-@says("the three species give a handful of clusters. As recorded they give dozens")
+@claim()
 def scales(on_birds):
     assert 2 <= on_birds["auto"] <= 6 and on_birds[False] >= 24

@@ -3,25 +3,17 @@ from numpy.testing import assert_allclose
 from sklearn.metrics import normalized_mutual_info_score as nmi
 
 import dipkit as dk
-from tests.notebooks.prose import says
+from tests.notebooks.prose import claim
 
 
-@says(
-    "It finds seven clusters on two axes",
-    "The first axis cuts the data into four clusters",
-    "cuts one of them in three and another in two, and leaves the other two whole",
-)
+@claim()
 def seven_clusters(model, truth, pieces):
     assert model.n_clusters_ == 7 and len(model.components_) == 2
     assert nmi(truth, model.labels_) > 0.98
     assert sorted(len(set(model.labels_[pieces == j])) for j in set(pieces)) == [1, 1, 2, 3]
 
 
-@says(
-    "largest for a nearly upright axis, on which the small cluster is unimodal",
-    "a dip of 0.025 is strong evidence among 1000 points and unremarkable among 200",
-    "lowest for a slanted axis, on which both clusters are multimodal",
-)
+@claim("0.025 1000 200")
 def dips_against_pvalues(angles, shares, dips, pvalues):
     by_dip, by_pvalue = (shares @ dips).argmax(), (shares @ pvalues).argmin()
     assert angles[by_dip] > 75 and pvalues[0, by_dip] > 0.05
@@ -29,18 +21,15 @@ def dips_against_pvalues(angles, shares, dips, pvalues):
     assert dk.dip_pvalue(0.025, 1000) < 0.001 and dk.dip_pvalue(0.025, 200) > 0.3
 
 
-@says(r"\beta = 0.95", r"\eta = 0.1", r"\alpha = 0.01", "T = 0.15", "scored 200 axes")
+@claim("0.95 0.1 0.01 0.15 200")
 def defaults(model):
     assert (model.momentum, model.learning_rate, model.max_iter) == (0.95, 0.1, 200)
     assert (model.alpha, model.threshold) == (0.01, 0.15)
 
 
-@says(
-    "| all 12 | 0 | 7, 34, 37 | 8, 9, 12 | 3.6 | 0.15 | 72.0 | 0.0136 | 0.0134 |",
-    "| all 12 | 1 | −9, −6, 6 | 1, 4, 9 | 2.4 | 0.1 | 72.0 | 0.496 | 0.336 |",
-    "| A to H | 1 | −9, −6, 6 | 1, 4, 5 | 3.2 | 0.2 | 61.0 | 0.0033 | 0.0033 |",
-    "| I to L | 1 | none | | 1 | 0.125 | 46.7 | 1.948 | 0.716 |",
-    "it is also the first principal component",
+@claim(
+    "12 34 37 3.6 0.15 72.0 0.0136 0.0134 2.4 0.1 0.496 0.336 3.2 0.2",
+    "61.0 0.0033 0.125 46.7 1.948 0.716",
 )
 def table_by_hand(twelve):
     for values, ranks, printed in (
@@ -60,12 +49,7 @@ def table_by_hand(twelve):
     assert abs(mixed) < 1e-12 and wide > tall
 
 
-@says(
-    "one descent stays above 0.5, while the best goes below $10^{-20}$",
-    "In the second round the score stays above 0.1",
-    "the third axis is refused, with no cluster multimodal on it",
-    "goes on for 20 more steps",
-)
+@claim("0.5 10 20 0.1")
 def the_widget(X):
     steps = list(dk.trace(dk.DipNSub(random_state=0), X))
     descents = [step.record for step in steps if step.kind == "descent"]
@@ -75,10 +59,7 @@ def the_widget(X):
     assert [len(step.record.multimodal) for step in steps if step.kind == "axis"] == [1, 2, 0]
 
 
-@says(
-    "Each run keeps one axis, which parts the Gentoo penguins from the other two species",
-    "a deep bill counts one way, and long flippers and a heavy body the other",
-)
+@claim()
 def gentoo(penguins, bird_models):
     for model in bird_models:
         (axis,) = model.components_
@@ -86,90 +67,83 @@ def gentoo(penguins, bird_models):
         assert axis[1] > 0.5 and axis[2:].max() < -0.2
 
 
-@says(
-    "All four levels give the same answer",
-    "Thresholds of 0.05 and 0.5 agree here, while 0.9 refuses the second axis",
-)
+@claim("0.05 0.5 0.9")
 def parameters(outcomes):
     for setting, outcome in outcomes.items():
         assert outcome == ((4, 1) if setting[1] == 0.9 else (7, 2))
 
 
-@says(
-    "Most runs find exactly seven clusters on two axes, and all have an NMI above 0.9",
-    "PCA needs more axes",
-    "k-means does about as well or better on our data",
-)
+@claim("0.9")
 def like_the_paper(trials):
     k, axes, ours, components, rival = np.transpose(trials)
     assert np.sum((k == 7) & (axes == 2)) >= 3 and ours.min() > 0.9
     assert components.min() > 2 and (rival > ours - 0.01).all()
 
 
-@says("With 200 points it finds the two clusters every time, and with 40 it mostly reports one")
+@claim("200 40")
 def unconfirmed(confirmed):
     assert set(confirmed[200]) == {2} and confirmed[40].count(1) >= 3
 
 
-@says("The valley belongs to these 100 points, and fresh ones from the same source do not have it")
+@claim("100")
 def selection_bias(fooled, cloud, fresh):
     searched, unseen = (dk.dip_test(fooled.transform(X)[:, 0]).pvalue for X in (cloud, fresh))
     assert fooled.n_clusters_ > 1 and searched < 0.01 and unseen > 0.2
 
 
-@says("with a dip of 0.156 against 0.100", r"2 \times 0.0134 = 0.027")
+@claim("0.156 0.100 0.0134 0.027")
 def held_out_by_hand(twelve):
     nine = np.delete(twelve, [0, 4, 8], axis=0)
     assert dk.dip(nine, axis=0).round(3).tolist() == [0.156, 0.1]
     assert round(2 * dk.dip_gradient(twelve, [1, 0]).pvalue, 3) == 0.027
 
 
-@says("the valley in `X` holds, and the one in the normal cloud does not")
+@claim()
 def held_out_in_numpy(verdicts):
     assert max(verdicts["X"]) < 0.01 and verdicts["cloud"][0] < 0.01 < verdicts["cloud"][1]
 
 
-@says("The best descent gets far below", "their curve fits in the tube, and the axis is refused")
+@claim()
 def the_cloud_in_the_widget(cloud):
     (step,) = (s for s in dk.trace(dk.DipNSub(random_state=0), cloud) if s.kind == "axis")
     assert step.record.here.log_score < np.log(0.001) and not step.decision.answer
     assert step.record.held_out[0].log_pvalue > np.log(0.2)
 
 
-@says("The p-value is below 0.01 again")
+@claim("0.01", exercise=5)
 def a_leak(leaky):
     assert leaky < 0.01
 
 
-@says("The first two principal components already show them")
+@claim()
 def widest_plane(X, model, PCA):
     overlaps = np.linalg.svd(PCA(2).fit(X).components_ @ model.components_.T)[1]
     assert overlaps.min() > 0.95
 
 
-@says("at least one of them is sliced")
+@claim()
 def sliced_moons(sliced, moon_classes):
     parts = [np.bincount(sliced.labels_[moon_classes == moon]) for moon in (0, 1)]
     assert min(sizes.max() for sizes in parts) < 400
 
 
-@says("the scores are 0.210 and 0.360", "holds 10% of the points", "kept, with 30%")
+@claim("0.210 0.360 10 30", exercise=1)
 def two_axes(scores, gains):
     assert scores.round(3).tolist() == [0.21, 0.36] and gains.tolist() == [0.1, 0.3]
 
 
-@says("A threshold of 0.71 keeps the axis, and one of 0.72 refuses it")
+@claim("0.71 0.72", exercise=2)
 def five_sevenths(either_side):
     assert either_side == [2, 1]
 
 
-@says("ends between 25° and 50°, where both p-values are below 0.01", "From 70° it stays")
+@claim("25 50 0.01 70", exercise=3)
 def serves_both(endings):
     assert all(25 < angle < 50 and max(both) < 0.01 for angle, *both in endings[:2])
     assert abs(endings[2][0] - 70) < 10 and endings[2][1] > 0.05
 
 
-@says("Two of the four pieces are multimodal, with 71% of the points", "stays at right angles")
+@claim("71", exercise=4)
 def second_round(splits, pieces, second, axis):
     assert splits.sum() == 2 and round(splits[pieces].mean(), 2) == 0.71
     assert abs(second @ axis) < 1e-8

@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 from scipy.spatial.distance import cdist
 
 import dipkit as dk
-from tests.notebooks.prose import says
+from tests.notebooks.prose import claim
 
 
 def _planned(X, joining="paper"):
@@ -17,38 +17,23 @@ def _balanced(fewer, more):
     return [np.sort(np.r_[fewer, np.delete(more, i)]) for i in np.argsort(more)]
 
 
-@says("k-means cuts through both rings", "no piece holds points of both", "finds the two rings")
+@claim()
 def two_rings(ring_classes, halves, pieces, model, ami):
     assert ami(ring_classes, halves) < 0.05
     assert all(len(set(ring_classes[pieces == piece])) == 1 for piece in set(pieces))
     assert_allclose(ami(ring_classes, model.labels_), 1)
 
 
-@says(
-    r"M = \min\bigl(25,\ \lfloor n / 10 \rfloor\bigr)",
-    r"K = \min\bigl(50,\ \lfloor n / (2M) \rfloor\bigr)",
-    "For our 1200 points that gives 24 subclusters",
-    "draws 10 different points",
-    "$L = 11$",
-    r"\alpha = 0.001",
-)
+@claim("25 10 50 1200 24 11 0.001")
 def defaults(rings, hard, model):
     noisy = hard["in noise"]
     assert [_planned(X) for X in (rings[:125], rings, noisy)] == [(5, 12), (24, 25), (50, 25)]
     assert (model.n_candidates, model.n_votes, model.alpha) == (10, 11, 0.001)
 
 
-@says(
-    "7 for P and Q, 24 for Q and R, and 25 for P and R",
-    "if its dip is at most 0.154",
-    "| Dip | 0.125 | 0.111 | 0.107 | 0.107 | 0.107 |",
-    "| p-value | 0.21 | 0.50 | 0.57 | 0.57 | 0.57 |",
-    "corners at −5.5, −1.5 and 2.5",
-    "The corners are −14, −10 and 10",
-    "The other four samples give 0.208 or 0.210",
-    "−14.02, −11.82, −13.18 and −10.98, and R has 10.30, 11.82, 13.74 and 14.14",
-    "Their dip is 0.212",
-    "So there are two clusters",
+@claim(
+    "24 25 0.154 0.125 0.111 0.107 0.21 0.50 0.57 5.5 1.5 2.5 14 10",
+    "0.208 0.210 14.02 11.82 13.18 10.98 10.30 13.74 14.14 0.212",
 )
 def by_hand(P, Q, R, thirteen, tiny):
     p, q, r = (points.mean(axis=0) for points in (P, Q, R))
@@ -68,12 +53,7 @@ def by_hand(P, Q, R, thirteen, tiny):
     assert cdist([p, q, r], tiny.subcluster_centers_).min(axis=1).max() < 1e-9
 
 
-@says(
-    "The 24 subclusters will end in two trees",
-    "it takes 22 edges",
-    "both rings are complete before the first refusal",
-    "The outline leaves out refusals between distant subclusters",
-)
+@claim("24 22")
 def the_widget(rings):
     run = dk.trace(dk.UniForCE(joining="paper", random_state=0), rings)
     votes = [step for step in run if step.decision]
@@ -81,7 +61,7 @@ def the_widget(rings):
     assert all(answers[:22]) and not any(answers[22:]) and votes[-1].depth == 1
 
 
-@says("1797 images", "Most clusters collect several ways of writing one digit")
+@claim("1797")
 def digit_styles(digit, digit_models):
     model = digit_models[0]
     sizes = np.bincount(model.subcluster_labels_)
@@ -92,18 +72,14 @@ def digit_styles(digit, digit_models):
     assert len(digit) == 1797 and np.mean((sizes > 1) & (np.array(purities) > 0.7)) > 0.5
 
 
-@says(
-    "The number of clusters is close to ten",
-    "on average the AMI is higher than that of k-means",
-    "It is near the paper's",
-)
+@claim()
 def like_the_paper(digit_models, digit_scores, told):
     assert 8 <= np.mean([model.n_clusters_ for model in digit_models]) <= 12
     assert np.mean(told) < np.mean(digit_scores)
     assert abs(np.mean(digit_scores) - 0.85) < 0.05
 
 
-@says("With 6 subclusters the answer is wrong, and dipkit warns", "From 16 on it is right")
+@claim("16")
 def subcluster_counts(by_count, rings, ring_classes, ami):
     with pytest.warns(UserWarning, match="may be more clusters"):
         dk.UniForCE(n_subclusters=6, random_state=0).fit(rings)
@@ -111,19 +87,13 @@ def subcluster_counts(by_count, rings, ring_classes, ami):
         assert (ami(ring_classes, model.labels_) > 0.99) == (count >= 16)
 
 
-@says("Levels from 0.0001 to 0.01 agree here", "A very large level breaks the rings into arcs")
+@claim("0.0001 0.01")
 def levels(by_level):
     assert by_level[0.0001] == by_level[0.001] == by_level[0.01] == [2, 2]
     assert min(by_level[0.5]) > 5
 
 
-@says(
-    "finds one cluster in each",
-    "which finds two clusters in each",
-    "With 300 points $K$ is 6",
-    "the dip test on all their points is in no doubt",
-    "every scattered point belongs to one of the clusters",
-)
+@claim("300")
 def weak_spots(hard, by_rule):
     assert [fitted.n_clusters_ for fitted in by_rule["paper"]] == [1, 1, 1]
     assert [fitted.n_clusters_ for fitted in by_rule["guarded"]] == [2, 2, 2]
@@ -132,13 +102,13 @@ def weak_spots(hard, by_rule):
     assert by_rule["guarded"][2].labels_.min() == 0
 
 
-@says("One point beside six could be chance", "The last count is significant, but too shallow")
+@claim()
 def counts_as_tests(is_valley, binom):
     assert [is_valley(1, 6), is_valley(8, 48), is_valley(800, 1000)] == [False, True, False]
     assert binom.cdf(800, 1800, 0.5) < 0.001
 
 
-@says("they average 12 points, until $K$ reaches 50", "from 6 to 25", "get 25 subclusters")
+@claim("12 50 25")
 def guarded_sizes(hard):
     assert [_planned(X, "guarded") for X in hard.values()] == [(25, 6), (50, 10), (50, 25)]
 
@@ -148,7 +118,7 @@ def _refusals(X):
     return [s for s in run if s.decision and not s.decision.answer and s.depth == 0]
 
 
-@says("It refuses most of them", "the border that stops it", "nearly empty all the way round")
+@claim()
 def the_border(hard):
     counted = [
         step.record.border for step in _refusals(hard["300 points"]) if step.kind == "border"
@@ -157,33 +127,33 @@ def the_border(hard):
     assert max(len(border.pairs) for border in counted) > max(8, 2 * len(counted))
 
 
-@says("the counts show the valley that no single pair could see")
+@claim()
 def the_counts(hard):
     assert {"border", "peaks"} & {step.kind for step in _refusals(hard["close clouds"])}
 
 
-@says("has little to do with them", "keeps the ring below whole, and the guards cut it in two")
+@claim()
 def failures(radii, failing, failed, ami):
     assert ami(radii.round(), failed[0].labels_) < 0.2 and failed[1].n_clusters_ == 2
     assert dk.UniForCE(joining="paper", random_state=0).fit(failing[1]).n_clusters_ == 1
 
 
-@says("Only AC is skipped", "nine pairs are tested, and the clusters are ABC and DE")
+@claim(exercise=1)
 def five_subclusters(held, tree_of):
     assert held == ["AB", "BC", "CD", "DE", "BD", "AD", "CE", "BE", "AE"]
     assert "".join(tree_of.values()) == "AAADD"
 
 
-@says("The test on all the points does not reject at 0.001", "and the test rejects")
+@claim("0.001", exercise=2)
 def balancing(together, balanced):
     assert together.pvalue > 0.001 > balanced.pvalue
 
 
-@says("The subclusters hold points of both rings")
+@claim(exercise=3)
 def mixed_subclusters(counts):
     assert counts.min() > 10
 
 
-@says("Accepting an edge across the gap leaves one cluster", "inside a ring still leaves two")
+@claim(exercise=4)
 def overruling(overruled):
     assert overruled == {True: 1, False: 2}

@@ -2,28 +2,22 @@ import numpy as np
 from numpy.testing import assert_allclose
 
 import dipkit as dk
-from tests.notebooks.prose import says
+from tests.notebooks.prose import claim
 
 
-@says("Seven of every ten points", "three strips and four clusters")
+@claim()
 def opening(truth, strips):
     assert np.mean(truth < 0) == 0.7 and strips.n_clusters_ == 3 and truth.max() == 3
 
 
-@says("is about $0.54/\\sqrt{n}$")
+@claim("0.54")
 def critical_dip():
     n = np.array([1000, 10_000, 100_000])
     assert np.all(dk.dip_pvalue(0.53 / np.sqrt(n), n) > 0.05)
     assert np.all(dk.dip_pvalue(0.55 / np.sqrt(n), n) < 0.05)
 
 
-@says(
-    "The modal interval is 1 to 8",
-    "corners at 8, 31 and 35",
-    "$4.26/28 = 0.152$ and $p = 0.0025$",
-    "Its six points pass",
-    "the core 31 to 35",
-)
+@claim("31 35 4.26 28 0.152 0.0025")
 def hand_first_feature(fourteen):
     x = fourteen[:, 0]
     test = dk.dip_test(x)
@@ -34,7 +28,7 @@ def hand_first_feature(fourteen):
     assert run.result.intervals_.tolist() == [[1, 8], [31, 35]]
 
 
-@says("The triangle at 1, 4 and 21", "0.2125$ and $p < 0.001$", "$1/10$", "distances 17 to 20")
+@claim("21 0.2125 0.001 10 17 20")
 def hand_second_feature(fourteen):
     test = dk.dip_test(fourteen[:8, 1])
     assert test.modal_triangle == (1, 4, 21) and test.pvalue < 0.001
@@ -43,18 +37,14 @@ def hand_second_feature(fourteen):
     assert sorted(np.abs(mirrored.modal_interval)) == [17, 20]
 
 
-@says(
-    "| 0 | 1 to 8 | 1 to 4 | A, C, E, G |",
-    "| 1 | 1 to 8 | 21 to 24 | B, D, F, H |",
-    "| 2 | 31 to 35 | 10 to 13 | I, J, L, M |",
-)
+@claim("21 24 31 35 10 13")
 def hand_result(fourteen):
     model = dk.SkinnyDip().fit(fourteen)
     assert model.boxes_.tolist() == [[[1, 8], [1, 4]], [[1, 8], [21, 24]], [[31, 35], [10, 13]]]
     assert model.labels_.tolist() == [0, 1] * 4 + [2, 2, -1, 2, 2, -1]
 
 
-@says("UniDip runs four times", "the first test of each run and its result", "leaves four boxes")
+@claim()
 def widget(X):
     run = dk.trace(dk.SkinnyDip(), X)
     outline = [step for step in run if step.depth == 0]
@@ -63,19 +53,13 @@ def widget(X):
     assert run.result.n_clusters_ == 4
 
 
-@says("There are two boxes", "more than a quarter of the eruptions are called noise")
+@claim()
 def old_faithful(geyser):
     assert geyser.n_clusters_ == 2 and geyser.predict([[2, 54], [4.4, 80]]).tolist() == [0, 1]
     assert np.mean(geyser.labels_ < 0) > 0.25
 
 
-@says(
-    "exactly four boxes in most samples, and its NMI is above 0.9",
-    "Where it is below 1, the method breaks down",
-    "95% noise is too much for 5000 points, but not for 20,000",
-    "k-means does well while half",
-    "it scores clearly lower than SkinnyDip until both fail",
-)
+@claim("0.9 95 5000 20,000")
 def sea_of_noise(sea):
     assert sea[5000, 0.95][0] < 1 and sea[20_000, 0.95][0] > 1.5
     for (_, noise), (ratio, four, skinny, kmeans) in sea.items():
@@ -86,7 +70,7 @@ def sea_of_noise(sea):
             assert kmeans > 0.9 if noise == 0.5 else kmeans < skinny - 0.05
 
 
-@says("a false alarm has usually added a box")
+@claim()
 def wrong_counts_are_too_high(quietly):
     counts = np.array(
         [
@@ -100,7 +84,7 @@ def wrong_counts_are_too_high(quietly):
     assert np.sum(counts > 4) > np.sum(counts < 4)
 
 
-@says("the three smaller levels give four boxes", "no level is reliable")
+@claim()
 def levels(boxes_found):
     assert all(set(boxes_found[0.7, alpha]) == {4} for alpha in (0.001, 0.01, 0.05))
     assert min(np.mean(boxes_found[noise, 0.3]) for noise in (0.7, 0.93)) > 5
@@ -108,7 +92,7 @@ def levels(boxes_found):
     assert boxes_found[0.93, 0.05].count(4) < 7
 
 
-@says("cut off parts of the clusters and take in more noise", "in the right places", "about half")
+@claim()
 def failures(fitted, truth):
     given, turned, padded = fitted.values()
     kept, caught = (
@@ -119,12 +103,12 @@ def failures(fitted, truth):
     assert_allclose(padded.boxes_[:, :2], given.boxes_)
 
 
-@says("With a quarter of that, SkinnyDip misses some", "usually finds all four")
+@claim(exercise=1)
 def one_percent(hits):
     assert max(hits[47_500]) < 4 and hits[760_000].count(4) > 5
 
 
-@says("there are again three strips", "from about 0.65 to 0.85", "four boxes again", "more noise")
+@claim("0.65 0.85", exercise=2)
 def swapped_features(swapped, fitted, truth):
     assert swapped.n_clusters_ == 4 and len(np.unique(swapped.boxes_[:, 0], axis=0)) == 3
     assert_allclose(swapped.boxes_[2:, 0], [[0.65, 0.85]] * 2, atol=0.01)
@@ -132,22 +116,22 @@ def swapped_features(swapped, fitted, truth):
     assert np.sum(swapped.labels_[noise] >= 0) > np.sum(fitted["As given"].labels_[noise] >= 0)
 
 
-@says("several times too large")
+@claim(exercise=3)
 def bump_of_noise(areas):
     assert min(areas) > 2
 
 
-@says("Far more than 5% of the cubes are split, and most of those runs warn")
+@claim()
 def many_tests(false_alarms):
     assert len(false_alarms) > 6 and np.mean([*map(bool, false_alarms)]) > 0.6
 
 
-@says("on our data the boxes are the same")
+@claim()
 def by_function(X, fitted):
     assert_allclose(dk.SkinnyDip(pvalue_method="function").fit(X).boxes_, fitted["As given"].boxes_)
 
 
-@says("With a dozen or two such features nearly every point is noise")
+@claim()
 def many_features(X, quietly):
     padded = np.c_[X, np.random.default_rng(0).normal(size=(len(X), 18))]
     assert np.mean(quietly(dk.SkinnyDip(), padded).labels_ < 0) > 0.9

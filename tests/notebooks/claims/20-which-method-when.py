@@ -1,47 +1,47 @@
 import numpy as np
 
-from tests.notebooks.prose import says
+from tests.notebooks.prose import claim
 
 
-@says("Most methods get the blobs", "No method gets all seven")
+@claim()
 def nobody_wins(scores):
     assert np.mean(scores["blobs"] > 0.9) > 0.5
     assert scores.min(axis=1).max() < 0.5
 
 
-@says("Only HDBSCAN and UniForCE follow the rings")
+@claim()
 def rings(scores):
     assert set(scores.index[scores["rings"] > 0.9]) == {"HDBSCAN", "UniForCE"}
 
 
-@says("SkinnyDip, which was made for boxes in noise, does best on those")
+@claim()
 def boxes(scores):
     assert scores["in noise"].idxmax() == "SkinnyDip"
 
 
-@says("With 18 useless features HDBSCAN fails", "Dip'n'Sub finds the plane that matters")
+@claim("18")
 def useless_features(scores):
     assert scores["20 features"]["HDBSCAN"] < 0.3
     assert scores["20 features"]["DipNSub"] > 0.8
 
 
-@says("on flat data HDBSCAN invents clusters")
+@claim()
 def flat_data(labels):
     assert labels["HDBSCAN", "no clusters"].max() >= 1
 
 
-@says("$1.2 / 3.7 = 0.324$")
+@claim("1.2 3.7 0.324", exercise=1)
 def six_points(six):
     assert np.isclose(six, 1.2 / 3.7)
 
 
-@says("It does. k-means cut across the long direction", "k-means fails on the thin clusters")
+@claim(exercise=2)
 def whitening(after_whitening, scores):
     assert scores["thin"]["KMeans*"] < 0.1
     assert after_whitening > 0.9
 
 
-@says("Its very first test does not reject one mode", "UniSplit, which looks at the empty stretch")
+@claim(exercise=3)
 def a_small_cluster(first_test, labels):
     assert first_test.decision.evidence > 0.05
     assert set(labels["TailoredDip", "uneven"]) == {-1, 0}
@@ -51,7 +51,7 @@ def a_small_cluster(first_test, labels):
 TESTING = ["DipNSub", "UniForCE", "DipMeans", "ProjectedDipMeans"]
 
 
-@says("one feature, proline, has far larger numbers", "see a single cluster in either set")
+@claim()
 def units_decide(classics, real_labels, real_scores):
     for name, widest in (("Wine", "proline"), ("penguins", "body_mass_g")):
         spreads = classics[name].data.std(axis=0)
@@ -62,7 +62,7 @@ def units_decide(classics, real_labels, real_scores):
         assert k_means[f"{name}, raw"] < k_means[f"{name}, scaled"] - 0.3
 
 
-@says("for most methods scaling changes little", "never cares", "DipDECK standardises by itself")
+@claim()
 def who_cares(real_scores):
     change = np.abs(real_scores.to_numpy()[:, ::2] - real_scores.to_numpy()[:, 1::2])
     by_method = dict(zip(real_scores.index, change, strict=True))
@@ -71,7 +71,7 @@ def who_cares(real_scores):
     assert by_method["DipDECK"][1:].max() < 0.15
 
 
-@says("many methods score about 0.57", "about 0.66", "The starred methods do better")
+@claim("0.57 0.66")
 def two_species_overlap(real_labels, real_scores):
     for data, score in (("Iris, scaled", 0.57), ("penguins, scaled", 0.66)):
         assert np.allclose(real_scores[data][TESTING], score, atol=0.02)
@@ -79,7 +79,7 @@ def two_species_overlap(real_labels, real_scores):
         assert real_scores[data][["KMeans*", "NrKMeans*"]].min() > score
 
 
-@says("and so does AutoNR", "only UniForCE finds them. The others stay below 0.5")
+@claim("0.5")
 def wines(real_scores):
     scores = real_scores["Wine, scaled"]
     assert scores[["KMeans*", "AutoNR"]].min() > 0.8

@@ -4,63 +4,63 @@ import numpy as np
 import pytest
 
 import dipkit as dk
-from tests.notebooks.prose import says
+from tests.notebooks.prose import claim
 
 
-@says("It keeps the columns of numbers, and drops the rows in which one of them is missing")
+@claim()
 def what_is_read(table, waits):
     assert list(table.columns) == ["eruption", "wait"]
     assert waits.tolist() == dk.datasets.load_faithful().data[:, 1].tolist()
 
 
-@says("A unit is stripped if the whole column has the same one, and columns of text are kept apart")
+@claim()
 def units_and_text(table):
     assert "'min' from 'wait'" in " ".join(table.notes)
     assert list(table.text) == ["kind"]
 
 
-@says("The numbers in them are line numbers in the file")
+@claim()
 def notes_name_lines(table, lines):
     assert str(len(lines)) in table.notes[-1]
 
 
-@says("These bars are only ragged")
+@claim()
 def nothing_towers(waits):
     assert "heaped" not in str(dk.TailoredDip().fit(waits).ties_)
     assert 40 < waits.min() < waits.max() < 100
 
 
-@says("The waits of cluster 0 follow short eruptions", "has both kinds")
+@claim()
 def clusters_match_the_text(kinds):
     assert [set(kinds[label]) for label in (0, 1, -1)] == [{"short"}, {"long"}, {"short", "long"}]
 
 
-@says("The file `geyser-labelled.csv` is now beside this notebook", "are as they were")
+@claim()
 def her_file_comes_back(saved, saved_lines, lines, model):
     assert saved.samefile(Path.cwd() / "geyser-labelled.csv")
     new = ["cluster", *model.labels_]
     assert saved_lines[:-1] == [lines[0], *map("{};{}".format, lines[1:], new)]
 
 
-@says("The row without a wait is still there, with an empty label")
+@claim()
 def a_dropped_row_stays(saved_lines):
     assert saved_lines[-1] == "long;4,1;;"
 
 
-@says("It refuses to overwrite the file that was read")
+@claim()
 def the_original_is_safe(table, model, folder):
     with pytest.raises(ValueError, match="file that was read"):
         table.save(folder / "geyser.csv", cluster=model.labels_)
 
 
-@says("hardly ever give two clusters", "is lost at $\\alpha = 0.01$, and in some of the parts")
+@claim("0.01")
 def moderate_evidence(by_level, in_parts, in_one_mode):
     assert in_one_mode[1] >= 196
     assert by_level == {0.1: 2, 0.05: 2, 0.01: 1}
     assert 10 < in_parts[1] < in_parts[2]
 
 
-@says("your points come back when you run the cell again")
+@claim()
 def the_drawing_lasts(pad):
     pad.data = [1.0, 2.0, 8.0]
     again = dk.Sketchpad(file="my-drawing.csv").data
@@ -68,34 +68,34 @@ def the_drawing_lasts(pad):
     assert np.ravel(again).tolist() == [1, 2, 8]
 
 
-@says("while the pad is empty it uses the waits")
+@claim()
 def an_empty_pad(drawn, waits):
     assert np.array_equal(np.ravel(drawn), waits)
 
 
-@says("The page `my-run.html` is now beside this notebook")
+@claim()
 def the_page_can_be_found(page):
     assert page.samefile(Path.cwd() / "my-run.html")
 
 
-@says("On the waits, TailoredDip finds two clusters and UniSplit one")
+@claim()
 def the_methods_differ(model, waits):
     assert (model.n_clusters_, dk.UniSplit().fit(waits).n_clusters_) == (2, 1)
 
 
-@says("TailoredDip overlooks a small group beside a large one")
+@claim(exercise=1)
 def a_small_group(found):
     assert found == [1, 2]
 
 
-@says("It finds two clusters, and one of them is the zeros")
+@claim(exercise=2)
 def a_code_for_missing(before_and_after, heights):
     assert before_and_after == (2, 1)
     with pytest.warns(dk.DipkitWarning, match="rows at 0"):
         assert dk.TailoredDip().fit(heights).intervals_[0].tolist() == [0, 0]
 
 
-@says("the eruptions' length is clear either way", "their p-value is several times as large")
+@claim(exercise=3)
 def rounding_matters(pvalues):
     assert max(pvalues["eruption", "keep"], pvalues["eruption", "spread"]) <= 1e-4
     assert pvalues["wait", "spread"] > 3 * pvalues["wait", "keep"]

@@ -4,44 +4,42 @@ import numpy as np
 
 import dipkit as dk
 from dipkit.intake.sample import prepare
-from tests.notebooks.prose import says
+from tests.notebooks.prose import claim
 
 
-@says(
-    "in 442 patients", "the numbers have six modes", "most of the ratios were written down as whole"
-)
+@claim("442")
 def the_ratios(ratio, at_face_value, seen_through):
     assert (len(ratio), at_face_value.n_clusters_, seen_through.n_clusters_) == (442, 6, 1)
     assert 0.8 < np.mean(ratio % 1 == 0) < 0.9
     assert np.isclose(seen_through.ties_.steps[0], 1)
 
 
-@says("a blur over five years gives 4 people at every age")
+@claim()
 def heaps_by_hand():
     ages = np.repeat(np.arange(28.0, 53), [2, 2, 12, 2, 2] * 5)
     points = prepare(ages, resolution=5).points
     assert np.histogram(points, np.arange(37.5, 43))[0].tolist() == [4] * 5
 
 
-@says("weighed to 25 grams", "liked multiples of 50", "the outline of the distribution stays")
+@claim("25 50")
 def masses_are_heaped(share_on_fifties, by_mass, masses):
     assert share_on_fifties > 0.7
     assert by_mass.ties_.steps == (50, 25)
     assert np.abs(prepare(masses.to_numpy(float)).points - np.sort(masses)).mean() < 25
 
 
-@says("All five have several clusters as recorded, and one by default")
+@claim()
 def five_recordings(kept_and_undone):
     assert [(kept > 1, undone) for kept, undone in kept_and_undone.values()] == [(True, 1)] * 5
 
 
-@says("the data look exactly like many narrow modes")
+@claim()
 def only_the_user_knows(polled):
     assert polled[0] > 10
     assert polled[1] == 1
 
 
-@says("It names both counts and the argument that settles the matter")
+@claim()
 def one_warning_each(caught):
     assert len(caught) == 3
     for warning, words in zip(caught, ("resolution=10", "999", "repeated rows"), strict=True):
@@ -49,37 +47,37 @@ def one_warning_each(caught):
         assert str(warning.message).count(" cluster") == 2
 
 
-@says("The zeros and the ceiling are spikes, so they bring a warning")
+@claim()
 def spikes_are_doubted(before_and_after):
     with warnings.catch_warnings(action="ignore"):
         fits = [dk.TailoredDip().fit(given) for given, _ in before_and_after.values()]
     assert [fit.ties_.doubtful for fit in fits] == [False, True, True, False]
 
 
-@says("The result is that of the repeated values, with one label for each row")
+@claim()
 def a_table(from_table, minutes):
     assert (from_table.n_clusters_, len(from_table.labels_)) == (2, len(minutes))
 
 
-@says("One peak at midnight becomes two", "their zeros are a mode", "piles up there", "into a peak")
+@claim()
 def four_remedies(n_modes):
     assert list(n_modes.values()) == [[2, 1], [2, 1], [2, 1], [1, 2]]
 
 
-@says("are reached at $2\\tfrac13$, 3, 3.5 and 4")
+@claim("13 3.5", exercise=1)
 def spreading_by_hand():
     values = np.array([3.0, 3, 3, 4])
     np.testing.assert_allclose(prepare(values, resolution=1).points, [8 / 3, 3, 10 / 3, 4])
     np.testing.assert_allclose(prepare(values, resolution=2).points, [7 / 3, 3, 3.5, 4])
 
 
-@says("A resolution of 1 standard deviation does no harm", "the test never rejects")
+@claim(exercise=2)
 def the_cost(power):
     assert power[1] >= 0.95
     assert power[4] == 0
 
 
-@says("Then hardly any column is flagged")
+@claim(exercise=3)
 def screening(guessed, told):
     assert guessed >= 10
     assert told <= 3

@@ -3,24 +3,17 @@ import pytest
 
 import dipkit as dk
 from dipkit.lessons.api import lesson_of
-from tests.notebooks.prose import says
+from tests.notebooks.prose import claim
 
 
-@says("one mode, seven, or more than a dozen", "the thickness of 485 of the stamps")
+@claim("485")
 def three_bandwidths(stamps, count_modes):
     wide, middle, narrow = (count_modes(stamps, h) for h in (0.008, 0.002, 0.0006))
     assert (len(stamps), wide, middle) == (485, 1, 7)
     assert narrow > 12
 
 
-@says(
-    "| $h = 2$ | 1 | 0.88 | 0.61 | 0.32 | 0.14 | 0.04 | 0.01 | 0 |",
-    "| $h = 4$ | 1 | 0.97 | 0.88 | 0.75 | 0.61 | 0.46 | 0.32 | 0.22 |",
-    "| 2.77 | 3.48 |",
-    "| **1.43** | 3.45 |",
-    "| 1.93 | 2.97 |",
-    "$h_1$ lies between 2 and 4",
-)
+@claim("0.88 0.61 0.32 0.14 0.04 0.01 0.97 0.75 0.46 0.22 2.77 3.48 1.43 3.45", "1.93 2.97")
 def by_hand(five, h_five):
     bells = np.exp(-((np.arange(8) / [[2], [4]]) ** 2) / 2).round(2)
     assert bells[0].tolist() == [1, 0.88, 0.61, 0.32, 0.14, 0.04, 0.01, 0]
@@ -30,7 +23,7 @@ def by_hand(five, h_five):
     assert 2 < h_five < 4
 
 
-@says("The second mode is born near 0.1 mm, and the peak at 0.072 mm is only the seventh")
+@claim("0.1 0.072")
 def the_order_of_births(stamps):
     step = dk.trace(dk.critical_bandwidth, stamps, k=7)[-1]
     marks = (mark for panel in lesson_of(step).scene(step).panels() for mark in panel.marks)
@@ -38,23 +31,23 @@ def the_order_of_births(stamps):
     assert (born[0], born[5]) == pytest.approx((0.1, 0.072), abs=0.002)
 
 
-@says("There are long ones at 1, 2 and 7 modes, while modes 3 to 7 are all born in a short stretch")
+@claim()
 def lifetimes(bandwidths):
     assert (2 + np.flatnonzero(bandwidths[:-1] / bandwidths[1:] > 1.1)).tolist() == [2, 7]
     assert bandwidths[1] / bandwidths[5] < 1.4
 
 
-@says("No row of the stamps' map has more than two")
+@claim()
 def the_map(stamps):
     assert dk.sizer(stamps).n_modes.max() == 2
 
 
-@says("which is 0.001 mm here")
+@claim("0.001")
 def the_step(stamps):
     assert np.diff(np.unique(stamps)).min() == pytest.approx(0.001)
 
 
-@says("over twenty times as large", "reports them as `n_strays`")
+@claim()
 def one_slip(inflation, guarded, stamps):
     assert inflation > 20
     assert guarded.n_strays == 1
@@ -63,7 +56,7 @@ def one_slip(inflation, guarded, stamps):
     )
 
 
-@says("leaves the narrow pair merged", "SiZer finds the pair every time")
+@claim(exercise=3)
 def narrow_beside_broad(by_density, by_sizer):
     assert by_density < 5
     assert by_sizer == 10

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import dipkit as dk
-from tests.notebooks.prose import says
+from tests.notebooks.prose import claim
 
 
 def islands(stamps, k):
@@ -10,13 +10,7 @@ def islands(stamps, k):
     return last.state.points[last.best.more.spans]
 
 
-@says(
-    "| Best one, $E_1$ | | | 3 | 4 | 7 |",
-    "| Best two, $E_2$ | | | 5 | 7 | 8.5 |",
-    "So $D_1 = 3/10$",
-    "with its corners at 0, 5 and 20",
-    "its slope is 0.2, the decisive water level",
-)
+@claim("8.5 10 20 0.2")
 def by_hand(ten, excess_masses):
     found = excess_masses(ten, np.array([0.4, 0.2, 0.1]), 2)
     np.testing.assert_allclose(found[1:], [[3, 4, 7], [5, 7, 8.5]])
@@ -25,12 +19,12 @@ def by_hand(ten, excess_masses):
     assert dk.dip_test(ten).modal_triangle == (0, 5, 20)
 
 
-@says("$D_1$ and $D_2$ are large and $D_3$ is small")
+@claim()
 def three_modes(three):
     assert min(dk.excess_mass(three, k) for k in (1, 2)) > 3 * dk.excess_mass(three, 3)
 
 
-@says("both islands are parts of the taller one", "It grows only when the smaller peak comes up")
+@claim()
 def high_water(waiting):
     record = dk.trace(dk.excess_mass, waiting, ties="spread")[-1].record
     on_one = [
@@ -42,29 +36,25 @@ def high_water(waiting):
     assert max(on_one) < record.best.gain / 3
 
 
-@says("The excess mass counts four modes", "which the calibrated test rejects clearly")
+@claim()
 def four(papers, pvalues):
     assert papers.k == 4
     assert papers.pvalues.tolist() == pvalues["excess_mass"][:4]
     assert papers.pvalues[0] < 0.005
 
 
-@says("**The dip test says one**, though only just")
+@claim()
 def the_dip(by_dip):
     assert 0.05 < by_dip.pvalue < 0.07
 
 
-@says("It lets two modes stand", "it then rejects four, five and six", "which is not much smaller")
+@claim()
 def silverman(pvalues, stamps):
     assert [k for k, p in enumerate(pvalues["silverman"], 1) if p < 0.05 and k != 3] == [1, 4, 5, 6]
     assert dk.critical_bandwidth(stamps, 6) > 0.7 * dk.critical_bandwidth(stamps, 2)
 
 
-@says(
-    "High water parts the two tall peaks at 0.072 and 0.079 mm",
-    "Low water shows three of the others",
-    "too small for the excess mass",
-)
+@claim("0.072 0.079")
 def two_levels(stamps):
     np.testing.assert_allclose(islands(stamps, 1).mean(axis=1), [0.072, 0.079], atol=0.0015)
     (low, high), *others = islands(stamps, 3)
@@ -72,18 +62,18 @@ def two_levels(stamps):
     np.testing.assert_allclose(np.mean(others, axis=1), [0.09, 0.1, 0.11], atol=0.0015)
 
 
-@says("only 62 distinct values", "the popular ones count as modes")
+@claim("62")
 def kept_ties(stamps):
     assert stamps.nunique() == 62
     assert dk.mode_test(stamps, 10, ties="keep", n_resamples=40, random_state=0).rejected
 
 
-@says("**A mode of few points is missed**")
+@claim()
 def a_small_group(overlooked):
     assert overlooked.k == 1
 
 
-@says("Ours is near dipkit's", "The dip test's is about three times as large")
+@claim(exercise=3)
 def our_own_test(p, calibrated, x):
     assert abs(p - calibrated) < 0.04
     assert 2.5 < dk.dip_test(x).pvalue / calibrated < 4

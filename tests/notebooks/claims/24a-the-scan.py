@@ -2,16 +2,16 @@ import numpy as np
 import pytest
 
 import dipkit as dk
-from tests.notebooks.prose import says
+from tests.notebooks.prose import claim
 
 
-@says("Which valley is cut first")
+@claim()
 def three_groups(x):
     np.testing.assert_allclose(dk.locate_modes(x).modes, [0, 4.5, 16], atol=0.8)
     assert dk.locate_modes(x, 4).marginal
 
 
-@says("(5/3)^3) = 9$", "(5/4)^4) = 28$")
+@claim("28")
 def by_hand():
     gaps = np.diff([0, 2, 3, 5, 20, 22, 23, 24, 25, 30])
     for wall, ratio in ((gaps[:3], 9), (gaps[4:8], 28)):
@@ -19,26 +19,26 @@ def by_hand():
         assert shared / (15 * wall.mean() ** len(wall)) == pytest.approx(ratio, abs=0.1)
 
 
-@says("Wide windows see the shallow valley, and only narrow ones fit beside the rare group")
+@claim()
 def sizes(x, log_ratios):
     narrow, wide = (at[logs.argmax()] for at, logs in (log_ratios(x, m) for m in (10, 60)))
     assert 1 < wide < 4 < 7 < narrow
 
 
-@says("at least three modes", "p = 0.008", "at 0.072, 0.079 and 0.100 mm", "finds a fourth")
+@claim("0.008 0.072 0.079 0.100")
 def the_sentence(papers, stamps):
     assert papers.pvalues[1].round(3) == 0.008
     np.testing.assert_allclose(papers.modes, [0.072, 0.079, 0.1], atol=0.0005)
     assert dk.locate_modes(stamps, method="excess_mass", random_state=0).k == 4
 
 
-@says("missed more often than it is found", "the result says that it cannot tell")
+@claim()
 def small_samples(found, two_normals):
     assert found < 0.5
     assert dk.locate_modes(two_normals(0)).too_small
 
 
-@says("about twice as many", "mostly marked as marginal")
+@claim()
 def beside_a_peak():
     rng = np.random.default_rng(0)
     X = rng.random((1000, 500)) * np.where(rng.random((1000, 500)) < 0.3, 0.05, 1)
@@ -47,7 +47,7 @@ def beside_a_peak():
     assert found.marginal[found.k > 1].mean() > 0.5
 
 
-@says("in most samples from a distance of 8", "The dip test never does")
+@claim(exercise=2)
 def rare_groups(by_scan, by_dip):
     assert by_scan[6] < 0.5 < by_scan[8]
     assert max(by_dip.values()) == 0

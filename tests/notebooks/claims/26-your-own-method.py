@@ -6,7 +6,7 @@ from sklearn.cluster import DBSCAN
 from sklearn.metrics import adjusted_mutual_info_score
 
 import dipkit as dk
-from tests.notebooks.prose import says
+from tests.notebooks.prose import claim
 
 
 def edited(old, new, *functions):
@@ -17,7 +17,7 @@ def edited(old, new, *functions):
     return names[functions[-1].__name__]
 
 
-@says("Add `gap=centers[1] - centers[0]`", "so `two_means(waiting)` is an ordinary call")
+@claim()
 def ten_lines(two_means, waiting):
     with_gap = edited("centers=centers", "centers=centers, gap=centers[1] - centers[0]", two_means)
     run = dk.trace(with_gap, waiting)
@@ -25,10 +25,7 @@ def ten_lines(two_means, waiting):
     assert (run.result == two_means(waiting)).all()
 
 
-@says(
-    "`labels` has length 165, but the data have 272 points",
-    "The run gets one step further, and then NumPy raises an error of its own",
-)
+@claim("165 272")
 def two_errors(cut_twice, waiting):
     first = dk.trace(cut_twice, waiting)
     assert "labels has length 165, but the data have 272 points" in first[-1].text
@@ -37,12 +34,7 @@ def two_errors(cut_twice, waiting):
     assert "could not be broadcast" in second[-1].text
 
 
-@says(
-    "Ours finds two clusters where UniDip finds three",
-    "They part at the test of the right side",
-    "The condition should test `x[x >= found[-1][0]]`. Mend it, and ours finds all three",
-    "Its outer clusters are still wider than UniDip's",
-)
+@claim()
 def the_bug(search, my_unidip, three):
     theirs = dk.UniDip().fit_predict(three)
     assert (my_unidip(three).max(), theirs.max()) == (1, 2)
@@ -53,26 +45,26 @@ def the_bug(search, my_unidip, three):
     assert all(np.sum(mended == label) > np.sum(theirs == label) for label in (0, 2))
 
 
-@says("at 0.2 it finds the two moons, and at 0.5 it joins them")
+@claim("0.2 0.5")
 def dbscan(moons, make_moons):
     truth = make_moons(300, noise=0.05, random_state=0)[1]
     assert adjusted_mutual_info_score(truth, DBSCAN(0.2).fit_predict(moons)) > 0.99
     assert set(DBSCAN(0.5).fit_predict(moons)) == {0}
 
 
-@says("the $s$ for which $(x - s)^2$ varies least")
+@claim()
 def the_pivot(folding_test, waiting):
     pivot = dk.trace(folding_test, waiting)[1].record.state.cuts[0, 1]
     assert np.argmin([np.var((waiting - pivot - nudge) ** 2) for nudge in (-1e-3, 0, 1e-3)]) == 1
 
 
-@says("or about 1.45", "a mean near 1 and a variance near $1.2 / n$")
+@claim("1.45 1.2")
 def known_values(statistics, by_chance):
     assert_allclose(statistics, [1, 0, 1.45], atol=0.01)
     assert_allclose([np.mean(by_chance), 200 * np.var(by_chance)], [1, 1.2], rtol=0.03)
 
 
-@says("passes its own `alpha` on. `dk.UniForCE` takes `test=` in the same way")
+@claim()
 def as_a_test(folding_test, blobs):
     levels = set()
 
@@ -85,18 +77,13 @@ def as_a_test(folding_test, blobs):
     assert dk.UniForCE(test=folding_test, random_state=0).fit(blobs).n_clusters_ == 4
 
 
-@says("Both ideas work on the data that we chose to show them on")
+@claim()
 def the_two_widgets(folding_test, waiting, split_tree, blobs):
     assert not folding_test(waiting)
     assert set(split_tree(blobs)) == {0, 1, 2, 3}
 
 
-@says(
-    "about 5% on uniform data, and next to none on the others",
-    "which it finds in 21% of samples against 6%",
-    "It loses on the equal pair, with 3% against 20%",
-    "all but blind to three modes in a row, which the dip test finds every time",
-)
+@claim("21 20")
 def the_tests(rejected, shapes):
     shares = [[rejected[shape, test] for test in ("folding", "dip")] for shape in shapes]
     assert np.max(shares[:2]) < 0.005
@@ -106,18 +93,14 @@ def the_tests(rejected, shapes):
     assert shares[5][1] == 1
 
 
-@says("No method invents clusters in the normal or the square, and all find the four blobs")
+@claim()
 def the_easy_problems(found, methods):
     for name in methods:
         assert found["normal", name] == found["square", name] == [1] * 7
         assert found["blobs", name] == [4] * 7
 
 
-@says(
-    "too many clusters in the noisy boxes on every seed, where the dip test finds the four",
-    "It takes the two moons for one cluster, while the dip test cuts them into six",
-    "the six pieces say something about the groups",
-)
+@claim()
 def folding_in_dip_means(found, ami):
     assert min(found["noisy boxes", "folding"]) > 4
     assert found["noisy boxes", "dip-means"] == [4] * 7
@@ -125,14 +108,7 @@ def folding_in_dip_means(found, ami):
     assert ami["moons", "dip-means"] > 0.4
 
 
-@says(
-    "The tree is as good as projected dip-means on the blobs and the boxes",
-    "It beats SkinnyDip on the blobs, whose tails SkinnyDip calls noise",
-    "with an AMI of 0.52 against 0.88",
-    "it sees only one cluster in the slanted stripes",
-    "cuts them into more than ten",
-    "None of the five gets the moons or the stripes right",
-)
+@claim("0.52 0.88")
 def the_tree(found, ami, methods, blobs):
     for problem in ("blobs", "noisy boxes"):
         assert abs(ami[problem, "tree"] - ami[problem, "projected"]) < 0.02
@@ -145,16 +121,16 @@ def the_tree(found, ami, methods, blobs):
     assert all(2 not in found[hard, name] for hard in ("moons", "stripes") for name in methods)
 
 
-@says("The three parts then hold 107, 81 and 84 points")
+@claim("107 81 84", exercise=1)
 def three_parts(sizes):
     assert sizes.tolist() == [107, 81, 84]
 
 
-@says("so $\\Phi = 4/3$")
+@claim(exercise=2)
 def three_in_a_row(in_a_row):
     assert_allclose(in_a_row, 4 / 3)
 
 
-@says("It now finds the two stripes on every seed")
+@claim(exercise=3)
 def after_turning(turned):
     assert min(turned) > 0.95
