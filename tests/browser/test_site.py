@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 import dipkit as dk
 from scripts.build_site import build, render
 from scripts.site.running import ROOT, TUTORIALS
+from scripts.site.tutorial_pages import ASSIGNMENTS
 from tests.browser.harness import LAPTOP, MAX_HEIGHT, Widget
 from tests.browser.pages import offline
 from tests.notebooks.prose import prose_of, solutions_of
@@ -40,6 +41,15 @@ def test_a_tutorials_formulas_solutions_and_widgets_work(browser, site, path):
             w.press("Next step")
             assert w.index > 0
             assert w.root.bounding_box()["height"] <= MAX_HEIGHT
+
+
+def test_the_start_page_hands_out_each_blank_assignment(browser, site):
+    with offline(browser, site / "notebooks" / "00-start.html") as page:
+        for blank in ASSIGNMENTS.values():
+            with page.expect_download() as download:
+                page.locator(f"a[download='{blank.name}']").click()
+            assert download.value.suggested_filename == blank.name
+            assert download.value.path().read_bytes() == blank.read_bytes()
 
 
 def test_search_finds_a_tutorial_a_term_and_a_name(browser, site):

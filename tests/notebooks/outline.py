@@ -4,6 +4,8 @@ import re
 
 import nbformat
 
+from scripts.glossary_page import START_PAGE
+from scripts.site.tutorial_pages import ASSIGNMENTS
 from tests.notebooks.prose import claims_of, numbers_in, prose_of, solutions_of
 
 _EVERY = ("What you will learn", "What you need first", "Exercises", "Key points")
@@ -11,6 +13,21 @@ _METHOD = ("by hand", "in NumPy", "Choosing", "Where it fails")
 _LONGEST_OPEN_CELL = 35
 _MOST_WORDS_BEFORE_A_WIDGET = 400
 _WIDGET = re.compile(r"\bdk\.(explore|compare|exercise|Sketchpad)\(")
+
+
+def links_in(text):
+    return re.findall(r"\]\(([^)\s]+)\)", text)
+
+
+def units():
+    """Each unit's tutorials in reading order, and its assignments, from the start page's map."""
+    rows = [line.split("|") for line in re.findall(r"^\| \d+\. .*", prose_of(START_PAGE), re.M)]
+    return [(links_in(row[3]), links_in(row[5])) for row in rows]
+
+
+def next_after(name):
+    order = [START_PAGE.name, *(tutorial for tutorials, _ in units() for tutorial in tutorials)]
+    return order[order.index(name) + 1 :][:1]
 
 
 def _teaches_a_method(path):
@@ -28,7 +45,7 @@ def faults(path):
     exercises = re.findall(r"^\*\*Exercise \d+", prose, re.MULTILINE)
     if not 2 <= len(exercises) == len(solutions_of(path)):
         yield "needs two or more exercises, each with a solution"
-    for target in re.findall(r"\]\(([^)\s]+)\)", prose):
+    for target in set(links_in(prose)) - set(ASSIGNMENTS):
         # `dipkit lab` hands out the notebooks alone, and the site names headings differently.
         if not (re.fullmatch(r"[\w-]+\.ipynb", target) and (path.parent / target).exists()):
             yield f"the link to {target} would break"
@@ -50,6 +67,15 @@ def faults(path):
         if check.exercise > len(exercises):
             yield f"{check.__name__} is about an exercise that it does not have"
     yield from _faults_of_the_opening(cells)
+    yield from _faults_of_the_ending(path.name, cells[-1].source)
+
+
+def _faults_of_the_ending(name, ending):
+    if links_in(ending.partition("**Next:**")[2]) != next_after(name):
+        yield f"by the start page's map, **Next:** must link to {next_after(name) or 'nothing'}"
+    for tutorials, assignments in units():
+        if name == tutorials[-1] and not set(assignments) <= set(links_in(ending)):
+            yield f"it ends a unit, so its last cell must link to {assignments}"
 
 
 def _faults_of_the_opening(cells):

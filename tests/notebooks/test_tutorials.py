@@ -1,12 +1,13 @@
-import itertools
-import re
+from itertools import chain
 
 import nbformat
 import pytest
 
+from dipkit.cli import copy_tutorials
 from scripts.glossary_page import START_PAGE, glossary
 from scripts.site.running import ROOT, TUTORIALS, run
-from tests.notebooks.outline import faults
+from scripts.site.tutorial_pages import ASSIGNMENTS
+from tests.notebooks.outline import faults, links_in, next_after, units
 from tests.notebooks.prose import CLAIMS, prose_of
 
 CHAPTERS = [path for path in TUTORIALS if path != START_PAGE]
@@ -28,16 +29,20 @@ def test_has_every_part(path):
     assert not list(faults(path))
 
 
-def test_next_leads_through_the_whole_course():
-    for path, following in itertools.pairwise(TUTORIALS):
-        assert re.findall(r"\*\*Next:\*\* \[.*?\]\((.*?)\)", prose_of(path)) == [following.name]
+def test_the_map_has_every_chapter_and_assignment_once():
+    tutorials, assignments = (sorted(chain(*column)) for column in zip(*units(), strict=True))
+    assert tutorials == sorted(path.name for path in CHAPTERS)
+    assert assignments == sorted(ASSIGNMENTS)
 
 
-def test_the_start_page_has_every_chapter_and_todays_glossary():
-    linked = set(re.findall(r"\]\((.*?)\)", prose_of(START_PAGE)))
-    assert linked == {path.name for path in CHAPTERS}
-    for folder in (ROOT / "notebooks" / "assignments" / "release").iterdir():
-        assert f"`{folder.name}`" in prose_of(START_PAGE)
+def test_the_start_pages_links_lead_to_what_dipkit_lab_hands_out(tmp_path):
+    copy_tutorials(tmp_path)
+    prose = prose_of(START_PAGE)
+    assert not [link for link in links_in(prose) if not (tmp_path / link).is_file()]
+    assert links_in(prose.partition("**Next:**")[2])[:1] == next_after(START_PAGE.name)
+
+
+def test_the_start_page_has_todays_glossary():
     last = nbformat.read(START_PAGE, as_version=4).cells[-1]
     assert last.source == glossary(level=2), "run: python -m scripts.glossary_page"
 
