@@ -3,13 +3,14 @@
 import contextlib
 import io
 import tempfile
-from itertools import pairwise
+import warnings
+from itertools import pairwise, product
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from sklearn.cluster import KMeans
-from sklearn.datasets import load_digits
+from sklearn.datasets import load_digits, load_iris, load_wine
 from sklearn.metrics import normalized_mutual_info_score as nmi
 
 import dipkit as dk
@@ -53,6 +54,28 @@ def optdigits(data: Path) -> Rows:
         "0.886 ± 0.03",
     )
     yield _summary("DipDECK", X, y, [dk.DipDECK(**s) for s in settings], "0.858 ± 0.02, k = 10.4")
+
+
+def small_network(data: Path) -> Rows:
+    """Our defaults on Optdigits, three seeds, to set beside the papers' network there."""
+    X, y = load(data, "optdigits")
+    yield _summary("DipEncoder", X, y, [dk.DipEncoder(10, random_state=s) for s in range(3)])
+    yield _summary("DipDECK", X, y, [dk.DipDECK(random_state=s) for s in range(3)])
+
+
+def scaling() -> Rows:
+    """DipDECK on tables as they were recorded, five seeds."""
+    tables = {"penguins": dk.datasets.load_penguins(), "Wine": load_wine(), "Iris": load_iris()}
+    for (name, table), standardize in product(tables.items(), (False, True)):
+        models = [dk.DipDECK(standardize=standardize, random_state=s) for s in range(5)]
+        with warnings.catch_warnings(action="ignore"):
+            scores = [nmi(table.target, model.fit_predict(table.data)) for model in models]
+        yield {
+            "data": name,
+            "standardize": standardize,
+            "NMI": f"{np.mean(scores):.3f} ± {np.std(scores):.3f}",
+            "clusters": ", ".join(str(model.n_clusters_) for model in models),
+        }
 
 
 def _products(sizes: list[int], n: int, epochs: int) -> None:

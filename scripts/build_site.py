@@ -19,12 +19,26 @@ from scripts.site import api_pages
 from scripts.site.running import ROOT, TUTORIALS, with_outputs
 from scripts.site.tutorial_pages import as_page
 
-_COPIED = ("CITATION.cff", "LICENSE", "dipkit/datasets/data/README.md")
-_FIRST_IN_THE_MANUAL = ("api", "methods", "running", "instructors", "teaching-notes", "papers")
+_COPIED = ("CITATION.cff", "CONTRIBUTING.md", "LICENSE", "dipkit/datasets/data/README.md")
+#: The pages of docs/, by what a reader wants to do. Sphinx warns of one that is missing here.
+_MANUAL = {
+    "Learn": ["widget"],
+    "Teach": ["instructors", "exercises", "teaching-notes"],
+    "Analyse your data": [
+        "analysing",
+        "tables",
+        "reliability",
+        "methods",
+        "running",
+        "benchmarks",
+        "/dipkit/datasets/data/README",
+    ],
+    "Add a method": ["adding-a-method", "architecture", "/CONTRIBUTING"],
+}
 
 
-def _contents(entries: Iterable[str], hidden: bool = True) -> str:
-    option = ":hidden:" if hidden else ":maxdepth: 1"
+def _contents(entries: Iterable[str], caption: str = "") -> str:
+    option = f":caption: {caption}\n:maxdepth: 1" if caption else ":hidden:"
     return "\n".join(["\n```{toctree}", option, *entries, "```\n"])
 
 
@@ -32,11 +46,8 @@ def _generated() -> Iterator[tuple[str, str]]:
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
     parts = [f"Course <notebooks/{START_PAGE.stem}>", "docs/index", "glossary", "api/index"]
     yield "index.md", readme + _contents(parts)
-    manual = dict.fromkeys([*_FIRST_IN_THE_MANUAL, *sorted(p.stem for p in ROOT.glob("docs/*.md"))])
-    yield (
-        "docs/index.md",
-        "# Manual\n" + _contents([*manual, "/dipkit/datasets/data/README"], False),
-    )
+    manual = (_contents(pages, caption) for caption, pages in _MANUAL.items())
+    yield "docs/index.md", "# Manual\n" + "".join(manual)
     yield "glossary.md", glossary(level=1)
     yield from api_pages.pages()
     yield "docs/_static/widget.css", assets.stylesheet()

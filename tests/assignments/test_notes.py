@@ -46,7 +46,7 @@ def test_each_vote_opens_on_its_question(unit):
 def test_each_plan_fills_its_class():
     overview = (DOCS / "instructors.md").read_text(encoding="utf-8")
     lengths = re.findall(r"^\| \d\. .*? (\d+) min \| (?:`|None)", overview, re.MULTILINE)
-    planned = [sum(map(int, re.findall(r"^\| (\d+) \|", unit, re.MULTILINE))) for unit in UNITS]
+    planned = [sum(map(int, re.findall(r"^- (\d+) min:", unit, re.MULTILINE))) for unit in UNITS]
     assert planned == list(map(int, lengths))
 
 
