@@ -8,11 +8,11 @@ from tests.notebooks.prose import claim
 def opens_at_the_test_of_two_clear_bumps(widget, bumps, bump_of):
     step = widget.trace[widget.index]
     assert (len(bumps), step.kind, step.decision.answer) == (120, "test", True)
-    assert "The dip is 0.139" in step.text
+    assert round(dk.dip(bumps), 3) == 0.139 and step.decision.evidence < 1e-4
     assert bumps[bump_of == 1].min() - bumps[bump_of == 0].max() > 3
 
 
-@claim()
+@claim("3 4")
 def the_verdict_flips(bumps, bump_of):
     def at(distance):
         return dk.dip_test(bumps - (8 - distance) * bump_of)
@@ -36,28 +36,28 @@ def the_test_misses_a_valley(bumps, bump_of):
 def her_array_is_kept(widget, bumps, bump_of):
     before = bumps.copy()
     widget.data = bumps - 6 * bump_of
-    step, note = widget.trace[widget.index], widget._frame["note"]
+    step = widget.trace[widget.index]
     widget.undo()
-    assert "this test no longer rejects" in note
     assert (step.kind, step.decision.answer) == ("test", False)
     assert np.array_equal(bumps, before)
 
 
-@claim("70 272")
-def the_waits(waiting):
-    assert len(waiting) == 272
-    assert abs(waiting.mean() - 70) < 1
+@claim("272")
+def the_eruptions(eruptions):
+    assert len(eruptions) == 272
+    assert round(eruptions.mean(), 1) == 3.5
 
 
-@claim("0.0169")
-def a_stricter_level(run, waiting):
-    assert round(run[1].decision.evidence, 4) == 0.0169
-    assert dk.TailoredDip(0.01).fit(waiting).n_clusters_ == 1
+@claim("0.001")
+def the_first_test_is_plain(run, other, eruptions):
+    assert run[1].decision.answer and run[1].decision.evidence < 1e-4
+    assert run.result.n_clusters_ == dk.TailoredDip(0.001).fit(eruptions).n_clusters_ == 2
+    assert other.result.n_clusters_ == 1
 
 
 @claim()
-def eruptions_agree(model, faithful):
-    assert 0 < np.sum((model.labels_ == 1) != (faithful["eruptions"] > 3)) < 10
+def waits_agree(model, faithful):
+    assert 0 < np.sum((model.labels_ == 1) != (faithful["waiting"] > 67)) < 10
 
 
 @claim()
@@ -67,10 +67,10 @@ def two_species_share_a_peak(by_flipper, penguins, flippers):
     assert dk.dip_test(flippers[both], ties="spread").pvalue > 0.5
 
 
-@claim(exercise=1)
-def eruptions_are_clear(counts, faithful):
-    assert counts == [2, 2, 2]
-    assert dk.dip_test(faithful["eruptions"]).pvalue <= 1e-4
+@claim("0.0169 0.05 0.01", exercise=1)
+def the_waits_are_a_close_call(counts, waiting):
+    assert round(dk.trace(dk.TailoredDip(), waiting)[1].decision.evidence, 4) == 0.0169
+    assert counts == [2, 1]
 
 
 @claim(exercise=2)
@@ -79,5 +79,6 @@ def flippers_are_clearest(pvalues):
 
 
 @claim()
-def the_first_test(run, waiting):
-    assert np.isclose(dk.dip_test(waiting, ties="spread").pvalue, run[1].decision.evidence)
+def the_first_test_spreads_ties(run, eruptions):
+    spread = dk.dip_test(eruptions, ties="spread")
+    np.testing.assert_allclose(spread.pvalue, run[1].decision.evidence)

@@ -59,7 +59,7 @@ def geyser_result(geyser, eruptions):
     assert geyser.pvalue_is_extrapolated and geyser.pvalue < 1e-4
 
 
-@claim()
+@claim("7 8")
 def widget_lines(eruptions):
     lines = {step.kind: step.line for step in dk.trace(dk.dip_test, eruptions)}
     assert (lines["dip"], lines["test"]) == (7, 8)
@@ -73,7 +73,7 @@ def widget_lines(eruptions):
 
 @claim("169.75 170.25")
 def ties(as_given, spread, caught):
-    assert not as_given.unimodal and spread.unimodal and "Rounding" in str(caught[0].message)
+    assert not as_given.unimodal and spread.unimodal and caught[0].category is dk.DipkitWarning
     assert_allclose(prepare(np.r_[160.0:180, 170]).points[10:12], [169.75, 170.25])
     assert prepare(np.repeat([0.0, 1], 5)).ties.action == "discrete"
     assert prepare(np.repeat([1.0, 2, 3, 4], 5)).ties.action == "spread"
@@ -109,3 +109,13 @@ def six_points(string_vertices):
 def smallest_bump(found):
     assert found[30] == 0 and found[40] == 1
     assert dk.dip_pvalue(0.0165, 1000) > 0.05 > dk.dip_pvalue(0.0175, 1000)
+
+
+@claim("0.15 5 12 0.12 30 26")
+def dragging_dots(widget, ten):
+    assert widget.trace[widget.index].kind == "dip"
+    for old, new, dip in ((5, 11, 0.12), (5, 12, 0.12), (5, 13, 0.12), (30, 26, 0.15)):
+        widget.data = np.where(ten == old, new, ten)
+        assert widget.trace[widget.index].kind == "dip"
+        assert_allclose(widget.trace.result.statistic, dip)
+        widget.undo()

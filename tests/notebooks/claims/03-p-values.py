@@ -48,10 +48,24 @@ def three_points():
     assert dk.dip_pvalue(0.25, 3) == dk.dip_pvalue(0.25, 3, "function") == 1
 
 
-@claim("0.056")
-def widget(velocity):
+@claim("0.056 0.05 0.01")
+def the_tube_widens():
     assert round(table.critical_dip(0.05, 82), 3) == 0.056 < table.critical_dip(0.01, 82)
-    assert next(s for s in dk.trace(dk.dip_test, velocity) if s.kind == "test").line == 8
+
+
+@claim("0.68")
+def each_method_in_the_widget(widget):
+    for method in ("function", "bootstrap", "table"):
+        widget.params = {"method": method}
+        assert abs(widget.trace.result.pvalue - 0.68) < 0.01
+
+
+@claim("4000")
+def dragging_the_big_group_apart(widget, velocity):
+    for middle in (20_500, 21_000, 22_000):
+        widget.data = velocity + 4000 * velocity.between(middle, 28_000)
+        assert widget.trace.result.pvalue < 0.001
+        widget.undo()
 
 
 @claim()
@@ -90,7 +104,7 @@ def power_grows(power):
     assert max(power[50]) < 0.3 and min(power[5000]) > 0.98
 
 
-@claim()
+@claim("7 3")
 def small_groups(velocity):
     assert (np.sum(velocity < 12_000), np.sum(velocity > 30_000)) == (7, 3)
 

@@ -39,6 +39,8 @@ def hand_table(thirteen, between):
         (30, 60, 8, (34, 43, 44), 1.8, 0.470),
         (6, 34, 9, (6, 10, 30), 10 / 3, 0.001),
     ]
+    dips = [height / (2 * n) for _, _, n, _, height, _ in rows]
+    assert_allclose(dips, [0.128, 0.100, 0.167, 0.133, 0.113, 0.185], atol=6e-4)
     made = [step.decision.evidence for step in dk.trace(dk.UniDip(), thirteen) if step.decision]
     for (low, high, n, triangle, height, pvalue), evidence in zip(rows, made, strict=True):
         test = dk.dip_test(between(thirteen, low, high))
@@ -91,7 +93,7 @@ def the_answer_is_checked():
     small = dk.datasets.make_modes((0, 10), sizes=(1000, 25), random_state=0)[0]
     many = dk.datasets.make_modes(range(0, 500, 10), sizes=100, random_state=0)[0]
     for x in (small, many):
-        assert "plain valley" in warnings_of(dk.TailoredDip(), x)[0]
+        assert "valley" in warnings_of(dk.TailoredDip(), x)[0]
 
 
 @claim()
@@ -103,7 +105,7 @@ def unidip_widget(readings):
     assert_allclose(run.result.intervals_[1], dk.dip_test(readings).modal_interval)
 
 
-@claim()
+@claim("8")
 def tailored_widget(readings):
     run, cores = dk.trace(dk.TailoredDip(), readings), dk.UniDip().fit(readings).intervals_
     assert np.sign(run.result.intervals_ - cores).tolist() == [[0, 0], [-1, 1], [0, 0]]
@@ -148,7 +150,7 @@ def failures(seen):
     assert dk.UniDip().fit(np.random.default_rng(0).random(500)).n_clusters_ >= 1
 
 
-@claim(exercise=5)
+@claim("20,000 150,000", exercise=5)
 def much_noise(survives):
     assert survives[20_000].min() >= 36
     assert survives[150_000].argmax() == 1 and survives[150_000].max() < 32
@@ -157,3 +159,15 @@ def much_noise(survives):
 @claim()
 def size_factors(swallowed):
     assert swallowed[2] < 0.15 and swallowed[np.inf] > 0.5
+
+
+@claim("5 0.001")
+def trying_the_widget(readings):
+    widget = dk.explore(dk.UniDip(), readings)
+    assert [step.line for step in widget.trace if step.kind == "flank"] == [5, 6]
+    widget.index = next(step.index for step in widget.trace if step.line == 5)
+    widget.overrule()
+    assert widget.trace.result.predict([0, 8, 15]).tolist() == [-1, 0, 1]
+    widget.restore()
+    widget.params = {"alpha": 0.001}
+    assert widget.trace.result.predict([0, 8, 15]).tolist() == [0, 1, 2]

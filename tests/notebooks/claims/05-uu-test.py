@@ -44,7 +44,8 @@ def by_hand(ten, corners):
 @claim("262.5 39.7")
 def first_widget(skewed):
     run = dk.trace(dk.uu_test, skewed)
-    assert "262.5 points, where chance allows 39.7" in run[1].text
+    whole = run[1].decision
+    assert_allclose([600 * whole.evidence, 600 * whole.threshold], [262.5, 39.7], atol=0.05)
     outline = [step.kind for step in run if step.kind in ("hulls", "subset", "fail")]
     assert outline == ["hulls", "subset", "hulls", "subset", "fail", "subset"]
     assert run.result.unimodal
@@ -125,3 +126,16 @@ def the_drawn_subset(twelve, corners, rising_ranks, falling_ranks):
     assert corners(twelve, 0, 11, 1) == [*(rising_ranks - 1), 11]
     assert corners(twelve, 0, 11, -1) == [0, *(falling_ranks - 1)]
     assert rising_ranks[-1] < falling_ranks[0]
+
+
+@claim("29 0.001 22 5 2")
+def trying_the_widget(skewed):
+    widget = dk.explore(dk.uu_test, skewed)
+    assert len(widget.trace.result.model.weights) == 29
+    widget.params = {"alpha": 0.001}
+    assert len(widget.trace.result.model.weights) == 22
+    for alpha in (0.001, 0.01):
+        widget.params = {"alpha": alpha}
+        for distance in (2, 3, 5):
+            widget.data = skewed + distance * (skewed > 5)
+            assert not widget.trace.result.unimodal

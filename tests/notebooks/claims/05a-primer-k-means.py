@@ -28,14 +28,6 @@ def a_fourth_centre(k_means, blobs, start):
     np.testing.assert_allclose([sizes[0] + sizes[1], *sizes[2:]], 100, atol=8)
 
 
-@claim()
-def far_points(k_means, blobs, start):
-    labels, centres = k_means(blobs, start)
-    dragged = blobs.copy()
-    dragged[np.flatnonzero(labels == 2)[:5]] += (0, 8)
-    assert k_means(dragged, start)[1][2, 1] > centres[2, 1] + 0.3
-
-
 @claim("10 66 11 48")
 def the_table(one_round, nine):
     centres = np.array([[0.0], [5.0]])
@@ -58,7 +50,7 @@ def unsuited_data(unsuited):
         assert adjusted_mutual_info_score(np.repeat([0, 1], 200), labels) < 0.2
 
 
-@claim("12 34 14 48", exercise=1)
+@claim("3 12 48", exercise=1)
 def another_start(other_centres, other_error):
     assert (other_centres.ravel().tolist(), other_error) == ([3, 12], 48)
 

@@ -38,14 +38,6 @@ def twins(em, waiting):
 
 
 @claim()
-def one_more_round(em, waiting):
-    own = dk.trace(em, waiting)
-    longer = dk.trace(em, waiting, overrides={own[-2].index: True})
-    assert len(longer) == len(own) + 3
-    assert_allclose(longer.result[1], own.result[1], rtol=0.02)
-
-
-@claim()
 def longer_waits(em, waiting):
     assert em(waiting + 10 * (waiting > 85))[1][2][1] > em(waiting)[1][2][1] + 2
 

@@ -121,3 +121,16 @@ def cross_validated(tuned):
 def the_blind_spot(comb, on_comb, blind_spot):
     assert on_comb == [1, 10] and len(dk.uu_test(comb).model.weights) == 1
     assert "plain valley" in str(blind_spot[0].message)
+
+
+@claim()
+def trying_the_widget(three):
+    widget = dk.explore(dk.UniSplit(), three)
+    widget.index = next(step.index for step in widget.trace if step.kind == "merge")
+    widget.overrule()
+    assert widget.trace.result.n_clusters_ == 2
+    widget.restore()
+    for distance in (2, 3, 4, 5):
+        widget.data = three - distance * (three > 6.5)
+        (cut,) = widget.trace.result.split_points_
+        assert -1 < cut < 2

@@ -7,7 +7,7 @@ import dipkit as dk
 from tests.notebooks.prose import claim
 
 
-@claim()
+@claim("1")
 def the_scan(splitter, segments, material):
     assert splitter.n_clusters_ == 4 and np.mean(segments == material) > 0.99
     assert round(np.mean(material == 3), 2) == 0.01
@@ -36,18 +36,28 @@ def by_hand(tiny, spread, paint):
 
 
 @claim()
-def the_widget(scan):
-    run = dk.trace(dk.UniSplit(), scan.ravel())
-    assert "spread" in run[0].text
+def the_disc_is_cut_off_last(widget):
+    run = widget.trace
     valleys = [step.record.valley for step in run if step.kind == "valley"]
     assert len(valleys) == 3 and 160 < valleys[-1] < 215
     tests = [step for step in run if step.kind == "test" and step.decision.answer]
     assert np.argmin([step.record.verdict.worst.degree for step in tests]) == 2
 
 
-@claim("1600 4.89")
+@claim("0.001")
+def trying_the_widget(widget, splitter):
+    widget.index = [s.index for s in widget.trace if s.kind == "test" and s.decision.answer][-1]
+    widget.overrule()
+    assert widget.trace.result.predict([40, 100, 160, 215]).tolist() == [0, 1, 2, 2]
+    widget.restore()
+    widget.params = {"alpha": 0.001}
+    assert_allclose(widget.trace.result.split_points_, splitter.split_points_)
+    widget.undo()
+
+
+@claim("0.16 4.89 3.23")
 def the_band():
-    assert_allclose(np.sqrt(1e6 * np.log(2 / 0.01) / 2), 1600, rtol=0.02)
+    assert_allclose(100 * kstwo.isf(0.01, 10**6), 0.16, atol=0.005)
     assert_allclose(np.sqrt(np.log(2 / 1e-10) / np.log(2 / 0.01)), 2, rtol=0.1)
     assert_allclose(10 * kstwo.isf([0.01, 0.2], 10), [4.89, 3.23], atol=0.005)
 

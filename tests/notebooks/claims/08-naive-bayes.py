@@ -115,3 +115,13 @@ def counted_five_times(echo):
 @claim("0.1 1.2", exercise=5)
 def touching_classes(boundaries):
     assert boundaries[0] > 1.2 and abs(boundaries[1] - 1) < 0.1
+
+
+@claim()
+def overruling_the_first_test(parts, quality):
+    widget = dk.explore(dk.UDMMNaiveBayes(), parts, quality)
+    widget.index = next(step.index for step in widget.trace if step.decision and not step.depth)
+    widget.overrule()
+    assert widget.trace.result.n_components_.tolist() == [[1, 1], [2, 1]]
+    _, _, faulty = widget.trace.result._densities[0]
+    assert np.all(faulty.mixture.pdf([170, 210]) > 0)

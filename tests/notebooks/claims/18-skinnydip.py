@@ -135,3 +135,17 @@ def by_function(X, fitted):
 def many_features(X, quietly):
     padded = np.c_[X, np.random.default_rng(0).normal(size=(len(X), 18))]
     assert np.mean(quietly(dk.SkinnyDip(), padded).labels_ < 0) > 0.9
+
+
+@claim("0.001")
+def trying_the_widget(X):
+    widget = dk.explore(dk.SkinnyDip(), X)
+    centres = [[0.15, 0.225], [0.15, 0.725], [0.49, 0.5], [0.81, 0.8]]
+    widget.index = [step.index for step in widget.trace if step.decision and not step.depth][1]
+    widget.overrule()
+    assert widget.trace.result.n_clusters_ == 3
+    assert widget.trace.result.predict(centres).tolist() == [0, 0, 1, 2]
+    widget.restore()
+    widget.params = {"alpha": 0.001}
+    assert widget.trace.result.n_clusters_ == 4
+    assert widget.trace.result.predict(centres).tolist() == [0, 1, 2, 3]
