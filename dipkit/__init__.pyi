@@ -33,6 +33,7 @@ from .steps.own.calls import ask as ask
 from .steps.own.calls import show as show
 from .tables.reader import read_table as read_table
 from .widgets.comparison import compare as compare
+from .widgets.exercise import exercise as exercise
 from .widgets.explorer import explore as explore
 from .widgets.sketchpad import Sketchpad as Sketchpad
 

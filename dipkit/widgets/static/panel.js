@@ -18,7 +18,7 @@ import { changeDetector, haveSameContents, updateChildren } from "./reuse.js";
  * @property {(what: string, pick: number) => void} pick
  * @property {(name: string) => void} [showTab]
  * @property {Glossary} glossary
- * @property {Guess} [guess]
+ * @property {Pick<Guess, "claims" | "point" | "overlay">} [guess]
  * @property {Editor} [editor]
  */
 
