@@ -84,20 +84,51 @@ def _wait_for(command: Sequence[str]) -> int:
                 return program.wait()
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
-    """Run the command line."""
+def _for_a_class(known: argparse.Namespace) -> int:
+    from dipkit.exercises import commands  # slow to import
+
+    try:
+        if known.command == "marks":
+            commands.marks(known.folder, known.output)
+        else:
+            commands.worksheets(known.names, known.method, known.output, known.secret)
+    except ValueError as error:
+        sys.exit(str(error))
+    except OSError as error:
+        sys.exit(f"Cannot write {known.output}: {error.strerror}. Name another --output.")
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="dipkit", description="Clustering by unimodality.")
     parser.add_argument("--version", action="version", version=__version__)
-    lab = parser.add_subparsers(dest="command", required=True).add_parser(
+    commands, default = parser.add_subparsers(dest="command", required=True), "default: %(default)s"
+    lab = commands.add_parser(
         "lab",
         help="copy the tutorials to a folder and open them in JupyterLab",
         description="Copy the tutorials to DIR, never over an existing file, and start JupyterLab "
         "there. Other options, such as --port=9000, go to JupyterLab.",
     )
-    lab.add_argument(
-        "folder", metavar="DIR", nargs="?", default="dipkit-tutorials", help="default: %(default)s"
+    lab.add_argument("folder", metavar="DIR", nargs="?", default="dipkit-tutorials", help=default)
+    paper = commands.add_parser("worksheets", help="write a worksheet and a key for each name")
+    paper.add_argument("names", type=Path, help="a text file with one name on each line")
+    paper.add_argument(
+        "-m", "--method", nargs="+", action="extend", help="such as dip or UniDip; default: all"
     )
+    paper.add_argument("--secret", default="", help="makes instances that no student can foresee")
+    paper.add_argument("-o", "--output", type=Path, default="dipkit-worksheets", help=default)
+    marks = commands.add_parser("marks", help="mark a class's exercises, and write one table")
+    marks.add_argument("folder", type=Path, help="holds a folder or a file of answers per student")
+    marks.add_argument("-o", "--output", type=Path, default="dipkit-marks.csv", help=default)
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command line."""
+    parser = _parser()
     known, options = parser.parse_known_args(arguments)
+    if known.command != "lab":
+        return _for_a_class(parser.parse_args(arguments))
     if options and not options[0].startswith("-"):
         parser.error(f"lab takes one folder, but got {options[0]!r} too")
     # In "--port 9000", the value would be taken for the folder.

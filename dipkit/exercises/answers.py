@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 
 #: An answer as it is stored: an option's text, a number, or some of the data's values.
 Answer: TypeAlias = str | float | list[int]
+_MOST_LISTED = 5  # options
 
 
 def written(number: float, digits: int = 2) -> str:
@@ -47,7 +48,7 @@ class Number:
     @property
     def how(self) -> str:
         """What kind of answer is wanted."""
-        return f"to within {written(self.slack, 4)}" if self.slack else "a whole number"
+        return f"a number, to within {written(self.slack, 4)}" if self.slack else "a whole number"
 
     def read(self, given: Any) -> float:
         """The answer, if it is well formed."""
@@ -78,7 +79,7 @@ class Values:
     @property
     def how(self) -> str:
         """What kind of answer is wanted."""
-        return ("all such values", "one value", "its first and last value")[self.count]
+        return ("every one of the values", "one value", "the first and the last value")[self.count]
 
     def read(self, given: Any) -> list[int]:
         """The answer, if it is well formed."""
@@ -115,6 +116,8 @@ class Choice:
     @property
     def how(self) -> str:
         """What kind of answer is wanted."""
+        if len(self.options) > _MOST_LISTED:
+            return f"one of {self.options[0]} to {self.options[-1]}"
         return " / ".join(self.options)
 
     def read(self, given: Any) -> str:

@@ -119,7 +119,8 @@ def instance(dice: Dice) -> Instance:
             break
     models = "; ".join(f"{m} = {' + '.join(map(ledger.name, own))}" for m, own in _MODELS.items())
     given = (
-        f"There are n = {len(X)} points, with the diameter D = {ledger.reach:.1f} and the precision "
+        f"There are n = {len(X)} points, with the diameter D = {ledger.reach:.1f} and the "
+        "precision "
         f"δ = 1. The table is in bits, and “2 on x” is a subspace with 2 clusters on the axis x. "
         f"The models are: {models}."
     )
@@ -184,7 +185,8 @@ def _costs(ledger: _Ledger) -> Iterator[Move]:
 def _decisions(ledger: _Ledger) -> Iterator[Move]:
     table = ledger.table(len(_BLANKS))
     rule = (
-        f"A model takes the bits of its subspaces, and {integer_bits(1):.1f} more if it has one, or "
+        f"A model takes the bits of its subspaces, and {integer_bits(1):.1f} more if it has one, "
+        "or "
         f"{integer_bits(2):.1f} if it has two. A proposal is accepted if it shortens the whole."
     )
     for number, (old, new, kind) in enumerate(_SPLITS):

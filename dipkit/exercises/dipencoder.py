@@ -26,7 +26,8 @@ _TRIANGLE = (
 )
 _PUSH = (
     "If t > 0, a dip grows as the middle corner's value rises, and as an outer corner's falls. If "
-    "t < 0, it is the other way round. Training lowers each cluster's own dip, and raises that of both."
+    "t < 0, it is the other way round. Training lowers each cluster's own dip, and raises that of "
+    "both."
 )
 
 
@@ -121,7 +122,7 @@ def _marks(Z: Array, w: Array) -> Sequence[Mark]:
     return [
         Segments(*(middle - step), *(middle + step), arrow=True, color="muted", label="w"),
         *(
-            Points(*Z[_LABELS == c].T, 9, are_data=True, color=c, label=f"cluster {c}")
+            Points(*Z[c == _LABELS].T, 9, are_data=True, color=c, label=f"cluster {c}")
             for c in (0, 1)
         ),
         Text(Z[:, 0] + 0.45, Z[:, 1] + 0.45, [*_NAMES], "start", halo=True),

@@ -16,13 +16,13 @@ KEY = "exercise"
 
 def staircase(x: Array) -> Panel:
     """The ECDF of a few sorted, distinct whole numbers, each written beside its dot."""
-    n, margin = len(x), 0.06 * np.ptp(x)
-    ranks, limits = np.arange(1, n + 1), (x[0] - margin, x[-1] + margin / 2)
+    n, margin = len(x), 0.07 * np.ptp(x)
+    ranks, limits = np.arange(1, n + 1), (x[0] - 1.2 * margin, x[-1] + margin / 2)
     stairs = np.r_[limits[0], x.repeat(2), limits[1]], np.arange(n + 1).repeat(2)
     marks = [
         Line(*stairs, color="muted", width=1),
         Points(x, ranks, size=6, are_data=True),
-        Text(x - margin / 8, ranks + n / 50, [f"{v:.0f}" for v in x], "end", size=11, halo=True),
+        Text(x - margin / 3, ranks + n / 50, [f"{v:.0f}" for v in x], "end", size=11, halo=True),
     ]
     ticks = {float(count): str(count) for count in range(0, n + 1, 1 + n // 13)}
     up = Axis("points so far", (-0.3, n + 0.6 + n / 20), ticks)
@@ -30,7 +30,7 @@ def staircase(x: Array) -> Panel:
 
 
 def through(x: Array, at: Sequence[int], color: Color, label: str, drop: int = 0) -> Line:
-    """A line through the dots with these indices or, dropped by 1, through the feet of their steps."""
+    """A line through the dots with these indices or, dropped by 1, through their steps' feet."""
     return Line(x[[*at]], np.add(at, 1 - drop), width=2, color=color, label=label)
 
 

@@ -1,4 +1,4 @@
-"""The file that keeps a student's answers. It holds no marks, so they are always worked out anew."""
+"""The file that keeps a student's answers. Marks are always worked out from them anew."""
 
 import json
 import os

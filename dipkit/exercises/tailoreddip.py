@@ -53,7 +53,8 @@ def instance(dice: Dice) -> Instance:
     )
     table = Table(["range", "dip", "critical"], [unidip.verdict_cells(tester, s) for s in spans])
     given = (
-        f"UniDip has found the clusters {ends(x, found[0].span)} and {ends(x, found[1].span)}. Only "
+        f"UniDip has found the clusters {ends(x, found[0].span)} and {ends(x, found[1].span)}. "
+        "Only "
         f"one gap is more than flat noise, and in it UniDip finds the stretch "
         f"{ends(x, offer.tail.span)}. A dip above the critical one rejects."
     )
@@ -146,7 +147,8 @@ def _tail(x: Array, offer: TailTested, grown: Sequence[Cluster]) -> Iterator[Mov
         "joining a tail",
         "Mark that cluster as it is after the test.",
         as_answer(x, cluster.span),
-        "If the joint test passes, the cluster takes in the stretch and all that lies between them.",
+        "If the joint test passes, the cluster takes in the stretch and all that lies between "
+        "them.",
         f"The dip, {offer.test.dip:.3f}, is {'below' if passes else 'above'} the critical one. So "
         f"the stretch is {'a tail, and joins' if passes else 'no tail, and stays noise'}.",
         f"The joint test is of {ends(x, offer.test.span)}.",

@@ -65,7 +65,7 @@ def instance(dice: Dice) -> Instance:
         f"the paper does. A pair's critical dip is {CRITICAL_DIP[2 * _SIZE]:.3f}."
     )
     marks = [
-        *(Points(*X[_LABELS == c].T, 6, are_data=True, color=c) for c in range(len(_NAMES))),
+        *(Points(*X[c == _LABELS].T, 6, are_data=True, color=c) for c in range(len(_NAMES))),
         Text(*centres.T, [*_NAMES], size=14, halo=True),
     ]
     moves = [*_tests(forest, steps, dips), _count(forest, edges)]
@@ -103,7 +103,7 @@ def _subcluster(dice: Dice, centres: Array, own: int) -> Array:
 
 
 def _dip(forest: Forest, pair: Pair) -> float:
-    rows = (np.flatnonzero(_LABELS == end) for end in pair)
+    rows = (np.flatnonzero(end == _LABELS) for end in pair)
     return measure(np.sort(along_pair(forest, next(rows), next(rows), pair))).statistic
 
 
@@ -130,7 +130,8 @@ def _tests(forest: Forest, steps: Sequence[Step[Any]], dips: dict[Pair, float]) 
             joined = "gave an edge" if last in step.record.state.edges else "gave no edge"
             skipped = [*map(_name, pairs[pairs.index(last) + 1 : pairs.index(pair)])]
             explanation = f"{_name(last)}, with a dip of {dips[last]:.3f}, {joined}. " + (
-                f"Skip {' and '.join(skipped)}, whose ends are now in one tree. Then comes {_name(pair)}."
+                f"Skip {' and '.join(skipped)}, whose ends are now in one tree. Then comes "
+                f"{_name(pair)}."
                 if skipped
                 else f"{_name(pair)} is the next nearest, and its ends are in different trees."
             )
@@ -155,11 +156,13 @@ def _position(forest: Forest, pair: Pair, number: int) -> Move:
     (dx, dy), (mx, my) = second - first, (x, y) - (first + second) / 2
     return Move(
         "projecting",
-        f"That test is of positions along a line. What is the position of the point ({x:.0f}, {y:.0f})?",
+        f"That test is of positions along a line. What is the position of the point ({x:.0f}, "
+        f"{y:.0f})?",
         Number(along_pair(forest, row, row[:0], pair).item(), 0.1),
         "Measure along the line through the pair's centres, from half way between them. Positions "
         "grow towards the centre that comes later in the alphabet.",
-        f"From the middle, the point is at ({written(mx)}, {written(my)}). Its dot product with the "
+        f"From the middle, the point is at ({written(mx)}, {written(my)}). Its dot product with "
+        "the "
         f"direction ({written(dx)}, {written(dy)}) is {written(mx * dx + my * dy)}. Divide that by "
         f"the direction's length, {written(_length(forest, pair))}.",
         f"The first test is of {_name(pair)}.",

@@ -32,8 +32,10 @@ _ALPHA = 0.2  # at the default level, so few points would nearly always pass as 
 _MARGIN = 0.15  # points
 _TOPICS = ("modes", "uu", "unisplit")
 _STRAYING = (
-    "Over a stretch of m points, a straight line climbs from 0 at the first value to m at the last. "
-    "At its j-th point, the staircase is j − line above that, and line − (j − 1) below. The stretch "
+    "Over a stretch of m points, a straight line climbs from 0 at the first value to m at the "
+    "last. "
+    "At its j-th point, the staircase is j − line above that, and line − (j − 1) below. The "
+    "stretch "
     "strays by the largest of these."
 )
 _WALK = (
@@ -307,7 +309,8 @@ def _valley(
         Number(cut, 0.5, digits=1, is_a_place=True),
         "The cut lies half way from MD to one end of the candidate: to its last value if the "
         "staircase is above the line at MD, and to its first if it is below.",
-        f"The staircase is flat just {side} MD, so the cut is at ({x[best.at]:.0f} + {end:.0f}) / 2. "
+        f"The staircase is flat just {side} MD, so the cut is at ({x[best.at]:.0f} + {end:.0f}) / "
+        "2. "
         "That is not the middle of the widest gap.",
         f"MD is at {x[best.at]:.0f}, in the candidate {_ends(x, best)}.",
         shown,

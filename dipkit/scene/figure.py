@@ -27,7 +27,8 @@ from dipkit.scene.scene import Axis, Panel, Row, Scene
 
 _DPI = 100
 _POINT = 72 / _DPI  # points per pixel
-_WIDTH = 900
+_WIDTH, _PAGE, _FOOTER = 900, 1306, 24
+_LETTERS = 118  # on a line of a caption
 _LEFT, _RIGHT, _BOTTOM, _HEADER_LINE = 62, 16, 42, 16
 _HEADER = 3 * _HEADER_LINE + 4
 _ROOMIER = 60  # than in the widget, per panel, since a figure need not fit on a screen
@@ -58,23 +59,60 @@ def render(scene: Scene, caption: str = "", caption_lines: int = 0) -> SceneFigu
     Panels are placed by arithmetic: an automatic layout would double the time, and would move the
     axes from step to step.
     """
-    lines = textwrap.wrap(caption, 118)
-    top: float = 8 + 18 * max(len(lines), caption_lines)
-    rows = [row for tab in scene.tabs().values() for row in tab]
-    heights = [row.height + _ROOMIER * max(len(s.panels) for s in row.stacks()) for row in rows]
-    height = top + sum(heights)
+    lines = textwrap.wrap(caption, _LETTERS)
+    lines += [""] * (caption_lines - len(lines))
+    return _stacked([(scene, lines)], _height(scene, lines))
+
+
+def as_pdf(captioned: Sequence[tuple[Scene, str]], footer: str) -> bytes:
+    """Scenes under their captions, on numbered pages of A4's shape, as many on each as fit."""
+    from matplotlib.backends.backend_pdf import PdfPages
+
+    pages: list[list[tuple[Scene, list[str]]]] = []
+    for scene, caption in captioned:
+        part = (
+            scene,
+            [line for own in caption.splitlines() for line in textwrap.wrap(own, _LETTERS)],
+        )
+        if not pages or sum(_height(*own) for own in (*pages[-1], part)) > _PAGE - _FOOTER:
+            pages.append([])
+        pages[-1].append(part)
+    with _drawing, PdfPages(buffer := io.BytesIO()) as pdf:
+        warnings.filterwarnings("ignore", "Glyph .* missing", module=__name__)
+        for number, parts in enumerate(pages, 1):
+            figure = _stacked(parts, max(_PAGE, _height(*parts[0]) + _FOOTER))
+            words = f"{footer}, page {number} of {len(pages)}"
+            figure.text(0.5, 0.008, words, ha="center", size=8, usetex=False, **_PLAIN)
+            pdf.savefig(figure, dpi=_DPI, bbox_inches=figure.bbox_inches.padded(0.4))
+    return buffer.getvalue()
+
+
+def _row_heights(scene: Scene) -> list[tuple[Row, float]]:
+    rows = (row for tab in scene.tabs().values() for row in tab)
+    return [(row, row.height + _ROOMIER * max(len(s.panels) for s in row.stacks())) for row in rows]
+
+
+def _height(scene: Scene, lines: Sequence[str]) -> float:
+    return 8 + 18 * len(lines) + sum(height for _, height in _row_heights(scene))
+
+
+def _stacked(parts: Sequence[tuple[Scene, Sequence[str]]], height: float) -> SceneFigure:
     figure = SceneFigure(figsize=(_WIDTH / _DPI, height / _DPI), dpi=_DPI, facecolor="white")
     FigureCanvasAgg(figure)
-    figure.text(0.015, 1 - 8 / height, "\n".join(lines), va="top", size=9.5, **_PLAIN)
-    for row, row_height in zip(rows, heights, strict=True):
-        for panel, (left, down, width, tall) in _places(row, row_height):
-            indent = _indent(panel.y)
-            below = _BOTTOM if panel.x.label else 6 if panel.x.ticks == {} else 22
-            bottom = height - top - down - tall + below
-            box = (left + indent, bottom, width - indent - _RIGHT, tall - below - _HEADER)
-            axes = figure.add_axes(tuple(np.divide(box, (_WIDTH, height) * 2)))
-            _draw_panel(axes, panel, box[2], box[3])
-        top += row_height
+    top = 0.0
+    for scene, lines in parts:
+        caption = "\n".join(lines).rstrip()
+        figure.text(0.015, 1 - (top + 8) / height, caption, va="top", size=9.5, **_PLAIN)
+        top += 8 + 18 * len(lines)
+        for row, row_height in _row_heights(scene):
+            for panel, (left, down, width, tall) in _places(row, row_height):
+                indent = _indent(panel.y)
+                below = _BOTTOM if panel.x.label else 6 if panel.x.ticks == {} else 22
+                bottom = height - top - down - tall + below
+                box = (left + indent, bottom, width - indent - _RIGHT, tall - below - _HEADER)
+                axes = figure.add_axes(tuple(np.divide(box, (_WIDTH, height) * 2)))
+                _draw_panel(axes, panel, box[2], box[3])
+            top += row_height
     # The user may have asked for LaTeX, and may not have it. Her settings belong to all threads.
     for text in figure.findobj(Lettering):
         text.set_usetex(False)

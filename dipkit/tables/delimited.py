@@ -31,7 +31,7 @@ def read_delimited(
     contents: bytes, encoding: str | None, delimiter: str | None, decimal: Any
 ) -> tuple[Grid, Dialect, list[str]]:
     """The cells, how they are written, and what was assumed."""
-    text, encoding, notes = _decode(contents, encoding)
+    text, encoding, notes = decode(contents, encoding)
     if declared := DECLARED.match(text):
         text, delimiter = text[declared.end() :], delimiter or declared[1]
     delimiter = delimiter or _detect_delimiter(text, decimal)
@@ -51,7 +51,8 @@ def _keeping_the_mark(encoding: str, contents: bytes) -> str:
     return f"{name}-be" if is_big_endian else f"{name}-le"
 
 
-def _decode(contents: bytes, encoding: str | None) -> tuple[str, str, list[str]]:
+def decode(contents: bytes, encoding: str | None) -> tuple[str, str, list[str]]:
+    """A file's text, its encoding, and what was assumed."""
     if contents.startswith(b"\xd0\xcf\x11\xe0"):
         raise ValueError(f"It is an old or password-protected Excel file. {_RESAVE}")
     encoding = encoding or next((e for m, e in _MARKS.items() if contents.startswith(m)), None)

@@ -130,12 +130,12 @@ class Exercise(KernelWidget):
         if self._at == len(self._answers):
             return {"text": text, "detail": f"Rule: {move.rule}", "form": _form_frame(move.form)}
         truth, own = move.form.words(move.form.truth), move.form.words(self._answers[self._at])
-        outcome = "✓ Right" if marks[self._at] else f"✗ You said {own}. The answer is"
+        outcome = "✓ Right:" if marks[self._at] else f"✗ You said {own}. The answer is"
         return {
             "text": text,
             "detail": move.explanation,
             "form": None,
-            "outcome": f"{outcome}: {truth}.",
+            "outcome": f"{outcome} {truth}.",
         }
 
     def _draw(self) -> dict[str, Any]:
@@ -158,8 +158,7 @@ class Exercise(KernelWidget):
         }
 
     def _summary(self) -> str:
-        frame = self._frame
-        return f"{frame['title']}, variant {frame['variant']!r}: {frame['text']} {frame['outcome']}".strip()
+        return "{title}, variant {variant!r}: {text} {outcome}".format_map(self._frame).strip()
 
     def _picture(self) -> tuple[Scene, str]:
         return self._scene(), self._summary()

@@ -1,7 +1,7 @@
 """`explore`: the widget that steps through a run."""
 
 import os
-from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,7 @@ from dipkit.scene.scene import Scene
 from dipkit.steps.trace import Trace
 from dipkit.widgets import assets, export
 from dipkit.widgets.base import KernelWidget, StateTrait
+from dipkit.widgets.handout import handout
 from dipkit.widgets.history import History
 from dipkit.widgets.labelled import labelled_run
 from dipkit.widgets.picture import picture_of
@@ -135,9 +136,21 @@ class Explorer(KernelWidget):
         """Write the run as one file that opens at this step, and needs no kernel or network."""
         return self._write(path, "html")
 
-    def save(self, path: str | os.PathLike[str]) -> Path:
-        """Write the step as .png, .svg or .pdf, or the run as .gif or .html."""
-        return self._write(path, Path(path).suffix.lower().removeprefix("."))
+    def save(self, path: str | os.PathLike[str], steps: Iterable[Any] | None = None) -> Path:
+        """Write the step as .png, .svg or .pdf, or the run as .gif or .html.
+
+        With `steps`, a .pdf is a handout of those. Each is a number on the widget's counter, where
+        1 is the first and -1 the last, or a step of `trace`.
+        """
+        format = Path(path).suffix.lower().removeprefix(".")
+        if steps is None:
+            return self._write(path, format)
+        if format != "pdf":
+            raise ValueError(f"Chosen steps make a handout, so {str(path)!r} must end in .pdf.")
+        with self._lock:
+            contents = handout(self._session.cursor, steps)
+        Path(path).write_bytes(contents)
+        return Path(path)
 
     @property
     def _session(self) -> Session:

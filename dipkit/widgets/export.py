@@ -51,7 +51,10 @@ def animation(cursor: Cursor, speed: float) -> Generator[None, None, bytes]:
     """A GIF of the run, or of evenly chosen steps of a long one."""
     from PIL import Image
 
-    pictures, state = [], _plain(cursor.state).but(zoom=cursor.state.zoom, picks=cursor.state.picks)
+    pictures, state = (
+        [],
+        run_alone(cursor.state).but(zoom=cursor.state.zoom, picks=cursor.state.picks),
+    )
     for step in _some([s for s in cursor.trace if state.detail or not s.depth], MAX_ANIMATED_STEPS):
         scene = picture_of(
             Cursor(state.at(step.index, cursor.lesson.lasting_picks), cursor.runs)
@@ -101,7 +104,7 @@ def recording(cursor: Cursor, head: Mapping[str, Any]) -> Generator[None, None, 
     trace, state = cursor.trace, cursor.state
     yield from computing(trace)
     yield from computing(cursor.runs.of(state.setup).trace)
-    plain, questions = _plain(state).but(known=len(trace)), cursor.run.questions
+    plain, questions = run_alone(state).but(known=len(trace)), cursor.run.questions
     outline = [step for step in trace if step.depth == 0 or step is cursor.step]
     hers = plain.but(zoom=state.zoom, picks=state.picks)
     start = {
@@ -147,7 +150,7 @@ def _some(steps: Sequence[Step], most: int) -> list[Step]:
     return [steps[i] for i in thinned(np.arange(len(steps)), most)]
 
 
-def _plain(state: State) -> State:
+def run_alone(state: State) -> State:
     """The run alone, with no quiz, canvas, zoom or picks."""
     return State(state.first, state.setup, state.overrides, state.index, state.known, state.detail)
 
