@@ -22,7 +22,7 @@ from tests.browser.harness import chromium, jupyterlab
 def _summary(name: str, X: Any, y: Any, models: list[Any], paper: str = "") -> dict[str, object]:
     scores, before = [nmi(y, model.fit_predict(X)) for model in models], []
     for model in models:
-        embedding = model.pretrained_.network.encode(model.pretrained_.frame.inward(X))
+        embedding = model.pretrained_.network.encode(model.pretrained_.scaling.inward(X))
         before.append(nmi(y, KMeans(10, n_init=10, random_state=0).fit_predict(embedding)))
     return {
         "method": name,

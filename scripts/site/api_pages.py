@@ -70,4 +70,6 @@ def _directive(name: str, value: object) -> str:
         if not member.startswith("_") and not member.endswith("_request")
         if (inspect.isfunction(method) or isinstance(method, property)) and method.__doc__
     }
-    return f".. autoclass:: {name}\n   :members: {', '.join(sorted(members - {*_NOT_OURS}))}\n"
+    # Nobody builds a result, so its arguments are left out.
+    call = f"{name}()" if name.removeprefix("dipkit.") in _RETURNED else name
+    return f".. autoclass:: {call}\n   :members: {', '.join(sorted(members - {*_NOT_OURS}))}\n"
