@@ -11,7 +11,20 @@ def _seen_from(viewer, points):
 
 
 @claim()
-def six_groups(models, truth):
+def try_it(X, truth, places):
+    widget = dk.explore(dk.DipMeans(random_state=0), X)
+    widget.index = max(step.index for step in widget.trace if step.decision)
+    widget.overrule()
+    assert widget.trace.result.n_clusters_ == 7
+    widget.undo()
+    for moved, onto in ((1, 0), (2, 3), (5, 4)):
+        widget.data = X + np.outer(truth == moved, np.subtract(places[onto], places[moved]))
+        assert widget.trace.result.n_clusters_ == 5
+
+
+@claim()
+def six_groups(METHODS, X, truth):
+    models = [method(random_state=0).fit(X) for method in METHODS]
     assert all(model.n_clusters_ == 6 and nmi(truth, model.labels_) > 0.99 for model in models)
 
 
@@ -22,12 +35,13 @@ def three_viewers(cases):
 
 
 @claim("0.001 0.01 100")
-def defaults(models):
+def defaults(METHODS):
+    models = [method() for method in METHODS]
     assert all((model.alpha, model.max_clusters) == (0.001, 100) for model in models)
     assert models[0].viewer_threshold == 0.01
 
 
-@claim("0.1466 19 0.140 18 0.148 12 20 0.167 0.111 0.097 0.157")
+@claim("0.1466 0.140 0.148 0.167 0.111 0.097 0.157 40")
 def round_one(ten, viewer_test):
     assert dk.dip_pvalue(0.1466, 9) > 0.05 > dk.dip_pvalue(0.1467, 9)
     for viewer, ranks, dip in (
@@ -113,7 +127,7 @@ def wrong_directions(across, overlooked, by_luck):
     assert min(by_luck) == 1 < max(by_luck)
 
 
-@claim("30")
+@claim()
 def small_group(with_small_group):
     assert with_small_group == [1, 1]
 
@@ -123,14 +137,14 @@ def curved(moon_models):
     assert all(model.n_clusters_ >= 4 for model in moon_models)
 
 
-@claim("13 21 0.139", exercise=1)
+@claim("5 13 21 0.139", exercise=1)
 def narrower_gap(from_three, narrow):
     test = dk.dip_test(from_three)
     assert test.modal_triangle == (5, 13, 21) and round(test.statistic, 3) == 0.139
     assert narrow.n_clusters_ == 1
 
 
-@claim("60", exercise=2)
+@claim("1 60 5", exercise=2)
 def which_is_split(share, chosen):
     assert share.tolist() == [0.01, 0.6, 0.05] and chosen == 2
 

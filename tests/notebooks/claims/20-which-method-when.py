@@ -1,6 +1,19 @@
-import numpy as np
+import warnings
 
+import numpy as np
+from sklearn.metrics import adjusted_rand_score
+
+import dipkit as dk
 from tests.notebooks.prose import claim
+
+
+@claim()
+def try_it(trio, rings, ring_groups):
+    explorers = dk.compare(trio, rings).explorers
+    scores = [adjusted_rand_score(ring_groups, each.trace.result.labels_) for each in explorers]
+    assert max(scores[:2]) < 0.5 and scores[2] == 1
+    explorers[1].data = rings[ring_groups == 0]
+    assert [len(set(each.trace.result.labels_)) for each in explorers] == [2, 1, 1]
 
 
 @claim()
@@ -19,7 +32,7 @@ def boxes(scores):
     assert scores["in noise"].idxmax() == "SkinnyDip"
 
 
-@claim("18")
+@claim()
 def useless_features(scores):
     assert scores["20 features"]["HDBSCAN"] < 0.3
     assert scores["20 features"]["DipNSub"] > 0.8
@@ -80,8 +93,11 @@ def two_species_overlap(real_labels, real_scores):
 
 
 @claim("0.5")
-def wines(real_scores):
+def wines(real, real_scores):
     scores = real_scores["Wine, scaled"]
     assert scores[["KMeans*", "AutoNR"]].min() > 0.8
     testing = scores[[*TESTING, "UniDip", "TailoredDip", "UniSplit", "SkinnyDip"]]
-    assert testing.drop("UniForCE").max() < 0.5 and testing["UniForCE"] > 0.7
+    assert testing.max() < 0.5
+    with warnings.catch_warnings(action="ignore", category=dk.DipkitWarning):
+        fits = [dk.UniForCE(random_state=seed).fit(real["Wine, scaled"][0]) for seed in range(10)]
+    assert len({fitted.n_clusters_ for fitted in fits}) > 1

@@ -8,8 +8,11 @@ from tests.notebooks.prose import claim
 
 
 @claim("442")
-def the_ratios(ratio, at_face_value, seen_through):
-    assert (len(ratio), at_face_value.n_clusters_, seen_through.n_clusters_) == (442, 6, 1)
+def try_it(ratio, seen_through):
+    widget = dk.explore(dk.TailoredDip(ties="keep"), ratio)
+    assert (len(ratio), widget.trace.result.n_clusters_) == (442, 6)
+    widget.params = {"ties": "spread"}
+    assert widget.trace.result.n_clusters_ == seen_through.n_clusters_ == 1
     assert 0.8 < np.mean(ratio % 1 == 0) < 0.9
     assert np.isclose(seen_through.ties_.steps[0], 1)
 
@@ -34,7 +37,8 @@ def five_recordings(kept_and_undone):
 
 
 @claim()
-def only_the_user_knows(polled):
+def only_the_user_knows(polled, about_peaks):
+    assert [issubclass(warning.category, dk.DipkitWarning) for warning in about_peaks] == [True]
     assert polled[0] > 10
     assert polled[1] == 1
 
@@ -64,14 +68,14 @@ def four_remedies(n_modes):
     assert list(n_modes.values()) == [[2, 1], [2, 1], [2, 1], [1, 2]]
 
 
-@claim("13 3.5", exercise=1)
+@claim("3 3.5 4", exercise=1)
 def spreading_by_hand():
     values = np.array([3.0, 3, 3, 4])
     np.testing.assert_allclose(prepare(values, resolution=1).points, [8 / 3, 3, 10 / 3, 4])
     np.testing.assert_allclose(prepare(values, resolution=2).points, [7 / 3, 3, 3.5, 4])
 
 
-@claim(exercise=2)
+@claim("1 4", exercise=2)
 def the_cost(power):
     assert power[1] >= 0.95
     assert power[4] == 0

@@ -6,6 +6,20 @@ from dipkit.lessons.api import lesson_of
 from tests.notebooks.prose import claim
 
 
+@claim("2")
+def try_it(stamps, count_modes):
+    widget = dk.explore(dk.critical_bandwidth, stamps, k=7)
+    widget.params = {"k": 2}
+    h = widget.trace.result
+    assert (count_modes(stamps, 1.01 * h), count_modes(stamps, 0.99 * h)) == (2, 3)
+
+
+@claim("0.072 0.079")
+def the_tallest_bars(stamps):
+    counts = stamps.round(3).value_counts()
+    assert (counts.idxmax(), counts[counts.index < 0.075].idxmax()) == (0.079, 0.072)
+
+
 @claim("485")
 def three_bandwidths(stamps, count_modes):
     wide, middle, narrow = (count_modes(stamps, h) for h in (0.008, 0.002, 0.0006))

@@ -10,12 +10,27 @@ def islands(stamps, k):
     return last.state.points[last.best.more.spans]
 
 
-@claim("8.5 10 20 0.2")
+@claim("0.0705 0.0353 0.0154")
+def try_it(waiting):
+    widget = dk.explore(dk.excess_mass, waiting, ties="spread")
+    assert round(widget.trace.result, 4) == 0.0705
+    assert round(dk.dip_test(waiting, ties="spread").statistic, 4) == 0.0353
+    widget.params = {"k": 2}
+    assert round(widget.trace.result, 4) == 0.0154
+
+
+@claim()
+def resamples_fall_short(waiting):
+    assert dk.mode_test(waiting, random_state=0).pvalue < 0.01
+
+
+@claim("3 4 5 7 8.5 0.2 0.15 20")
 def by_hand(ten, excess_masses):
     found = excess_masses(ten, np.array([0.4, 0.2, 0.1]), 2)
     np.testing.assert_allclose(found[1:], [[3, 4, 7], [5, 7, 8.5]])
     best = dk.trace(dk.excess_mass, ten)[-1].record.best
     assert (best.gain, 10 * best.level) == pytest.approx((0.3, 0.2))
+    assert dk.dip(ten) == pytest.approx(0.15)
     assert dk.dip_test(ten).modal_triangle == (0, 5, 20)
 
 
@@ -43,8 +58,11 @@ def four(papers, pvalues):
     assert papers.pvalues[0] < 0.005
 
 
-@claim()
-def the_dip(by_dip):
+@claim("0.0239 0.0478")
+def the_dip(by_dip, stamps):
+    gain = dk.excess_mass(stamps, ties="spread")
+    assert (round(by_dip.statistic, 4), round(gain, 4)) == (0.0239, 0.0478)
+    assert by_dip.statistic == pytest.approx(gain / 2)
     assert 0.05 < by_dip.pvalue < 0.07
 
 

@@ -1,7 +1,17 @@
+import dipkit as dk
 from tests.notebooks.prose import claim
 
 MIXTURES = ("equal, 3 apart", "3 to 1, 4 apart")
 PEAKED, FLAT = ("normal", "skewed"), ("uniform", "soft plateau")
+
+
+@claim("600 12")
+def try_it(lopsided):
+    assert ((lopsided < 5).sum(), (lopsided > 5).sum()) == (600, 12)
+    widget = dk.explore(dk.mode_test, lopsided, random_state=0)
+    for method in ("excess_mass", "silverman", "scan"):
+        widget.params = {"method": method}
+        assert widget.trace.result.rejected == (method == "scan")
 
 
 @claim()
@@ -28,15 +38,21 @@ def silverman(table):
 @claim()
 def the_cautious(table):
     assert all(table[shape]["UU"] <= 0.03 for shape in MIXTURES)
-    *others, scan = table["3% far away"].values()
-    assert max(others) <= 0.1 < 0.3 < scan
+
+
+@claim()
+def far_points(table, by_scan):
+    assert max(table["3% far away"].values()) < 0.3
+    assert 0.15 < by_scan[6] < 0.25
+    assert by_scan[10] > 0.9
 
 
 @claim()
 def the_scan(table):
     assert all(table[shape]["scan"] <= 0.09 for shape in (*PEAKED, *FLAT))
     for shape in MIXTURES:
-        assert table[shape]["dip"] < table[shape]["scan"] <= table[shape]["excess mass"] + 0.05
+        assert table[shape]["dip"] < table[shape]["scan"] < table[shape]["excess mass"]
+    assert table["equal, 3 apart"]["scan"] < table["equal, 3 apart"]["dip"] + 0.1
 
 
 @claim()

@@ -18,7 +18,12 @@ def edited(old, new, *functions):
 
 
 @claim()
-def ten_lines(two_means, waiting):
+def try_it(two_means, waiting):
+    widget = dk.explore(two_means, waiting, rounds=5)
+    widget.index = next(step.index for step in widget.trace if step.decision)
+    widget.overrule()
+    assert (widget.trace.result == two_means(waiting, rounds=1)).all()
+    assert (widget.trace.result != two_means(waiting)).any()
     with_gap = edited("centers=centers", "centers=centers, gap=centers[1] - centers[0]", two_means)
     run = dk.trace(with_gap, waiting)
     assert run[1].record.state.numbers == {"gap": np.ptp(waiting)}
@@ -83,7 +88,7 @@ def the_two_widgets(folding_test, waiting, split_tree, blobs):
     assert set(split_tree(blobs)) == {0, 1, 2, 3}
 
 
-@claim("21 20")
+@claim("5 21 6 3 20")
 def the_tests(rejected, shapes):
     shares = [[rejected[shape, test] for test in ("folding", "dip")] for shape in shapes]
     assert np.max(shares[:2]) < 0.005
