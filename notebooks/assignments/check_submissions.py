@@ -1,18 +1,27 @@
 """Name the faults for which nbgrader would abort, or score a student's work 0."""
 
 import argparse
+import ast
 import codecs
 import copy
+import csv
+import io
 import json
+import re
 import sys
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from pathlib import Path
 from typing import Any
 
 import nbformat
 from nbgrader.nbgraderformat import MetadataValidator, ValidationError
 from nbgrader.nbgraderformat.common import SchemaMismatchError
+
+from dipkit._marking.assignment import DECISIONS, decided_id, plain_id
+from dipkit._marking.tasks import ASSIGNMENTS
+from dipkit.exercises.store import FILE_NAME as MOVES
 
 COURSE = Path(__file__).parent
 _ASK_AGAIN = "Ask for the .ipynb file as JupyterLab saves it."
@@ -91,7 +100,8 @@ def _titles(given: list[Cell]) -> dict[str, str]:
         if cell["cell_type"] == "markdown" and (text := "".join(cell["source"])).startswith("#"):
             heading = text.partition("\n")[0].lstrip("# ")
         if name := _id_of(cell):
-            role = "answer" if cell["metadata"]["nbgrader"]["solution"] else "check"
+            is_check, is_answer, _ = _roles(cell)
+            role = "answer" if is_answer else "check" if is_check else "given cell"
             titles[name] = f"{role} '{name}' under \"{heading}\""
     return titles
 
@@ -107,7 +117,10 @@ def _cell_faults(cells: list[Cell], assignment: str) -> Iterator[str]:
         return
     foreign = {_id_of(cell) for cell in cells} - {None, *titles}
     if foreign and not all(places.values()):
-        yield f"It seems to be another assignment. Ask for {fresh.name}, or else: {start_afresh}"
+        if "predict" in foreign:
+            yield "It is from an earlier release. Mark it in a course folder of that release."
+        else:
+            yield f"It seems to be another assignment. Ask for {fresh.name}, or else: {start_afresh}"
         return
 
     for number, cell in enumerate(cells, 1):
@@ -154,6 +167,50 @@ def _roles(cell: Cell) -> list[bool]:
     return [cell["metadata"]["nbgrader"].get(role, False) for role in _ROLES]
 
 
+def _typed_id(cells: list[Cell]) -> str | None:
+    """What the notebook gives `student` before it sets the tasks, if that is plain text."""
+    before = takewhile(lambda cell: _id_of(cell) != "setup", cells)
+    code = "\n".join("".join(cell["source"]) for cell in before if cell["cell_type"] == "code")
+    try:
+        typed = ast.literal_eval(re.findall(r"^student\s*=\s*(.*)", code, re.MULTILINE)[-1])
+    except (IndexError, ValueError, TypeError, SyntaxError, RecursionError, MemoryError):
+        return None
+    return plain_id(typed) if isinstance(typed, str) else None
+
+
+def _id_faults(path: Path, assignment: str) -> Iterator[str]:
+    """She is marked on the tasks of her folder's name. Did she work on those?"""
+    owner, typed = plain_id(path.parent.parent.name), _typed_id(read_cells(path))
+    if typed is None:
+        yield f'Its ID cannot be read. Put `student = "{owner}"` in a cell above the given ones.'
+    elif typed not in ("", owner) and decided_id(COURSE, assignment, owner) is None:
+        others = [
+            other.name
+            for other in sorted(path.parents[2].glob("[!.]*/"))
+            if other != path.parents[1] and typed in (plain_id(other.name), _id_in(other, path))
+        ]
+        whose = f", as is the work or the folder of {others}" if others else ""
+        yield (
+            f"It is for the ID {typed!r}{whose}, but was handed in by {owner!r}. "
+            f"Add one of these lines to {DECISIONS}:\n"
+            f"    {_row(assignment, owner, typed)}    if it is a slip: mark the tasks that she saw\n"
+            f"    {_row(assignment, owner, owner)}    if it is a copy: mark her own tasks"
+        )
+
+
+def _id_in(student: Path, like: Path) -> str | None:
+    try:
+        return _typed_id(read_cells(student / like.parent.name / like.name))
+    except UnreadableError:
+        return None
+
+
+def _row(*fields: str) -> str:
+    line = io.StringIO()
+    csv.writer(line).writerow("".join(filter(str.isprintable, field)) for field in fields)
+    return line.getvalue().strip()
+
+
 def notebook_faults(path: Path, assignment: str) -> list[str]:
     """Each fault of one file, with its remedy. Cells are counted from 1, text cells included."""
     try:
@@ -172,7 +229,28 @@ def folder_faults(folder: Path, assignment: str) -> list[str]:
     faults = [
         f"{name} lies beside it. Keep the one to be marked, under this name." for name in others
     ]
-    return [f"{wanted}: {fault}" for fault in faults + notebook_faults(wanted, assignment)]
+    faults += notebook_faults(wanted, assignment)
+    if not faults and assignment in ASSIGNMENTS:
+        faults += _id_faults(wanted, assignment)
+    return [f"{wanted}: {fault}" for fault in faults]
+
+
+def remarks(folders: Sequence[Path], assignment: str) -> Iterator[str]:
+    """What is worth a look, but does not stop marking."""
+    if assignment not in ASSIGNMENTS:
+        return
+    for folder in folders:
+        if not (folder / MOVES).exists():
+            yield f"{folder / MOVES} is missing, so task 1 will get 0. Ask for it, under this name."
+    owners = [folder.parent.name for folder in folders]
+    for task in ASSIGNMENTS[assignment][1]:
+        sharing = defaultdict(list)
+        for owner in owners:
+            marked_as = decided_id(COURSE, assignment, owner) or plain_id(owner)
+            sharing[task.variant_of(marked_as)].append(owner)
+        for group in sharing.values():
+            if len(group) > 1:
+                yield f"{' and '.join(group)} have the same rules for {task.name}: compare their code."
 
 
 def _where_it_may_be(folder: Path, names: list[str]) -> str:
@@ -185,6 +263,8 @@ def _where_it_may_be(folder: Path, names: list[str]) -> str:
 def stop_at_faults(notebooks: Sequence[str], **_: Any) -> None:
     """nbgrader's hook before it marks a student. It would swallow an ordinary exception."""
     folder = Path(notebooks[0]).parent
+    if folder.name in ASSIGNMENTS and not (COURSE / "source" / f"{folder.name}.py").exists():
+        sys.exit(f"Marking needs source/{folder.name}.py. Copy it from dipkit's repository.")
     if handed_out(folder.name).exists() and (faults := folder_faults(folder, folder.name)):
         advice = (
             f"Marking has stopped. To list all faults: python {Path(__file__).name} {folder.name}"
@@ -202,7 +282,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         found = [[f"{p}: {fault}" for fault in notebook_faults(p, name)] for p in options.files]
     else:
         students = sorted(COURSE.glob("submitted/[!.]*/"))
-        found = [folder_faults(s / name, name) for s in students if _has_handed_in(s, name)]
+        folders = [student / name for student in students if _has_handed_in(student, name)]
+        found = [folder_faults(folder, name) for folder in folders]
+        for remark in remarks(folders, name):
+            print("Note:", remark)
         if not found:
             parser.error(f"nothing to check: put each notebook at submitted/STUDENT/{name}/")
     for faults in filter(None, found):

@@ -1,20 +1,31 @@
 """The assignments' notebooks, and marking them in this process as nbgrader would."""
 
+import ast
 import contextlib
 import io
 import json
-import re
+import os
 import shutil
+import tempfile
 import warnings
-from functools import cache
+from functools import cache, partial
+from itertools import count
+from pathlib import Path
+from unittest import mock
 
 import nbformat
 
-from scripts.release_assignments import ASSIGNMENTS
+from dipkit._marking import Assignment
+from dipkit._marking.answers import CheckError
+from dipkit._marking.tasks import ASSIGNMENTS as TASKS_OF
+from scripts.release_assignments import ASSIGNMENTS, solutions
 
 PROJECT = "project"
-NAMES = sorted(path.name for path in ASSIGNMENTS.glob("source/*") if path.name != PROJECT)
-_FROM_A_WIDGET_ON = re.compile(r"^[^\n]*dk\.explore.*", re.MULTILINE | re.DOTALL)
+NAMES = list(TASKS_OF)
+#: The ID for which the notebooks in source/ are worked.
+EXAMPLE = "example"
+TASKS = {task.name: task for _, tasks in TASKS_OF.values() for task in tasks}
+ASSIGNMENT_OF = {task.name: name for name, (_, tasks) in TASKS_OF.items() for task in tasks}
 
 
 def read(name, stage="source"):
@@ -22,7 +33,7 @@ def read(name, stage="source"):
 
 
 def marked_cells(notebook):
-    """The answers and the checks, by their ids."""
+    """The cells that nbgrader knows, by their ids."""
     return {c.metadata.nbgrader.grade_id: c for c in notebook.cells if "nbgrader" in c.metadata}
 
 
@@ -31,45 +42,74 @@ def sources(name, stage="source"):
     return {key: cell.source for key, cell in marked_cells(read(name, stage)).items()}
 
 
-def tasks_of(name):
-    return [key.removesuffix("-test") for key in sources(name) if key.endswith("-test")]
-
-
-def run(code, variables):
-    """Run a cell. To nbgrader, a warning or any other text on stderr is a failure."""
-    with warnings.catch_warnings(action="error"), contextlib.redirect_stderr(io.StringIO()) as err:
-        exec(code, variables)
-    if err.getvalue():
-        raise RuntimeError(err.getvalue())
-
-
-@cache
-def _before_the_checks(name):
-    """The code of the given cells and the model answers. Widgets are left to the slow test."""
-    cells = [c for c in read(name).cells if c.cell_type == "code"]
-    given = [c.source for c in cells if not c.metadata.get("nbgrader", {}).get("grade")]
-    return compile("\n".join(_FROM_A_WIDGET_ON.sub("", code) for code in given), name, "exec")
+def with_id(notebook, student):
+    cell = next(cell for cell in notebook.cells if cell.source.startswith("student = "))
+    cell.source = cell.source.replace('""', repr(student))
+    return notebook
 
 
 def model_variables(name):
-    """The variables of a student whose answers are the model ones."""
+    """The variables of the worked notebook. Checks and widgets are left to other tests."""
     variables = {"__name__": "__main__"}
-    exec(_before_the_checks(name), variables)
+    for cell in with_id(read(name), EXAMPLE).cells if name in NAMES else read(name).cells:
+        if cell.cell_type == "code" and not cell.source.startswith("mine."):
+            tree = ast.parse(cell.source)
+            tree.body = [n for n in tree.body if not ast.unparse(n).startswith("dk.explore")]
+            exec(compile(tree, name, "exec"), variables)
     return variables
 
 
-def check(name, task, cell, stage="source"):
-    """Answer one task with `cell`. Return its check's complaint, or None for full marks.
+def rules_of(task, student):
+    return TASKS[task].variants[TASKS[task].variant_of(student)]
 
-    In the "release" stage, the check has only its visible part.
-    """
-    variables = model_variables(name)
-    exec(cell, variables)
-    try:
-        run(sources(name, stage)[f"{task}-test"], variables)
-    except AssertionError as failure:
-        return str(failure)
-    return None
+
+def solution(task, rules):
+    """A right answer to the variant with these rules."""
+    return partial(solutions(ASSIGNMENT_OF[task])[task], **rules)
+
+
+@cache
+def students_of(task):
+    """An ID for each variant of a task."""
+    found = {}
+    for number in count():
+        found.setdefault(TASKS[task].variant_of(f"s{number}"), f"s{number}")
+        if len(found) == len(TASKS[task].variants):
+            return [found[variant] for variant in sorted(found)]
+
+
+def as_marked(name, owner, typed=""):
+    """The assignment as it is set while nbgrader marks the folder of `owner`."""
+    with tempfile.TemporaryDirectory() as course:
+        Path(course, "source").symlink_to(ASSIGNMENTS / "source")
+        (folder := Path(course, "autograded", owner, name)).mkdir(parents=True)
+        with contextlib.chdir(folder), mock.patch.dict(os.environ, NBGRADER_EXECUTION="autograde"):
+            return Assignment(name, typed)
+
+
+def outcome(check, *arguments):
+    """The points, and what she is told. To nbgrader, any text on stderr is a failure."""
+    out, err = io.StringIO(), io.StringIO()
+    with (
+        warnings.catch_warnings(action="error"),
+        contextlib.redirect_stdout(out),
+        contextlib.redirect_stderr(err),
+    ):
+        try:
+            found = float(repr(check(*arguments))), out.getvalue()
+        except CheckError as fault:
+            found = 0, "\n".join(fault._render_traceback_())
+    assert err.getvalue() == ""
+    return found
+
+
+def checked(task, function, student=EXAMPLE, hidden=False):
+    mine = (as_marked if hidden else Assignment)(ASSIGNMENT_OF[task], student)
+    return outcome(mine.check, task, function)
+
+
+def points_of(task):
+    return sum(part.points for part in TASKS[task].parts)
 
 
 def copy_course(target):

@@ -1,4 +1,4 @@
-"""The guard by itself. The collection of shortcuts tries it on each task."""
+"""The guard by itself."""
 
 import functools
 import gc

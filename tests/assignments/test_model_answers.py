@@ -1,5 +1,7 @@
 """What the model answers to the written parts say that a run shows."""
 
+import re
+
 import numpy as np
 import pytest
 from sklearn.metrics import adjusted_mutual_info_score as ami
@@ -11,16 +13,17 @@ from tests.assignments.course import PROJECT, model_variables, read
 pytestmark = pytest.mark.thorough
 
 
-def saying(name, *quotes):
-    """The model answers' variables, if the notebook still has these words."""
-    text = " ".join(" ".join(cell.source for cell in read(name).cells).split())
-    assert [quote for quote in quotes if quote not in text] == []
+def saying(name, figures=""):
+    """The worked notebook's variables, if its model answers still give these numbers."""
+    text = " ".join(cell.source for cell in read(name).cells)
+    assert set(figures.split()) <= set(re.findall(r"\d+(?:\.\d+)?", text))
     return model_variables(name)
 
 
 def test_the_dip_test(rng):
-    v = saying("1-dip-test", "about 0.025", "0.037 for the uniform and 0.026", "about 45%")
-    assert dk.dip(v["record"](v["heights"])) == pytest.approx(0.025, abs=0.001)
+    v = saying("1-dip-test", "130 0.032 0.037 0.026 45")
+    heights = v["mine"].data
+    assert np.sum(v["record"](heights) != heights) == pytest.approx(2 * 130, rel=0.1)
     uniform, normal = (dk.dip(draw(size=(4000, 200)), axis=1) for draw in (rng.uniform, rng.normal))
     limits = np.quantile([uniform, normal], 0.95, axis=1)
     assert limits == pytest.approx([0.037, 0.026], abs=0.001)
@@ -28,16 +31,14 @@ def test_the_dip_test(rng):
 
 
 def test_unidip():
-    opening = "Searching the gap found a possible tail"
-    figures = "about 0.012", "some 50 points", "11 points", "32 points are", "43 points are"
-    v = saying("2-unidip", opening, *figures)
-    assert dk.dip(v["near"]) > 0.0025
+    v = saying("2-unidip", "0.0025 0.012 50 11 32 43")
+    near = v["mine"].data
+    assert dk.dip(near) > 0.0025
     assert dk.dip_pvalue(0.012, 2010) == pytest.approx(0.05, abs=0.005)
-    tests = [dk.dip_test(np.r_[v["near"], np.linspace(30, 31, size)]) for size in (45, 55)]
+    tests = [dk.dip_test(np.r_[near, np.linspace(30, 31, size)]) for size in (40, 60)]
     assert [test.unimodal for test in tests] == [True, False]
 
-    exec(read("2-unidip").cells[-2].source, v)
-    w = v["tails"]
+    w, opening = v["tails"], "Searching the gap found a possible tail"  # the task quotes it
     assert w.index == next(step.index for step in w.trace if step.text.startswith(opening))
     assert "11 points" in w.trace[w.index].text
     own = w.trace.result
@@ -48,7 +49,6 @@ def test_unidip():
 
 
 def test_uu_splits(rng):
-    saying("3-uu-splits", "UDMM has one component, and the Gaussian mixture four or more")
     x = rng.exponential(size=(2000, 1))
     bics = [GaussianMixture(k, random_state=0).fit(x).bic(x) for k in range(1, 9)]
     assert dk.UDMM().fit(x).n_components_ == 1
@@ -56,34 +56,29 @@ def test_uu_splits(rng):
 
 
 def test_autonr():
-    v = saying("4-mdl-autonr", "It wins on the offsets", "finds no clustering in `ball`")
-    assert len(dk.AutoNR(random_state=0).fit(v["ball"]).n_clusters_) == 0
-    run = dk.trace(dk.AutoNR(random_state=0), v["ball"] @ v["A"])
+    v, model = saying("4-mdl-autonr"), dk.AutoNR(outliers=False, random_state=0)
+    ball = v["mine"].data
+    assert len(model.fit(ball).n_clusters_) == 0
+    run = dk.trace(model, ball @ v["distortion"](ball))
     accepted = next(step for step in run if step.kind == "full" and step.decision.answer)
     assert "most of all on the offsets" in accepted.text
 
 
 def test_uniforce():
-    quotes = (
-        "20 and with 50",
-        "With 2 it also reports two",
-        "with 5 it finds one",
-        "200 it finds one",
-    )
-    v = saying("6-uniforce", "still has two clear modes", *quotes)
-    assert not dk.dip_test(np.r_[v["islands"], v["extra"]][:, 0], alpha=0.001).unimodal
+    v = saying("6-uniforce", "2 5 20 50 200")
     outer = np.linalg.norm(v["rings"], axis=1) > 0.7
     found = {}
     for m in (2, 5, 20, 50, 200):
-        model = dk.UniForCE(alpha=0.001, n_subclusters=m, min_size=2, random_state=0)
+        model = dk.UniForCE(
+            alpha=0.001, n_subclusters=m, min_size=2, joining="paper", random_state=0
+        )
         score = ami(outer, model.fit_predict(v["rings"]))
         found[m] = model.n_clusters_, round(score)
     assert found == {2: (2, 0), 5: (1, 0), 20: (2, 1), 50: (2, 1), 200: (1, 0)}
 
 
 def test_the_project():
-    quotes = "two clusters and the mixture three", "ends at once with one cluster", "342 penguins"
-    v = saying(PROJECT, "two clusters at each level", "to be the Gentoo", *quotes)
+    v = saying(PROJECT, "342")
     assert (len(v["X"]), v["mixture"].n_components, v["overruled"].n_clusters_) == (342, 3, 1)
     assert v["first"].decision.evidence < v["first"].decision.threshold == 0.01
     assert v["by_level"] == [2, 2, 2]

@@ -8,7 +8,7 @@ import nbformat
 import pytest
 
 from scripts.release_assignments import ASSIGNMENTS
-from tests.assignments.course import NAMES, model_variables, run, sources, tasks_of
+from tests.assignments.course import TASKS, checked, students_of
 
 pytestmark = pytest.mark.thorough
 
@@ -31,17 +31,11 @@ def tutorial_functions():
     plt.close("all")
 
 
-@pytest.mark.parametrize("name", NAMES)
-def test_no_tutorial_function_passes_under_another_name(name, tutorial_functions):
-    def passes(function, task, wanted):
-        with contextlib.suppress(Exception):
-            run(sources(name)[f"{task}-test"], model | {wanted: function})
-            return True
-        return False
-
-    model = model_variables(name)
-    for task in tasks_of(name)[:3]:
-        wanted = ast.parse(sources(name)[task]).body[0].name
-        assert passes(model[wanted], task, wanted)
-        assert wanted not in [f.__name__ for f in tutorial_functions]
-        assert [f.__name__ for f in tutorial_functions if passes(f, task, wanted)] == []
+@pytest.mark.parametrize("task", TASKS)
+def test_no_tutorial_function_earns_a_point_in_any_variant(task, tutorial_functions):
+    assert len(tutorial_functions) > 40
+    for function in tutorial_functions:
+        said = checked(task, function)[1]
+        # One that gives no answer of the right form gives none in any other variant.
+        for student in students_of(task) if said.count("Wrong answer") or "✓" in said else []:
+            assert checked(task, function, student)[0] == 0, (function.__name__, student)

@@ -1,9 +1,7 @@
 """What students are handed."""
 
-import ast
 import inspect
 import re
-import symtable
 
 import nbformat
 import pytest
@@ -13,56 +11,27 @@ from scripts.release_assignments import ASSIGNMENTS, student_version
 from tests.assignments.course import (
     NAMES,
     PROJECT,
+    TASKS_OF,
     marked_cells,
+    model_variables,
+    points_of,
     read,
     sources,
-    tasks_of,
 )
 
 ROOT = ASSIGNMENTS.parents[1]
-#: Students' notebooks and instructors' gradebooks hold these names.
-FUNCTIONS = {
-    "1-dip-test": {
-        "minorant": "convex_minorant(x)",
-        "triangle": "triangle_dip(x, a, b, c)",
-        "pvalue": "simulated_pvalue(dip, n, B, rng)",
-    },
-    "2-unidip": {
-        "label": "label(x, intervals)",
-        "mirror": "mirror(x, side)",
-        "modes": "find_modes(x, alpha=0.01)",
-    },
-    "3-uu-splits": {
-        "distance": "ks_distance(x)",
-        "density": "density(t, knots, weights)",
-        "valley": "valley(x)",
-    },
-    "4-mdl-autonr": {
-        "offsets": "offset_bits(offsets, delta)",
-        "total": "clustering_bits(X, labels, delta=0.01)",
-        "choose": "best_k(X, most=7)",
-    },
-    "5-dip-gradients": {
-        "values": "value_gradient(x, a, b, c)",
-        "axis": "axis_gradient(X, w, corners)",
-        "climb": "climb(X, w, rate=0.3, steps=200)",
-    },
-    "6-uniforce": {
-        "axis": "pair_positions(A, B)",
-        "votes": "unimodal_votes(a, b, n_votes, alpha, rng)",
-        "forest": "count_trees(centres, joins)",
-    },
-}
 
 
 def test_students_get_current_versions_without_solutions(tmp_path):
     cli.copy_tutorials(tmp_path)
     handed_out = sorted((tmp_path / "assignments").rglob("*.ipynb"))
-    assert [path.stem for path in handed_out] == [*FUNCTIONS, PROJECT]
+    assert [path.stem for path in handed_out] == [*NAMES, PROJECT]
     for path in handed_out:
         current = student_version(ASSIGNMENTS / "source" / path.stem / path.name)
         assert nbformat.read(path, as_version=4) == current, "run: make assignments"
-        assert not re.search("### BEGIN|Model answer|Rubric", path.read_text(encoding="utf-8"))
+        assert not re.search(
+            "### BEGIN|For the ID|Model answer|Rubric", path.read_text(encoding="utf-8")
+        )
 
 
 @pytest.mark.parametrize("name", [*NAMES, PROJECT])
@@ -80,36 +49,44 @@ def test_each_written_part_has_a_model_answer_and_a_rubric_that_stay_private(nam
 
 
 @pytest.mark.parametrize("name", NAMES)
-def test_names_and_signatures_stay(name):
-    assert tasks_of(name) == [*FUNCTIONS[name], "predict", "break"]
-    for task, signature in FUNCTIONS[name].items():
-        assert sources(name, "release")[task].startswith(f"def {signature}:")
+def test_no_solution_is_in_the_package_or_the_notebook(name):
+    def lines(text):
+        return {line.strip() for line in text.splitlines() if len(line.strip()) > 50}
+
+    general = (ASSIGNMENTS / "source" / f"{name}.py").read_text(encoding="utf-8")
+    worked = re.findall("BEGIN SOLUTION(.*?)END", "\n".join(sources(name).values()), re.DOTALL)
+    public = [path.read_text(encoding="utf-8") for path in ROOT.glob("dipkit/_marking/**/*.py")]
+    public += [cell.source for cell in read(name, "release").cells]
+    assert len(worked) >= 4
+    assert lines("\n".join([general, *worked])) & lines("\n".join(public)) == set()
+
+
+def test_the_names_that_notebooks_import_stay():
     assert list(inspect.signature(_marking.unaided).parameters) == ["function", "allowed"]
+    assert list(inspect.signature(_marking.Assignment).parameters) == ["name", "student"]
 
 
 @pytest.mark.parametrize("name", NAMES)
-def test_each_task_states_its_points_and_what_the_guard_allows(name):
+def test_headings_cells_and_checks_agree_on_the_points(name):
     cells = read(name).cells
-    texts = [cell.source for cell in cells if cell.source.startswith("## ")]
-    graded = [c for c in cells if c.metadata.get("nbgrader", {}).get("grade")]
-    points = [cell.metadata.nbgrader.points for cell in graded]
-    assert [int(re.search(r"\((\d) points\)", text)[1]) for text in texts] == points
-    assert sum(points) == 20
-    for text, check in zip(texts[:3], graded, strict=False):
-        _, *allowed = ast.parse(check.source).body[-1].value.args[0].args
-        stated = re.findall("`(.*?)`", text.split("**You may use** NumPy")[1])
-        assert stated == list(map(ast.unparse, allowed))
+    stated = re.findall(r"^## .*\((\d) points\)", "\n".join(c.source for c in cells), re.MULTILINE)
+    graded = [c.metadata.nbgrader for c in cells if c.metadata.get("nbgrader", {}).get("grade")]
+    checks = [points_of(task.name) for task in TASKS_OF[name][1]]
+    assert list(map(int, stated)) == [cell.points for cell in graded] == [2, *checks, 4]
+    assert sum(checks) == 14
+
+
+@pytest.mark.parametrize("name", [*NAMES, PROJECT])
+def test_each_says_how_to_hand_it_in(name):
+    last = read(name, "release").cells[-1].source
+    assert all(words in last for words in (f"nbgrader submit {name}", f"{name}.ipynb", "Binder"))
 
 
 @pytest.mark.parametrize("name", NAMES)
-def test_no_check_needs_the_given_data_which_a_student_can_change(name):
-    given = {"x", "X", "rng", "grid", "rings", "heights", "near", "even", "ball", "islands"}
-    for task in tasks_of(name):
-        assert not given & globals_of(
-            symtable.symtable(sources(name)[f"{task}-test"], task, "exec")
-        )
-
-
-def globals_of(table):
-    own = {s.get_name() for s in table.get_symbols() if s.is_global() and s.is_referenced()}
-    return own.union(*map(globals_of, table.get_children()))
+def test_her_own_function_steps_in_the_widget(name):
+    cell = next(cell.source for cell in read(name).cells if "\ndk.explore(" in cell.source)
+    call = cell.rpartition("\n")[2].replace("dk.explore", "dk.trace")
+    steps = list(eval(call, model_variables(name)))
+    assert steps[-1].kind == "done", steps[-1].text
+    hers = {task.name for task in TASKS_OF[name][1]}
+    assert hers & {function for step in steps for function, _ in step.record.where.functions}

@@ -1,7 +1,4 @@
-"""The guard that the assignments' checks put around a student's function.
-
-Notebooks in students' hands import `unaided` from here, so its name and signature must stay.
-"""
+"""The guard that the assignments' checks put around a student's function."""
 
 import contextlib
 import gc

@@ -1,0 +1,195 @@
+"""One student's assignment: her tasks, and the checks of her answers."""
+
+import contextlib
+import csv
+import gzip
+import itertools
+import json
+import os
+import runpy
+import textwrap
+import unicodedata
+import warnings
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import dipkit as dk
+from dipkit._marking.answers import CheckError
+from dipkit._marking.task import BreakIt, Example, Function, Task
+from dipkit._marking.tasks import ASSIGNMENTS
+from dipkit.exercises.dice import Dice
+
+EXERCISE_POINTS = 2
+#: The right answers to the visible checks, which `make assignments` writes.
+STORED = Path(__file__).parent / "tasks" / "examples"
+#: In the course's folder. Its rows are: assignment, student, the ID to mark her by.
+DECISIONS = "variants.csv"
+_FURTHER_CASES, _FIRST_HIDDEN_SEED = 20, 1_000_000
+
+
+def plain_id(text: str) -> str:
+    """Capitals and stray spaces make no other variant."""
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
+def decided_id(course: Path, assignment: str, student: str) -> str | None:
+    """The ID by which the instructor has chosen to mark this student, if any."""
+    if not (path := course / DECISIONS).exists():
+        return None
+    lines = path.read_text(encoding="utf-8-sig").splitlines()
+    rows = [list(map(plain_id, row)) for row in csv.reader(lines) if len(row) == 3]
+    return next((row[2] for row in rows[::-1] if row[:2] == [assignment, plain_id(student)]), None)
+
+
+@cache
+def _stored(assignment: str) -> dict[str, Any]:
+    return json.loads(gzip.decompress((STORED / f"{assignment}.json.gz").read_bytes()))
+
+
+class Text(str):
+    """Markdown that a notebook renders."""
+
+    def __repr__(self) -> str:
+        return str(self)
+
+    def _repr_markdown_(self) -> str:
+        return str(self)
+
+
+class Score(float):
+    """As a cell's result, nbgrader reads its plain text as partial credit."""
+
+    out_of = 0
+
+    def _repr_html_(self) -> str:
+        return f"<b>{self:g} of {self.out_of} points</b>"
+
+    def _repr_pretty_(self, printer: Any, _: bool) -> None:
+        printer.text(repr(self))  # whatever %precision says
+
+
+class Assignment:
+    """The tasks of the student with this ID.
+
+    While nbgrader marks, the ID is that of the folder, whatever the notebook says, and each
+    function is also compared with the instructor's solution on further inputs.
+    """
+
+    def __init__(self, name: str, student: str) -> None:
+        self.name, self._folder = name, Path.cwd()
+        self._method, tasks = ASSIGNMENTS[name]
+        self._tasks = {task.name: task for task in tasks}
+        self._solutions: dict[str, Any] = {}
+        if os.environ.get("NBGRADER_EXECUTION") == "autograde":
+            # nbgrader runs the notebook in COURSE/autograded/STUDENT/ASSIGNMENT.
+            course, owner = self._folder.parent.parent.parent, self._folder.parent.name
+            student = decided_id(course, name, owner) or owner
+            if not (path := course / "source" / f"{name}.py").exists():
+                raise CheckError(f"Marking needs {path}. Copy it from dipkit's repository.")
+            self._solutions = runpy.run_path(str(path))
+        if not isinstance(student, str) or not plain_id(student):
+            raise CheckError(
+                'Put your ID between the quotes in the cell above, as in student = "s-17". '
+                "Then run both cells again."
+            )
+        self.student = plain_id(student)
+
+    def __repr__(self) -> str:
+        text = f"These tasks are for the ID {self.student!r}. Hand in under the same ID."
+        login = plain_id(os.environ.get("JUPYTERHUB_USER", self.student))
+        if login != self.student and not self._solutions and "BINDER_REPO_URL" not in os.environ:
+            text += f"\nYou are logged in as {login!r}. Is that not your ID? Settle this first."
+        return text
+
+    @property
+    def seed(self) -> int:
+        """For data of her own to look at."""
+        return Dice(self.name, self.student).integer(0, 10**6)
+
+    @property
+    def data(self) -> Any:
+        """The data of her "Break it"."""
+        task = next(task for task in self._tasks.values() if isinstance(task, BreakIt))
+        return task.data(task.variants[task.variant_of(self.student)])
+
+    def task(self, name: str) -> Text:
+        """What she is to do."""
+        task = self._tasks[name]
+        return Text(task.wording(task.variants[task.variant_of(self.student)]))
+
+    def exercise(self) -> Any:
+        """The widget in which she makes the method's moves."""
+        return dk.exercise(self._method, variant=self.student)
+
+    def check_exercise(self) -> Score:
+        """Points for the share of her moves that are right."""
+        from dipkit.exercises.marking import marks
+
+        try:
+            with contextlib.chdir(self._folder):
+                moves = marks(self._method, self.student)
+        except ValueError as damage:
+            raise CheckError(str(damage)) from None
+        report = f"{moves.count(True)} of {len(moves)} moves are right."
+        if None in moves:
+            report += (
+                f" {moves.count(None)} have no answer for the ID {self.student!r} in "
+                "dipkit-answers.json, where the widget saves them beside this notebook."
+            )
+        share = moves.count(True) / len(moves)
+        return _score(round(EXERCISE_POINTS * share, 2), EXERCISE_POINTS, [report])
+
+    def check(self, name: str, function: Any) -> Score:
+        """Say how each part fares. No points at all is an error, which nbgrader scores 0."""
+        task, earned, report = self._tasks[name], 0, []
+        with warnings.catch_warnings(action="ignore"):
+            faults = list(self._faults(task, function))
+        for number, part in enumerate(task.parts):
+            title = f"{part.title[0].upper()}{part.title[1:]}"
+            if number >= len(faults):
+                report.append(f"- {title}: 0 of {part.points}, until the first part is right.")
+            elif fault := faults[number]:
+                report += [f"✗ {title}: 0 of {part.points}.", textwrap.indent(fault, "  ")]
+            else:
+                report.append(f"✓ {title}: {part.points} of {part.points}.")
+                earned += part.points
+        return _score(earned, sum(part.points for part in task.parts), report)
+
+    def _faults(self, task: Task, function: Any) -> Iterator[str]:
+        """For each part that counts, what is amiss, if anything."""
+        variant = task.variant_of(self.student)
+        if isinstance(task, BreakIt):
+            verdicts = task.verdicts(function, task.variants[variant])
+        for number, part in enumerate(task.parts):
+            try:
+                if isinstance(task, Function):
+                    for example in self._examples(task, variant, number):
+                        task.try_on(function, part, example)
+                else:
+                    next(verdicts)
+                yield ""
+            except CheckError as fault:
+                yield str(fault)
+                if number == 0:
+                    return
+
+    def _examples(self, task: Function, variant: int, number: int) -> Iterator[Example]:
+        for seed, answer in _stored(self.name)[task.name][variant][number]:
+            yield seed, [np.array(thing, float) for thing in answer]
+        if self._solutions:
+            solution, rules = self._solutions[task.name], task.variants[variant]
+            further = task.examples(solution, task.parts[number], rules, _FIRST_HIDDEN_SEED)
+            yield from itertools.islice(further, _FURTHER_CASES)
+
+
+def _score(earned: float, out_of: int, report: list[str]) -> Score:
+    if not earned:
+        raise CheckError("\n".join([*report, f"0 of {out_of} points"]))
+    print(*report, sep="\n")
+    score = Score(earned)
+    score.out_of = out_of
+    return score
