@@ -11,18 +11,18 @@ from dipkit.core.mdl import integer_bits, subspace_bits
 from dipkit.exercises.answers import Choice, Number, written
 from dipkit.exercises.dice import Dice
 from dipkit.exercises.instance import Instance, Move, Table, has_clear_winner, is_clear
-from dipkit.exercises.pictures import plane
+from dipkit.exercises.pictures import dots, plane
 from dipkit.methods.nr.code_length import Bits, diameter_of, precision_of
 from dipkit.scene.marks import Mark, Points, Segments
 
 #: The subspaces of each model, and the splits that lead from one to another.
 _MODELS = {
-    "A": ["noise on x, y"],
-    "B": ["2 on x", "noise on y"],
-    "C": ["2 on x", "2 on y"],
-    "D": ["k on x, y"],
+    "I": ["noise on x, y"],
+    "II": ["2 on x", "noise on y"],
+    "III": ["2 on x", "2 on y"],
+    "IV": ["k on x, y"],
 }
-_SPLITS = [("A", "B", "noise space"), ("B", "C", "noise space"), ("D", "C", "cluster space")]
+_SPLITS = [("I", "II", "noise space"), ("II", "III", "noise space"), ("IV", "III", "cluster space")]
 #: Which of the three splits may pay. Each pays in half of these.
 _OUTCOMES = [(1, 1, 1), (1, 1, 0), (1, 0, 1), (0, 1, 0), (0, 0, 1), (0, 0, 0), (0, 1, 0), (1, 0, 1)]
 _BLANKS = [("k on x, y", "centres"), ("k on x, y", "labels"), ("2 on y", "points")]
@@ -70,7 +70,7 @@ class _Ledger:
 
     def sum_in_words(self, model: str) -> str:
         terms = " + ".join(f"{term:.1f}" for term in self.terms(model))
-        return f"{model} takes {terms} = {self.total(model):.1f} bits"
+        return f"model {model} takes {terms} = {self.total(model):.1f} bits"
 
     def table(self, known: int = 0) -> Table:
         """With so many of the blanks filled in."""
@@ -117,14 +117,16 @@ def instance(dice: Dice) -> Instance:
             and min(space.variance for space in ledger.spaces.values()) > 1
         ):
             break
-    models = "; ".join(f"{m} = {' + '.join(map(ledger.name, own))}" for m, own in _MODELS.items())
+    models = "".join(
+        f"\nModel {m}: {' + '.join(map(ledger.name, own))}" for m, own in _MODELS.items()
+    )
     given = (
         f"There are n = {len(X)} points, with the diameter D = {ledger.reach:.1f} and the "
         "precision "
         f"δ = 1. The table is in bits, and “2 on x” is a subspace with 2 clusters on the axis x. "
-        f"The models are: {models}."
+        f"{models}"
     )
-    panel = plane("Your data", X, [Points(*X.T, size=7, are_data=True)])
+    panel = plane("Your data", X, [dots(X, 7)])
     moves = [*_costs(ledger), *_decisions(ledger)]
     return Instance(X, given, panel, moves, ledger.table(), ("statistics", "subspaces", "autonr"))
 
@@ -177,7 +179,7 @@ def _costs(ledger: _Ledger) -> Iterator[Move]:
             Number(getattr(ledger.spaces[space].bits, part), 0.2, digits=1),
             rule,
             explanation,
-            before=ledger.picture("C" if part == "points" else "D"),
+            before=ledger.picture("III" if part == "points" else "IV"),
             table=ledger.table(known),
         )
 
@@ -191,7 +193,7 @@ def _decisions(ledger: _Ledger) -> Iterator[Move]:
     )
     for number, (old, new, kind) in enumerate(_SPLITS):
         gain, picture = ledger.total(old) - ledger.total(new), ledger.picture(new)
-        sums = f"{ledger.sum_in_words(old)}, and {ledger.sum_in_words(new)}."
+        sums = f"In all, {ledger.sum_in_words(old)}, and {ledger.sum_in_words(new)}."
         proposal = f"Suppose that the model is {old}, and splitting its {kind} would give {new}."
         if number == 0:
             question = f"{proposal} How many bits would that save? A loss counts as negative."

@@ -69,7 +69,9 @@ def _heights(x: Array, state: DipState) -> tuple[Array, Array]:
 
 def _gaps(x: Array, state: DipState) -> dict[int, float]:
     lower, upper = _heights(x, state)
-    return {int(at): upper[at] - lower[at] for at in np.union1d(state.gcm, state.lcm)[1:-1]}
+    return {
+        at: upper[at] - lower[at] for at in sorted({*state.gcm.tolist(), *state.lcm.tolist()})[1:-1]
+    }
 
 
 def _strays(x: Array, first: DipState, second: DipState) -> dict[int, float]:

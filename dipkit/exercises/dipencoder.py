@@ -9,10 +9,10 @@ from dipkit.core.arrays import Array
 from dipkit.exercises.answers import Choice, Number, listed, written
 from dipkit.exercises.dice import Dice
 from dipkit.exercises.instance import Instance, Move, Table, has_no_ties, is_clear, off_chord
-from dipkit.exercises.pictures import plane
+from dipkit.exercises.pictures import dots, plane, rings, stroke
 from dipkit.methods.deep.pairs import Votes, find_cores, pair_losses
 from dipkit.methods.dip.statistic import measure
-from dipkit.scene.marks import Mark, Points, Segments, Text
+from dipkit.scene.marks import Mark, Text
 
 _NAMES = "ABCDEFGHJKLM"
 _LABELS = np.repeat([0, 1], 6)
@@ -120,12 +120,9 @@ def _table(Z: Array, w: Array, hidden: int = -1) -> Table:
 def _marks(Z: Array, w: Array) -> Sequence[Mark]:
     middle, step = (Z.min(axis=0) + Z.max(axis=0)) / 2, 0.45 * np.ptp(Z) * w / np.hypot(*w)
     return [
-        Segments(*(middle - step), *(middle + step), arrow=True, color="muted", label="w"),
-        *(
-            Points(*Z[c == _LABELS].T, 9, are_data=True, color=c, label=f"cluster {c}")
-            for c in (0, 1)
-        ),
-        Text(Z[:, 0] + 0.45, Z[:, 1] + 0.45, [*_NAMES], "start", halo=True),
+        stroke(middle - step, middle + step, arrow=True, color="muted", label="w"),
+        *(dots(Z[c == _LABELS], 9, c, f"cluster {c}") for c in (0, 1)),
+        Text(Z[:, 0] + 0.7, Z[:, 1] + 0.7, [*_NAMES], "start", halo=True),
     ]
 
 
@@ -137,7 +134,7 @@ def _dip(Z: Array, w: Array, hidden: int) -> Iterator[Move]:
         Number(values[hidden]),
         "A point's value is its dot product with w.",
         f"It is {first:.0f} × {written(w[0])} + {second:.0f} × {written(w[1])}.",
-        before=[Points(first, second, 20, hollow=True)],
+        before=[rings(Z[hidden])],
     )
     t, how = _tilt(values, "both")
     yield Move(
@@ -146,7 +143,7 @@ def _dip(Z: Array, w: Array, hidden: int) -> Iterator[Move]:
         Number((abs(t) + 1) / (2 * len(Z)), 0.003, digits=3),
         f"{_TRIANGLE} The dip of n values is (|t| + 1) / 2n.",
         f"{how} The dip is ({written(abs(t))} + 1) / {2 * len(Z)}.",
-        before=[Points(*Z[_triangles(values)["both"]].T, 20, hollow=True, label="corners")],
+        before=[rings(Z[_triangles(values)["both"]], "corners")],
         table=_table(Z, w),
     )
 
@@ -168,8 +165,8 @@ def _push(Z: Array, w: Array, row: int, way: int) -> Move:
         Choice(_WAYS[way], [*_WAYS.values()]),
         f"{_TRIANGLE} {_PUSH}",
         explanation,
-        before=[Points(*Z[row], 20, hollow=True)],
-        after=[Segments(*Z[row], *tip, 2.5, arrow=True, label="push")] * abs(way),
+        before=[rings(Z[row])],
+        after=[stroke(Z[row], tip, width=2.5, arrow=True, label="push")] * abs(way),
         table=_table(Z, w),
     )
 
@@ -178,7 +175,7 @@ def _vote(Z: Array, w: Array, votes: Votes) -> Iterator[Move]:
     threshold, (lower, upper) = votes.thresholds[0].item(), sorted(votes.cores[0].tolist())
     foot = Z.mean(axis=0) + (threshold - Z.mean(axis=0) @ w) * w / (w @ w)
     across = np.array([-w[1], w[0]]) * np.ptp(Z) / np.hypot(*w) / 2
-    line = Segments(*(foot - across), *(foot + across), dashed=True, label="threshold")
+    line = stroke(foot - across, foot + across, dashed=True, label="threshold")
     yield Move(
         "the threshold",
         "What is the pair's threshold?",
@@ -197,6 +194,6 @@ def _vote(Z: Array, w: Array, votes: Votes) -> Iterator[Move]:
         f"Its value, {written(Z[row] @ w)}, is on the side of cluster {1 - _LABELS[row]}.",
         f"The threshold is {written(threshold)}.",
         [line],
-        [Points(*Z[row], 20, hollow=True)],
+        [rings(Z[row])],
         _table(Z, w),
     )

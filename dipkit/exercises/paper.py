@@ -23,6 +23,7 @@ _PAGE = """<!doctype html>
 body {{ max-width: 186mm; margin: auto; font: 9.5pt/1.3 system-ui, sans-serif; }}
 section + section {{ break-before: page; }}
 h1 {{ font-size: 13pt; overflow-wrap: anywhere; }}
+p {{ white-space: pre-line; }}
 img {{ width: 100%; }}
 li {{ margin-bottom: 0.6em; break-inside: avoid; }}
 small {{ display: block; color: #444; }}

@@ -7,7 +7,7 @@ import numpy as np
 
 from dipkit.core.arrays import Array
 from dipkit.exercises.answers import Choice, Form, Number, Values
-from dipkit.scene.marks import Line, Mark, Points, Span, Text
+from dipkit.scene.marks import Line, Mark, Points, Segments, Span, Text
 from dipkit.scene.palette import Color
 from dipkit.scene.scene import Axis, Panel
 
@@ -37,6 +37,21 @@ def through(x: Array, at: Sequence[int], color: Color, label: str, drop: int = 0
 def band(x: Array, span: tuple[int, int], color: Color, label: str = "") -> Span:
     """Behind the points of a half-open range."""
     return Span(x[span[0]] - 0.3, x[span[1] - 1] + 0.3, color=color, label=label, opacity=0.2)
+
+
+def dots(X: Array, size: float, color: Color = "ink", label: str = "") -> Points:
+    """Data in the plane."""
+    return Points(X[:, 0], X[:, 1], size, are_data=True, color=color, label=label)
+
+
+def rings(X: Array, label: str = "") -> Points:
+    """Around a point in the plane, or several."""
+    return Points(X[..., 0], X[..., 1], 18, hollow=True, label=label)
+
+
+def stroke(start: Array, end: Array, **style: Any) -> Segments:
+    """From a point in the plane to another, or from several to as many."""
+    return Segments(start[..., 0], start[..., 1], end[..., 0], end[..., 1], **style)
 
 
 def plane(title: str, X: Array, marks: Sequence[Mark], axes: Sequence[str] = "xy") -> Panel:

@@ -21,7 +21,9 @@ def read_names(path: Path) -> tuple[list[str], list[str]]:
     except ValueError:
         raise ValueError(f"{path} is not plain text. {_REMEDY}") from None
     lines = (" ".join(unicodedata.normalize("NFC", line).split()) for line in text.splitlines())
-    names = [line for line in lines if line.strip("\ufeff\x1a")]
+    names = [name for line in lines if (name := line.strip("\ufeff\x1a "))]
+    if any(unicodedata.category(letter) == "Cc" for name in names for letter in name):
+        raise ValueError(f"{path} is not plain text. {_REMEDY}")
     if not 0 < len(names) <= _MOST_NAMES:
         raise ValueError(f"{path} has {len(names):,} names, not 1 to {_MOST_NAMES:,}. {_REMEDY}")
     if len(longest := max(names, key=len)) > _LONGEST_NAME:

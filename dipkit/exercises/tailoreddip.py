@@ -28,7 +28,7 @@ from dipkit.methods.unidip.tails import capture_tails, noise_boundary
 from dipkit.scene.marks import Span
 from dipkit.steps.step import Step
 
-_LISTED = 6
+_LISTED = 8
 _CHORD = (
     "Draw the line from the dot of the left cluster's last point to that of the right cluster's "
     "first."
@@ -48,9 +48,9 @@ def instance(dice: Dice) -> Instance:
         if _is_fair(steps, offers, joins) and has_no_ties(_outline, x):
             break
     offer, tester = offers[0].record, RangeTester(x, ALPHA)
-    spans = unidip.among_others(
-        dice, [offer.test.span], _LISTED, [offer.cluster.span, offer.tail.span]
-    )
+    start, stop = offer.test.span
+    near_misses = [offer.cluster.span, (max(start - 1, 0), min(stop + 1, len(x)))]
+    spans = unidip.among_others(dice, [(start, stop)], _LISTED, near_misses)
     table = Table(["range", "dip", "critical"], [unidip.verdict_cells(tester, s) for s in spans])
     given = (
         f"UniDip has found the clusters {ends(x, found[0].span)} and {ends(x, found[1].span)}. "
@@ -151,7 +151,7 @@ def _tail(x: Array, offer: TailTested, grown: Sequence[Cluster]) -> Iterator[Mov
         "them.",
         f"The dip, {offer.test.dip:.3f}, is {'below' if passes else 'above'} the critical one. So "
         f"the stretch is {'a tail, and joins' if passes else 'no tail, and stays noise'}.",
-        f"The joint test is of {ends(x, offer.test.span)}.",
+        f"The joint test takes {ends(x, offer.test.span)}.",
         before,
     )
 

@@ -35,11 +35,12 @@ JOINT_TEST = (
 )
 _SEARCH = (
     "If a range is rejected, search its modal interval, then check its left side, then its right. "
-    "A side is tested together with the nearest cluster, and if that is rejected, the side alone "
-    "is searched. A modal interval that passes is a cluster. Of a side that passes, the core is."
+    "To check a side, test it together with the nearest cluster, and if that is rejected, search "
+    "the side alone. If a modal interval passes, it is a cluster. If a side passes, its core is."
 )
 _MERGING = (
-    f"When the search is over, test neighbouring clusters together, from the left. {JOINT_TEST}"
+    "Once no side is left to check or search, test neighbouring clusters together, from the left. "
+    f"{JOINT_TEST}"
 )
 
 
@@ -182,8 +183,9 @@ def _next_ranges(x: Array, tests: Sequence[Step[Any]]) -> Iterator[Move]:
             as_answer(x, step.record.test.span),
             _MERGING if number > _TESTS - 2 else _SEARCH,
             f"{_outcome(x, last)}. {reason}",
-            f"Test {number - 1} was of {ends(x, last.record.test.span)}.",
-            bands_of(x, step.record.state.clusters),
+            f"Test {number - 1} took {ends(x, last.record.test.span)}.",
+            bands_of(x, known := last.record.state.clusters),
+            bands_of(x, [own for own in step.record.state.clusters if own not in known]),
         )
 
 
@@ -196,6 +198,6 @@ def _noise(x: Array, clusters: Sequence[Cluster], last: Step[Any]) -> Move:
         "Two clusters that pass their joint test are merged. What lies in no cluster is noise.",
         f"{_outcome(x, last)}, so the clusters stay apart. "
         + (f"The noise is {listed(noise)}." if noise else "They hold every point."),
-        f"Test {_TESTS} was of {ends(x, last.record.test.span)}.",
+        f"Test {_TESTS} took {ends(x, last.record.test.span)}.",
         bands_of(x, clusters),
     )

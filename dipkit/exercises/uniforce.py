@@ -20,18 +20,19 @@ from dipkit.exercises.instance import (
     is_clear_verdict,
     steps_of,
 )
-from dipkit.exercises.pictures import plane
+from dipkit.exercises.pictures import dots, plane, rings, stroke
 from dipkit.intake.scaling import Scaling
 from dipkit.methods.dip.statistic import measure
 from dipkit.methods.kmeans.spanning import along_pair, nearest_first, span
 from dipkit.methods.kmeans.uniforce_records import Forest, Pair
-from dipkit.scene.marks import Mark, Points, Segments, Text
+from dipkit.scene.marks import Mark, Text
 from dipkit.steps.step import Journal, Step
 
 _NAMES, _SIZE = "PQRSTU", 5
 _LABELS = np.arange(len(_NAMES)).repeat(_SIZE)
 _PAIRS = [*combinations(range(len(_NAMES)), 2)]
-_ASKED = 5  # tests
+_ORDINALS = ("first", "second", "third", "fourth", "fifth")
+_ASKED = len(_ORDINALS)  # tests
 _ORDER = (
     "Pairs are taken nearest first. A pair that is in one tree already is skipped. Any other is "
     "tested, and gets an edge unless its dip is above the critical one."
@@ -58,15 +59,15 @@ def instance(dice: Dice) -> Instance:
     cells = [[_name(p), f"{_length(forest, p):.1f}", f"{dips[p]:.3f}"] for p in _PAIRS]
     rows = [a + b for a, b in zip(cells[:8], [*cells[8:], [""] * 3], strict=True)]
     places = ", ".join(
-        f"{name} ({x:.0f}, {y:.0f})" for name, (x, y) in zip(_NAMES, centres, strict=True)
+        f"{name}\u00a0({x:.0f},\u00a0{y:.0f})" for name, (x, y) in zip(_NAMES, centres, strict=True)
     )
     given = (
         f"k-means has made subclusters of {_SIZE} points, with the centres {places}. Join them as "
         f"the paper does. A pair's critical dip is {CRITICAL_DIP[2 * _SIZE]:.3f}."
     )
     marks = [
-        *(Points(*X[c == _LABELS].T, 6, are_data=True, color=c) for c in range(len(_NAMES))),
-        Text(*centres.T, [*_NAMES], size=14, halo=True),
+        *(dots(X[c == _LABELS], 6, c) for c in range(len(_NAMES))),
+        Text(centres[:, 0], centres[:, 1], [*_NAMES], size=14, halo=True),
     ]
     moves = [*_tests(forest, steps, dips), _count(forest, edges)]
     moves.insert(1, _position(forest, steps[0].record.pair, dice.integer(0, _SIZE - 1)))
@@ -83,7 +84,7 @@ def _forest(dice: Dice) -> Forest | None:
         if all(np.sum((centre - other) ** 2) >= 49 for other in centres):
             centres.append(centre)
     C = np.array(dice.shuffled(centres))
-    C += 5 - C.min(axis=0)
+    C = (C + 5 - C.min(axis=0))[:, np.argsort(-np.ptp(C, axis=0), kind="stable")]  # lying flat
     lengths = np.sort(pdist(C))
     if not all(is_clear(a, b, 0.2) for a, b in pairwise(lengths)):
         return None
@@ -118,7 +119,7 @@ def _length(forest: Forest, pair: Pair) -> float:
 def _lines(forest: Forest, pairs: Sequence[Pair], label: str = "edge") -> list[Mark]:
     ends, is_edge = forest.centres[np.array([*pairs], int).reshape(-1, 2)], label == "edge"
     style: dict[str, Any] = {"dashed": not is_edge, "color": "passes" if is_edge else "muted"}
-    return [Segments(*ends[:, 0].T, *ends[:, 1].T, 2, label=label, **style)]
+    return [stroke(ends[:, 0], ends[:, 1], width=2, label=label, **style)]
 
 
 def _tests(forest: Forest, steps: Sequence[Step[Any]], dips: dict[Pair, float]) -> Iterator[Move]:
@@ -135,11 +136,11 @@ def _tests(forest: Forest, steps: Sequence[Step[Any]], dips: dict[Pair, float]) 
                 if skipped
                 else f"{_name(pair)} is the next nearest, and its ends are in different trees."
             )
-            so_far = f"Test {number} was of {_name(last)}."
+            so_far = f"{_name(last)} was tested {_ORDINALS[number - 1]}."
         known = steps[max(number - 1, 0)].record.state.edges
         yield Move(
             "the next pair" if number else "the first pair",
-            f"Which pair is test {number + 1} of?",
+            f"Which pair is tested {_ORDINALS[number]}?",
             Choice(_name(pair), [*map(_name, _PAIRS)]),
             _ORDER,
             explanation,
@@ -156,7 +157,7 @@ def _position(forest: Forest, pair: Pair, number: int) -> Move:
     (dx, dy), (mx, my) = second - first, (x, y) - (first + second) / 2
     return Move(
         "projecting",
-        f"That test is of positions along a line. What is the position of the point ({x:.0f}, "
+        f"That test looks at positions on a line. What is the position of the point ({x:.0f}, "
         f"{y:.0f})?",
         Number(along_pair(forest, row, row[:0], pair).item(), 0.1),
         "Measure along the line through the pair's centres, from half way between them. Positions "
@@ -165,8 +166,8 @@ def _position(forest: Forest, pair: Pair, number: int) -> Move:
         "the "
         f"direction ({written(dx)}, {written(dy)}) is {written(mx * dx + my * dy)}. Divide that by "
         f"the direction's length, {written(_length(forest, pair))}.",
-        f"The first test is of {_name(pair)}.",
-        [*_lines(forest, [pair], "tested"), Points(x, y, 16, hollow=True)],
+        f"{_name(pair)} is tested first.",
+        [*_lines(forest, [pair], "tested"), rings(forest.points[row])],
     )
 
 
