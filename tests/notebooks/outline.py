@@ -12,6 +12,7 @@ _EVERY = ("What you will learn", "What you need first", "Exercises", "Key points
 _METHOD = ("by hand", "in NumPy", "Choosing", "Where it fails")
 _LONGEST_OPEN_CELL = 35
 _MOST_WORDS_BEFORE_A_WIDGET = 400
+_WIDGET_MARK = "▣"
 _WIDGET = re.compile(r"\bdk\.(explore|compare|exercise|Sketchpad)\(")
 
 
@@ -28,6 +29,24 @@ def units():
 def next_after(name):
     order = [START_PAGE.name, *(tutorial for tutorials, _ in units() for tutorial in tutorials)]
     return order[order.index(name) + 1 :][:1]
+
+
+def length_before(heading, path):
+    """Words, displayed formulas, widgets and examples by hand, without the folded asides."""
+    cells = nbformat.read(path, as_version=4).cells
+    parts = (
+        c.source if c.cell_type == "markdown" else _WIDGET_MARK * _shows_a_widget(c) for c in cells
+    )
+    text, found, _ = "\n".join(parts).partition(f"## {heading}\n")
+    assert found, f"{path.name} has no heading {heading!r}"
+    text = re.sub(r"<details>\s*<summary>(?!Answer).*?</details>", "", text, flags=re.DOTALL)
+    text, formulas = re.subn(r"\$\$.*?\$\$", "", text, flags=re.DOTALL)
+    words = sum(any(map(str.isalnum, word)) for word in text.split())
+    return words, formulas, text.count(_WIDGET_MARK), len(re.findall(r"^## .* by hand", text, re.M))
+
+
+def _shows_a_widget(cell):
+    return cell.cell_type == "code" and bool(_WIDGET.search(cell.source))
 
 
 def _teaches_a_method(path):
@@ -79,7 +98,7 @@ def _faults_of_the_ending(name, ending):
 
 
 def _faults_of_the_opening(cells):
-    shows_a_widget = [c.cell_type == "code" and bool(_WIDGET.search(c.source)) for c in cells]
+    shows_a_widget = [_shows_a_widget(cell) for cell in cells]
     if not any(shows_a_widget):
         yield "no widget"
         return

@@ -1,3 +1,4 @@
+import re
 from itertools import chain
 
 import nbformat
@@ -7,8 +8,8 @@ from dipkit.cli import copy_tutorials
 from scripts.glossary_page import START_PAGE, glossary
 from scripts.site.running import ROOT, TUTORIALS, run
 from scripts.site.tutorial_pages import ASSIGNMENTS
-from tests.notebooks.outline import faults, links_in, next_after, units
-from tests.notebooks.prose import CLAIMS, prose_of
+from tests.notebooks.outline import faults, length_before, links_in, next_after, units
+from tests.notebooks.prose import CLAIMS, numbers_in, prose_of
 
 CHAPTERS = [path for path in TUTORIALS if path != START_PAGE]
 each_chapter = pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
@@ -40,6 +41,23 @@ def test_the_start_pages_links_lead_to_what_dipkit_lab_hands_out(tmp_path):
     prose = prose_of(START_PAGE)
     assert not [link for link in links_in(prose) if not (tmp_path / link).is_file()]
     assert links_in(prose.partition("**Next:**")[2])[:1] == next_after(START_PAGE.name)
+
+
+def test_the_short_path_is_as_long_as_it_says():
+    prose = prose_of(START_PAGE)
+    rows = re.findall(r"^\| \[.*?\]\((.*?)\) \| (.*?) \| (.*) \|$", prose, re.MULTILINE)
+    on_the_path, total = [name for name, _, _ in rows], 0
+    assert on_the_path[0] == next_after(START_PAGE.name)[0]
+    for name, heading, figures in rows:
+        words, *counts, minutes = map(int, figures.split("|"))
+        true_words, *true_counts = length_before(heading, START_PAGE.with_name(name))
+        assert (words, counts) == (pytest.approx(true_words, rel=0.1), true_counts), name
+        formulas, widgets, by_hand = counts
+        assert minutes == round(words / 150 + formulas + 4 * widgets + 10 * by_hand), name
+        total += minutes
+        needs = prose_of(START_PAGE.with_name(name)).split("## What you need first")[1]
+        assert set(links_in(needs.partition("## ")[0].partition("**Try")[0])) <= set(on_the_path)
+    assert {"150", "4", "10", str(5 * round(total / 5))} <= numbers_in(prose)
 
 
 def test_the_start_page_has_todays_glossary():

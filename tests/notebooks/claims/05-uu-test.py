@@ -128,7 +128,7 @@ def the_drawn_subset(twelve, corners, rising_ranks, falling_ranks):
     assert rising_ranks[-1] < falling_ranks[0]
 
 
-@claim("29 0.001 22 5 2")
+@claim("29 0.001 22 4 1.5")
 def trying_the_widget(skewed):
     widget = dk.explore(dk.uu_test, skewed)
     assert len(widget.trace.result.model.weights) == 29
@@ -136,6 +136,6 @@ def trying_the_widget(skewed):
     assert len(widget.trace.result.model.weights) == 22
     for alpha in (0.001, 0.01):
         widget.params = {"alpha": alpha}
-        for distance in (2, 3, 5):
-            widget.data = skewed + distance * (skewed > 5)
+        for distance in (1.2, 1.5, 2):
+            widget.data = skewed + distance * (skewed > 4)
             assert not widget.trace.result.unimodal

@@ -86,8 +86,8 @@ def hard_edges(accuracy, iris):
 
 @claim()
 def small_classes(few_birds):
-    bell, udmm = np.mean(few_birds, axis=0)
-    assert bell > udmm + 0.02
+    lead = {n: bell - udmm for n, (bell, udmm) in few_birds.items()}
+    assert lead[30] > 0.02 and 0 < lead[90] < lead[30]
 
 
 @claim("0.009 0.0585 0.15", exercise=1)
@@ -123,5 +123,7 @@ def overruling_the_first_test(parts, quality):
     widget.index = next(step.index for step in widget.trace if step.decision and not step.depth)
     widget.overrule()
     assert widget.trace.result.n_components_.tolist() == [[1, 1], [2, 1]]
-    _, _, faulty = widget.trace.result._densities[0]
-    assert np.all(faulty.mixture.pdf([170, 210]) > 0)
+    own = dk.UDMMNaiveBayes().fit(parts, quality)
+    faulty = (model._densities[0][2] for model in (own, widget.trace.result))
+    before, after = (np.exp(density.logpdf(np.array([170.0, 210]))) for density in faulty)
+    assert np.all(before < 0.001) and np.all(after > 0.004)
