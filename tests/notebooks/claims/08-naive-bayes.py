@@ -126,4 +126,4 @@ def overruling_the_first_test(parts, quality):
     own = dk.UDMMNaiveBayes().fit(parts, quality)
     faulty = (model._densities[0][2] for model in (own, widget.trace.result))
     before, after = (np.exp(density.logpdf(np.array([170.0, 210]))) for density in faulty)
-    assert np.all(before < 0.001) and np.all(after > 0.004)
+    assert np.all(after > 10 * before)
