@@ -2,7 +2,7 @@
 
 /** @import { BaseFrame, Model } from "./types.js" */
 /** @import { Form } from "./picker.js" */
-import { button, html, setAvailable, setText } from "./dom.js";
+import { button, focusedElement, html, setAvailable, setText } from "./dom.js";
 import { hosted } from "./host.js";
 import { Picker } from "./picker.js";
 import { changeDetector } from "./reuse.js";
@@ -74,7 +74,6 @@ class Exercise extends Shell {
 
   /** @param {BaseFrame & MoveFrame} frame */
   paintOwn({ variant, given, table, move, marks, detail, outcome, form }) {
-    const hadFocus = this.element.matches(":focus-within");
     this.element.dataset.move = String(move);
     setText(this.variant, `Variant: ${variant}`);
     setText(this.outcome, outcome);
@@ -87,8 +86,15 @@ class Exercise extends Shell {
     this.showForm(form);
     this.onward.hidden = !outcome;
     setText(this.onward, move + 1 < marks.length ? "Next move" : "Your result");
+  }
+
+  /** @param {BaseFrame & MoveFrame} frame */
+  paint(frame) {
+    super.paint(frame);
+    // The control that had the focus has gone, so the one that is needed next takes it.
+    if (focusedElement(this.element) !== this.element) return;
     const next = [this.onward, this.field].find((control) => !control.closest("[hidden]"));
-    if (hadFocus) next?.focus({ preventScroll: true });
+    next?.focus({ preventScroll: true });
   }
 
   /**
