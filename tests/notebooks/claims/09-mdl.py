@@ -6,9 +6,22 @@ from scipy.spatial.distance import cdist, pdist
 
 import dipkit as dk
 from dipkit.core.mdl import integer_bits
-from dipkit.lessons.nr.bookkeeping import PARTS
-from dipkit.methods.nr.problem import bits_by_part
 from tests.notebooks.prose import claim
+
+
+@claim("0.1 600")
+def try_it(shortest_message, three_parts, x):
+    widget = dk.explore(shortest_message, x)
+    assert len(set(widget.trace.result)) == 3
+    for shift in (7, 8, 9):
+        widget.data = np.where(x > 11, x - shift, x)
+        assert len(set(widget.trace.result)) == 2
+        widget.undo()
+    widget.params = {"precision": 0.1}
+    assert len(set(widget.trace.result)) == 3
+    for k in range(1, 7):
+        fine, coarse = (sum(three_parts(x, k, step).values()) for step in (0.01, 0.1))
+        assert abs(fine - coarse - 600) < 25
 
 
 @claim()
@@ -25,7 +38,8 @@ def counts(count_bits):
 
 
 @claim(
-    "38 1.25 4.70 5.70 6.95 12 10 15.85 46.71 25.47 22.08 56.93 50.69 58.40", "15 21.24 11.10 3.39"
+    "380 20 12.5 4.70 5.70 6.95 4 8 12 10 15.85 46.71 25.47 22.08 56.93 50.69 58.40",
+    "15 21.24 11.10 3.39",
 )
 def by_hand(ten):
     fits = [dk.NrKMeans([k], random_state=0).fit(ten) for k in (1, 2, 3)]
@@ -36,18 +50,6 @@ def by_hand(ten):
     assert_allclose(parts.sum(axis=0), [56.93, 50.69, 58.40], atol=0.005)
     assert_allclose(np.diff(parts[:3].sum(axis=0)), [15, 11.10], atol=0.005)
     assert_allclose(np.diff(parts[3]), [-21.24, -3.39], atol=0.005)
-
-
-@claim("180")
-def the_search(search):
-    proposal = next(step.record for step in search if step.kind == "propose")
-    assert [trial[0].k for trial in proposal.trials] == [2, 3, 4, 4]
-    two, three = map(bits_by_part, proposal.trials[:2])
-    assert two.labels == 180 and three.labels > two.labels
-    assert three.points < two.points < bits_by_part(proposal.old).points
-    one = bits_by_part(proposal.old)
-    assert 180 < one.points - two.points < 190 and 0 < two.total - one.total < 15
-    assert proposal.new[0].k == 3 and PARTS[0] == "sizes"
 
 
 @claim()
@@ -95,7 +97,7 @@ def the_geyser(geyser_bits):
     assert list(geyser_bits.idxmin()) == [2, 2]
 
 
-@claim()
+@claim("1 3 4")
 def precision(by_step):
     assert [bits.idxmin() for bits in by_step.values()] == [3, 3, 3, 4]
 
@@ -114,7 +116,7 @@ def failures(by_mdl, by_unisplit, unequal):
     assert len(set(labels[unequal < 4])) == 1 < len(set(labels[unequal > 4]))
 
 
-@claim(exercise=2)
+@claim("3", exercise=2)
 def least_gap(gains):
     assert gains[2.8] < 0 < gains[3.2]
 

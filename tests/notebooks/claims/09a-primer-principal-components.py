@@ -2,7 +2,21 @@ import numpy as np
 from numpy.testing import assert_allclose
 from sklearn.metrics import roc_auc_score
 
+import dipkit as dk
 from tests.notebooks.prose import claim
+
+
+@claim("3 1 7")
+def try_it(widest_axis, points):
+    widget = dk.explore(widest_axis, points)
+    last = [step.record.state for step in widget.trace if step.kind == "show"][-1]
+    ((angles, scatters),) = last.curve.values()
+    assert abs(angles[scatters.argmax()] - angles[scatters.argmin()]) == 90
+    lost = [np.diff(s.record.state.edges, axis=1) for s in widget.trace if s.decision]
+    assert_allclose(scatters + np.square(lost).sum(axis=(1, 2, 3)), 28)
+    assert widget.trace.result == 30
+    widget.data = np.where(points[:, 1:] == 1, (7, 1), points)
+    assert widget.trace.result == 0
 
 
 @claim("342")
@@ -10,7 +24,7 @@ def size(penguins):
     assert penguins.data.shape == (342, 4)
 
 
-@claim("20 24 28 86")
+@claim("20 8 24 4")
 def by_hand(points, centred):
     assert_allclose(points.mean(axis=0), [4, 3])
     assert_allclose(centred, [[3, 2], [1, 0], [-1, -2], [-3, 0]])
@@ -18,6 +32,12 @@ def by_hand(points, centred):
     assert_allclose(scatter, [[20, 8], [8, 8]])
     assert_allclose(scatter @ axes, axes * [24, 4])
     assert_allclose((centred @ axes).T, [[8, 2, -4, -6], [1, -1, -3, 3]])
+
+
+@claim("86")
+def first_share(principal_components, points):
+    values, _ = principal_components(points)
+    assert round(100 * values[0] / values.sum()) == 86
 
 
 @claim("88")

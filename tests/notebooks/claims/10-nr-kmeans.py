@@ -34,7 +34,7 @@ def the_same_run_from_the_same_start(plain_nr_kmeans, X):
 
 
 @claim()
-def the_widget(watched):
+def try_it(watched, truth):
     run, fit = watched, watched.result
     assert [s.m for s in run[0].record.state.model] == [2, 2, 2]
     assert [len(columns) for columns in fit.subspaces_] == [2, 1, 3]
@@ -44,6 +44,15 @@ def the_widget(watched):
     assert [d.answer for d in restarts] == [False] * 3
     assert sum(d.evidence > d.threshold + 500 for d in restarts) == 2
     assert np.max([(fit.rotation_[:, own] ** 2).sum(axis=1) for own in fit.subspaces_]) < 0.95
+    second, third, _ = (step for step in run if step.kind == "restart")
+    for step in (second, third):
+        labels = np.transpose([space.labels for space in step.record.rival[:2]])
+        assert best_match(truth, labels[:, 0]).min() > 0.3 and best_match(truth, labels).max() < 0.8
+    widget = dk.explore(run)
+    widget.index = second.index
+    widget.overrule()
+    assert [s.decision.answer for s in widget.trace if s.kind == "restart"][::2] == [True, True]
+    assert best_match(truth, widget.trace.result.labels_).min() > 0.99
 
 
 @claim()
@@ -53,7 +62,7 @@ def against_k_means(matches, found, truth):
     assert all(matches[f"k-means, k = {k}"][1] < 0.6 for k in (2, 3, 6))
 
 
-@claim("178")
+@claim("178 13")
 def the_wine(chemistry, wine_plane):
     assert chemistry.shape == (178, 13) and wine_plane.shape == (178, 2)
 
@@ -70,7 +79,7 @@ def the_experiment(table):
     assert all(table[f"ours, {rule}, n_init=15"][:3].min() > 0.85 for rule in ("sign", "mdl"))
 
 
-@claim()
+@claim("90 30")
 def slant(pairs, slanted_labels):
     assert best_match(pairs, slanted_labels[90]).min() > 0.99
     worse, better = sorted(best_match(pairs, slanted_labels[30]))

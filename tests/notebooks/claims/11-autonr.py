@@ -28,6 +28,15 @@ def accepted(run):
     return [step.record.operation for step in run if step.kind == "accept"]
 
 
+@claim()
+def try_it(letter_run):
+    widget = dk.explore(letter_run)
+    widget.next()
+    assert widget.trace[widget.index].kind == "propose"
+    widget.overrule()
+    assert widget.trace.result.n_clusters_ == []
+
+
 @claim(
     "5.54 6.02 54.13 65.69 4.54 3.01 27.07 34.61 4.38 23.94 8.54 24.09 16 8.75",
     "57.38 11.07 2.54 12.04 47.87 9.51",
@@ -45,7 +54,7 @@ def the_tables(plane, line, two, four):
     assert_allclose(np.c_[rows, rows.sum(axis=1)], table, atol=0.005)
 
 
-@claim("58.55 1.44 59.99 65.69 61.07 67.21 50.39")
+@claim("59.99 65.69 61.07 67.21 23.94 34.61 50.39 57.38 47.87")
 def the_small_run(small_run):
     decisions = [step.decision for step in small_run if step.decision]
     bits = [(59.99, 65.69), (61.07, 67.21), (23.94, 34.61), (50.39, 61.07), (57.38, 47.87)]
@@ -78,7 +87,7 @@ def ways_to_win(views, square):
             assert max(change(step).labels, change(step).centres) < 0 < change(step).points
 
 
-@claim("5170")
+@claim("5170 24")
 def the_letters(letter_run, truth):
     run = letter_run
     assert accepted(run)[:3] == [Operation.NOISE_SPLIT] * 3
@@ -146,7 +155,7 @@ def blobs(blob_models, long_axis, caught):
     assert dk.dip_test(long_axis).unimodal
 
 
-@claim()
+@claim("5000 150")
 def one_scale():
     found = []
     for seed in range(3):

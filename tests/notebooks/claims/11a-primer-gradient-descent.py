@@ -14,7 +14,11 @@ def the_first_steps(descend, loss, points):
 @claim("0.2 0.3 0.02 0.8")
 def the_sliders(descend, points):
     settings = [{}, {"rate": 0.2}, {"rate": 0.3}, {"rate": 0.02}, {"rate": 0.02, "momentum": 0.8}]
-    runs = [dk.trace(descend, points, **setting) for setting in settings]
+    runs = []
+    for setting in settings:
+        widget = dk.explore(descend, points)
+        widget.params = setting
+        runs.append(widget.trace)
     assert [run[-3].decision.answer for run in runs] == [True, True, False, False, True]
     assert len(runs[1]) < len(runs[0])
     assert abs(runs[2].result).max() > 1000
@@ -24,10 +28,12 @@ def the_sliders(descend, points):
 def a_point_off_the_line(descend, loss, points):
     moved = points.copy()
     moved[1, 1] += 2
-    assert loss(descend(moved), moved) > 0.5
+    widget = dk.explore(descend, points)
+    widget.data = moved
+    assert loss(widget.trace.result, moved) > 0.5
 
 
-@claim("21 17 0.535")
+@claim("21 17 8 1.7 0.8 0.535")
 def the_first_step(loss, gradient, points):
     found = [loss([0, 0], points), *gradient([0, 0], points), loss([1.7, 0.8], points)]
     assert_allclose(found, [21, -17, -8, 0.535])

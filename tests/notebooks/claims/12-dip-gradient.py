@@ -8,7 +8,7 @@ def _with(values, index, value):
     return np.where(np.arange(len(values)) == index, value, values)
 
 
-@claim("10 1.4 20 0.12 0.012 0.02 0.008 2.6 0.13 0.0038 0.032")
+@claim("0.12 0.012 0.02 0.008 0.032 3.5 0.13 10.5 0.0038")
 def by_hand(ten, points):
     found = dk.dip_gradient(points, [1, 0])
     assert points[found.triangle].tolist() == [[0, 1], [4, 3], [10, 2]]
@@ -24,12 +24,23 @@ def first_figure(ten):
     assert np.isclose(20 * dk.dip(_with(ten, 3, 3.25)), 4 - 0.4 * 3.25)
 
 
-@claim("3.5 10 13 0.5 0.06 0.02")
-def predictions(ten, moved):
-    assert dk.dip_test(moved).modal_triangle == (0, 3.5, 10)
-    assert dk.dip(_with(ten, 7, 13.5)) == dk.dip(ten)
-    far = dk.dip_test(_with(ten, 3, 1))
-    assert np.isclose(far.statistic, 0.14) and far.modal_triangle[1] == 3
+@claim("13 2.4 4 3 10 1 0.06 0.02")
+def try_it(ten, widget, dip_slopes):
+    assert widget.trace[widget.index].kind == "triangle" and np.isclose(20 * dk.dip(ten), 2.4)
+
+    def moved(index, value):
+        widget.data = _with(ten, index, value)
+        test = widget.trace.result
+        assert widget.trace[widget.index].kind == "triangle"
+        widget.undo()
+        return test.statistic - dk.dip(ten), test.modal_triangle
+
+    assert moved(7, 12.5)[0] == moved(7, 13.5)[0] == 0
+    assert moved(3, 3.5)[0] > 2 * moved(4, 10.5)[0] > 0
+    for place in (2.5, 1):
+        gain, (_, tip, _) = moved(3, place)
+        assert np.isclose(gain, 0.02) and tip == 3
+    assert np.isclose(dip_slopes(ten)[3] * (1 - 4), 0.06)
 
 
 @claim()
@@ -38,7 +49,7 @@ def reshaping(raised, lowered):
     assert dk.dip(lowered[-1]) < 0.5 * dk.dip(lowered[0]) and dk.dip_test(lowered[-1]).unimodal
 
 
-@claim("0.02 58")
+@claim("0.02 0.5 10 58")
 def rates(climbs, profile):
     assert np.ptp(climbs[0.02][:, 0]) < 5
     assert np.abs(climbs[0.5][-15:, 0] - 58).max() < 3

@@ -7,7 +7,18 @@ from dipkit.methods.deep.autoencoder import Trainer, _layers
 from tests.notebooks.prose import claim
 
 
-@claim("0.5 2.5 10 0.6 0.05 1.04 0.52 1.225")
+@claim("100")
+def try_it(X):
+    widget = dk.explore(dk.DipEncoder(10, random_state=0), X, image_shape=(8, 8))
+    for _ in range(10):
+        widget.next()
+    record = widget.trace[widget.index].record
+    assert (record.epoch, record.epochs, record.state.sizes[-1]) == (10, 100, 10)
+    first, *_, tenth = record.state.errors
+    assert first - tenth > tenth  # the other ninety cannot gain more than is left
+
+
+@claim("0.01 0.6 0.05 1.04 0.52 1.225")
 def by_hand(tiny, tiny_gradients, forwards, backwards):
     x = np.array([[4.0, 2.0]])
     assert [output.tolist() for output in forwards(tiny, x)[1:]] == [[[2]], [[2, 1]]]
@@ -19,6 +30,13 @@ def by_hand(tiny, tiny_gradients, forwards, backwards):
 @claim()
 def follows_the_arc(network_loss, line_loss):
     assert network_loss < line_loss / 10
+
+
+@claim(exercise=3)
+def no_bends(training, backwards, arc, line_loss):
+    widget = dk.explore(training)
+    widget.params = {"leak": 1.0}
+    assert np.isclose(backwards(widget.trace.result, arc)[0], line_loss, rtol=0.01)
 
 
 @claim("256 128 100 0.001")

@@ -4,6 +4,7 @@ from itertools import combinations
 import numpy as np
 
 import dipkit as dk
+from dipkit.lessons.deep.pair_pictures import Pairs
 from dipkit.methods.deep.pairs import find_cores, pair_losses
 from tests.notebooks.prose import claim
 
@@ -59,7 +60,7 @@ def the_vote_is_dipkits(elect, core_of):
         assert np.array_equal(elect(Z, labels, axes), votes.labels(Z))
 
 
-@claim("13 16 15 0.125 0.15 12 14 10 0.175 0.01734 0.01563 0.01234 0.0151")
+@claim("0.125 0.15 0.175 0.01734 0.01563 0.01234")
 def loss_by_hand(twelve, twelve_labels, twelve_axes):
     dips = pair_losses(twelve, twelve_labels, _stacked(twelve_axes), 3)[0]
     assert np.allclose(dips, [[0.125, 0.15, 0.125], [0.125] * 3, [0.125, 0.15, 0.175]])
@@ -69,7 +70,7 @@ def loss_by_hand(twelve, twelve_labels, twelve_axes):
     assert dk.dip_test(twelve[:8, 0]).modal_triangle == (7, 13, 16)
 
 
-@claim("2.2 14 13 16 1.55 1.2 9.5 10 12 2.5")
+@claim("2.2 1.55 1.2 13 16 5 6 14 9.5 10 2.5")
 def vote_by_hand(twelve, twelve_labels, twelve_axes):
     tests = [
         dk.dip_test(np.union1d(v, 2 * end - v))
@@ -85,21 +86,27 @@ def vote_by_hand(twelve, twelve_labels, twelve_axes):
 
 
 @claim()
-def predictions(run):
+def try_it(run):
+    widget = dk.explore(run)
+    widget.next()
+    assert widget.trace[widget.index].kind == "axes"
+    widget.next()
+    first = widget.trace[widget.index].record
+    assert first.changed > 0
+    before, after = (Pairs(record, None).dips() for record in (first, run[-1].record))
+    pale = np.argsort(before)[:5]
+    assert (after[pale] > before[pale]).all()
     losses = np.array(run[-1].record.state.losses)
     own, joint, _ = np.abs(losses[-5:].mean(axis=0) - losses[0])
     assert joint > 3 * own
-    changed = np.array([step.decision.evidence for step in run if step.decision])
-    assert changed[-20:].mean() < changed[:10].mean() / 2
-    assert np.sum(np.diff(changed) > 0) > 15
 
 
 @claim()
 def supervised(accuracy):
-    assert accuracy[100] > max(accuracy[0], 0.95)
+    assert accuracy[100] > max(accuracy[0] + 0.02, 0.95)
 
 
-@claim()
+@claim("0.801 0.886")
 def experiment(scores):
     _, before, after = scores["NMI"]
     assert before + 0.025 < after < 0.886 and before < 0.801
@@ -129,12 +136,10 @@ def two_coordinates(nmi_flat, nmi_full):
     assert nmi_flat < nmi_full - 0.03
 
 
-@claim()
-def another_start(joined, other_start, start, settings, y):
-    assert dk.metrics.best_match(y, joined) > dk.metrics.best_match(y, start.labels_)
-    assert abs(other_start - settings["NMI"].iloc[0]) < 0.1
-
-
-@claim()
-def training_helps(accuracy):
-    assert accuracy[100] > accuracy[0] + 0.02
+@claim("0.87 0.8")
+def the_first_vote_spoils_a_good_start(stage_scores, given, settings, y):
+    at_first, voted, trained = stage_scores
+    assert round(at_first, 2) == 0.87 and voted < trained < at_first
+    (from_the_truth,) = dk.metrics.best_match(y, given.labels_)
+    assert np.allclose([voted, trained, from_the_truth], 0.8, atol=0.05)
+    assert abs(trained - settings["NMI"].iloc[0]) < 0.05

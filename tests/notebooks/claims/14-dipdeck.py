@@ -24,9 +24,8 @@ def defaults(run):
 
 
 @claim(
-    "0.33 5.5 0.5 4.67 12.33 12 14 34 22 162 2.14 0.020 11 2.31",
-    "0.039 0.495 0.010 10 130 8.7 0.019 0.037 0.944 157 122 9.4 0.456 9.06",
-    "4.13",
+    "34 22 162 2.14 0.020 11 14 2.31 0.039 0.495 0.010 10 130 8.7",
+    "0.019 0.037 0.944 157 122 9.4 9.06",
 )
 def loss_by_hand(ten, ten_labels, ten_p, ten_loss, squared_distances):
     micro = microclusters.describe(ten.astype(float), ten_labels, np.arange(3))
@@ -62,10 +61,20 @@ def the_loss_is_dipkits(evidence, our_loss, next_batch):
     assert np.isclose(next_batch.record.loss, our_loss, rtol=2e-3)
 
 
-@claim("50")
-def predictions(run):
-    epochs = [len(step.record.state.losses) for step in run if step.kind == "merged"]
-    assert np.median(epochs) <= 5 and len(run[-1].record.state.losses) > 50
+@claim("0.05")
+def try_it(run, y):
+    merges = [step.record for step in run if step.kind == "merged"]
+    assert np.median([len(merge.state.losses) for merge in merges]) <= 5
+    digits = [[np.bincount(y[m.before.labels == c]).argmax() for c in m.pair] for m in merges]
+    assert np.mean([a == b for a, b in digits]) > 0.7
+    widget = dk.explore(run)
+    widget.params = {"merge_threshold": 0.05}
+    refusal = next(step for step in widget.trace if step.decision and not step.decision.answer)
+    assert len(refusal.record.state.losses) == 1 and refusal.record.micro.k < 10
+
+
+@claim()
+def most_pvalues_are_small(run):
     assert np.median(np.exp(run[1].record.micro.log_pvalues)) < 0.01
 
 
@@ -80,7 +89,7 @@ def experiment(results):
     assert 0.65 < _mean(results, "NMI", "DipDECK") < 0.88
 
 
-@claim()
+@claim("15 0.05")
 def choosing(varied):
     assert 5 <= _mean(varied, "clusters", "n_clusters_init") <= 14
     assert _mean(varied, "clusters", "0.05") <= 5

@@ -13,6 +13,15 @@ def _triangle(values):
 
 
 @claim()
+def a_climb_that_is_stopped(trap):
+    widget = dk.explore(dk.DipPursuit(1, n_init=3, random_state=0), trap)
+    widget.params = {"n_init": 1}
+    widget.index = next(step.index for step in widget.trace if step.decision)
+    widget.overrule()
+    assert dk.dip_test(widget.trace.result.transform(trap)).unimodal
+
+
+@claim()
 def the_trap(trap, widest, pursuit):
     assert abs(widest.components_[0, 1]) > 0.99 and pursuit.components_[0, 0] > 0.99
     assert dk.dip_test(widest.transform(trap)).unimodal
@@ -25,7 +34,7 @@ def one_peak(angles, landscape):
     assert dk.dip_pvalue(landscape[abs(angles) >= 10].max(), 200) > 0.05
 
 
-@claim("63 0.64 20")
+@claim("18 63 0.64 20")
 def constants(STEPS):
     assert len(STEPS) == 18
     assert_allclose(np.degrees(np.arctan(STEPS[[0, -1]])), [63.4, 0.00087], rtol=0.01)
@@ -39,11 +48,7 @@ def start_by_hand(ten):
     assert_allclose([start.dip, *start.wrt_direction], [1 / 11, 0, 10 / 44], atol=1e-12)
 
 
-@claim(
-    "10 12 13 21 26 28 15 1.60 0.080 16 17 20 22 2.67",
-    "0.133 18 19 3.33 0.167 7.5 14 15.5 16.5 17.5 6.5 11.5 2.83 0.141",
-    "0.091 0.894 0.447 27",
-)
+@claim("13 21 28 0.080 7 15 22 0.133 3 0.167 7.5 14 19 0.141", "0.894 0.447")
 def line_search_by_hand(ten, STEPS, best_turn):
     assert [_triangle(ten @ [1, s]) for s in STEPS[:4]] == [
         ([7, 8, 10], [13, 21, 28]),
@@ -57,7 +62,7 @@ def line_search_by_hand(ten, STEPS, best_turn):
     assert best_turn(ten, np.array([1.0, 0])).round(3).tolist() == [0.894, 0.447]
 
 
-@claim("27 0.02 0.085")
+@claim("27 7 0.02 0.085")
 def three_climbs(trap):
     steps = list(dk.trace(dk.DipPursuit(1, n_init=3, random_state=0), trap))
     climbs = [step for step in steps if step.kind == "climb"]
@@ -105,7 +110,7 @@ def fooled_by_noise(fooled, seen, unseen):
     assert 18 * searches >= 2000
 
 
-@claim()
+@claim("0.05")
 def levels(false_alarms):
     assert false_alarms[1][0] <= 0.05 and false_alarms[5][0] > 0.7
     assert all(fresh <= 0.07 for _, fresh in false_alarms.values())
@@ -172,7 +177,7 @@ def coin_wins(distracted):
     assert distracted.components_[0, -1] > 0.95
 
 
-@claim("2.5 8.25 13.5 2.39 20 0.119 7.1", exercise=1)
+@claim("2.5 8.25 13.5 0.119", exercise=1)
 def fifth_trial(shadow):
     assert _triangle(shadow) == ([1, 5, 6], [2.5, 8.25, 13.5])
     assert round(dk.dip(shadow), 3) == 0.119

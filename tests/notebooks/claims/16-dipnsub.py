@@ -1,3 +1,5 @@
+from warnings import catch_warnings
+
 import numpy as np
 from numpy.testing import assert_allclose
 from sklearn.metrics import normalized_mutual_info_score as nmi
@@ -27,10 +29,7 @@ def defaults(model):
     assert (model.alpha, model.threshold) == (0.01, 0.15)
 
 
-@claim(
-    "12 34 37 3.6 0.15 72.0 0.0136 0.0134 2.4 0.1 0.496 0.336 3.2 0.2",
-    "61.0 0.0033 0.125 46.7 1.948 0.716",
-)
+@claim("3.6 72.0 0.0136 0.0134 2.4 0.496 0.336 3.2 61.0 0.0033 46.7 1.948 0.716")
 def table_by_hand(twelve):
     for values, ranks, printed in (
         (twelve[:, 0], [8, 9, 12], [3.6, 72.0, 0.0136, 0.0134]),
@@ -49,14 +48,26 @@ def table_by_hand(twelve):
     assert abs(mixed) < 1e-12 and wide > tall
 
 
-@claim("0.5 10 20 0.1")
-def the_widget(X):
-    steps = list(dk.trace(dk.DipNSub(random_state=0), X))
-    descents = [step.record for step in steps if step.kind == "descent"]
+@claim("0.9")
+def try_it(run):
+    judged = [step for step in run if step.kind == "axis"]
+    assert [len(step.record.multimodal) for step in judged] == [1, 2, 0]
+    widget = dk.explore(run)
+    widget.index = judged[1].index
+    with catch_warnings(action="ignore", category=dk.DipkitWarning):  # valleys are left uncut
+        widget.overrule()
+        assert widget.trace.result.n_clusters_ == 4
+        widget.undo()
+        widget.params = {"threshold": 0.9}
+        assert (widget.trace.result.n_clusters_, len(widget.trace.result.components_)) == (4, 1)
+
+
+@claim("0.5 10 20")
+def the_descents(run):
+    descents = [step.record for step in run if step.kind == "descent"]
     scores = np.exp([descent.here.log_score for descent in descents]).reshape(3, 4)
-    assert scores[0].max() > 0.5 and scores[0].min() < 1e-20 and scores[1].min() > 0.1
+    assert scores[0].max() > 0.5 and scores[0].min() < 1e-20
     assert all(descent.path[-21] is descent.here for descent in descents)
-    assert [len(step.record.multimodal) for step in steps if step.kind == "axis"] == [1, 2, 0]
 
 
 @claim()
@@ -85,13 +96,13 @@ def unconfirmed(confirmed):
     assert set(confirmed[200]) == {2} and confirmed[40].count(1) >= 3
 
 
-@claim("100")
+@claim()
 def selection_bias(fooled, cloud, fresh):
     searched, unseen = (dk.dip_test(fooled.transform(X)[:, 0]).pvalue for X in (cloud, fresh))
     assert fooled.n_clusters_ > 1 and searched < 0.01 and unseen > 0.2
 
 
-@claim("0.156 0.100 0.0134 0.027")
+@claim("0.156 0.100 0.027")
 def held_out_by_hand(twelve):
     nine = np.delete(twelve, [0, 4, 8], axis=0)
     assert dk.dip(nine, axis=0).round(3).tolist() == [0.156, 0.1]
