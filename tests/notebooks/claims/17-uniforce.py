@@ -17,6 +17,21 @@ def _balanced(fewer, more):
     return [np.sort(np.r_[fewer, np.delete(more, i)]) for i in np.argsort(more)]
 
 
+@claim("24 10")
+def try_it(run, ring_classes):
+    widget = dk.explore(run)
+    assert len(widget.trace.result.subcluster_centers_) == 24
+    widget.index = next(s.index for s in run if s.decision and not s.decision.answer)
+    widget.overrule()
+    widget.index = -1
+    assert widget.trace.result.n_clusters_ == 1
+    widget.undo()
+    widget.params = {"n_subclusters": 10}
+    assert not widget.trace.overrides
+    labels = widget.trace.result.labels_
+    assert [len(set(labels[ring_classes == ring])) for ring in (0, 1)] == [1, 3]
+
+
 @claim()
 def two_rings(ring_classes, halves, pieces, model, ami):
     assert ami(ring_classes, halves) < 0.05
@@ -54,8 +69,7 @@ def by_hand(P, Q, R, thirteen, tiny):
 
 
 @claim("24 22")
-def the_widget(rings):
-    run = dk.trace(dk.UniForCE(joining="paper", random_state=0), rings)
+def the_widget(run):
     votes = [step for step in run if step.decision]
     answers = [step.decision.answer for step in votes]
     assert all(answers[:22]) and not any(answers[22:]) and votes[-1].depth == 1
@@ -72,14 +86,14 @@ def digit_styles(digit, digit_models):
     assert len(digit) == 1797 and np.mean((sizes > 1) & (np.array(purities) > 0.7)) > 0.5
 
 
-@claim()
+@claim("0.85")
 def like_the_paper(digit_models, digit_scores, told):
-    assert 8 <= np.mean([model.n_clusters_ for model in digit_models]) <= 12
+    assert 10 < np.mean([model.n_clusters_ for model in digit_models]) <= 12
     assert np.mean(told) < np.mean(digit_scores)
     assert abs(np.mean(digit_scores) - 0.85) < 0.05
 
 
-@claim("16")
+@claim("6 16")
 def subcluster_counts(by_count, rings, ring_classes, ami):
     with pytest.warns(UserWarning, match="may be more clusters"):
         dk.UniForCE(n_subclusters=6, random_state=0).fit(rings)
@@ -93,7 +107,7 @@ def levels(by_level):
     assert min(by_level[0.5]) > 5
 
 
-@claim("300")
+@claim("300 6")
 def weak_spots(hard, by_rule):
     assert [fitted.n_clusters_ for fitted in by_rule["paper"]] == [1, 1, 1]
     assert [fitted.n_clusters_ for fitted in by_rule["guarded"]] == [2, 2, 2]
@@ -108,28 +122,27 @@ def counts_as_tests(is_valley, binom):
     assert binom.cdf(800, 1800, 0.5) < 0.001
 
 
-@claim("12 50 25")
+@claim("6 50 25")
 def guarded_sizes(hard):
     assert [_planned(X, "guarded") for X in hard.values()] == [(25, 6), (50, 10), (50, 25)]
 
 
-def _refusals(X):
-    run = dk.trace(dk.UniForCE(random_state=0), X)
-    return [s for s in run if s.decision and not s.decision.answer and s.depth == 0]
+def _outline(X):
+    return [step for step in dk.trace(dk.UniForCE(random_state=0), X) if step.depth == 0]
 
 
 @claim()
 def the_border(hard):
-    counted = [
-        step.record.border for step in _refusals(hard["300 points"]) if step.kind == "border"
-    ]
-    assert counted and all(border.counts[1] < len(border.pairs) for border in counted)
-    assert max(len(border.pairs) for border in counted) > max(8, 2 * len(counted))
+    vote, count, _, _ = _outline(hard["300 points"])[-4:]
+    assert (vote.kind, vote.decision.answer, count.decision.answer) == ("edge", True, False)
+    border = count.record.border
+    assert border.means is None and border.counts[1] == 0 and len(border.pairs) > 8
 
 
 @claim()
-def the_counts(hard):
-    assert {"border", "peaks"} & {step.kind for step in _refusals(hard["close clouds"])}
+def the_grown_pair(hard):
+    count = _outline(hard["close clouds"])[-3]
+    assert not count.decision.answer and count.record.border.means is not None
 
 
 @claim()

@@ -8,6 +8,14 @@ from tests.notebooks.prose import claim
 
 
 @claim()
+def try_it(pad, bumps):
+    assert np.array_equal(pad.data, bumps) and not dk.dip_test(pad.data).unimodal
+    pad.data = np.r_[bumps, np.random.default_rng(0).uniform(3.3, 6.7, 100)]
+    assert dk.dip_test(pad.data).unimodal
+    pad.undo()
+
+
+@claim()
 def what_is_read(table, waits):
     assert list(table.columns) == ["eruption", "wait"]
     assert waits.tolist() == dk.datasets.load_faithful().data[:, 1].tolist()
@@ -48,9 +56,9 @@ def a_dropped_row_stays(saved_lines):
 
 
 @claim()
-def the_original_is_safe(table, model, folder):
+def the_original_is_safe(table, model):
     with pytest.raises(ValueError, match="file that was read"):
-        table.save(folder / "geyser.csv", cluster=model.labels_)
+        table.save("geyser-example.csv", cluster=model.labels_)
 
 
 @claim("0.01")
@@ -69,8 +77,11 @@ def the_drawing_lasts(pad):
 
 
 @claim()
-def an_empty_pad(drawn, waits):
-    assert np.array_equal(np.ravel(drawn), waits)
+def a_file_is_looked_for_beside_the_notebook(table):
+    with pytest.warns(dk.DipkitWarning, match="Dropped"):
+        assert dk.read_table(Path.cwd() / "geyser-example.csv").notes == table.notes
+    with pytest.raises(FileNotFoundError):
+        dk.read_table("mine.csv")
 
 
 @claim()
