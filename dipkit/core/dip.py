@@ -92,7 +92,9 @@ def widest_gap(x: Array, rows: Array, state: Array) -> float:
             point, a, b, sign = gcm[g], lcm[c - 1], lcm[c], -1.0
             low, high = point, b
             g += 1
-        gap = 1.0 + sign * ((point - a) - (x[point] - x[a]) * (b - a) / (x[b] - x[a]))
+        # Rounded once, so that among whole numbers equal gaps come out equal, as they do by hand.
+        run = x[b] - x[a]
+        gap = 1.0 + sign * ((point - a) * run - (x[point] - x[a]) * (b - a)) / run
         if gap >= widest:
             widest = gap
             state[GAP_AT], state[NEXT_LOW], state[NEXT_HIGH] = point, low, high

@@ -3,7 +3,7 @@
 import math
 
 from dipkit.core.arrays import Array
-from dipkit.core.jit import f8, inlined, kernel, reads
+from dipkit.core.jit import f8, i8, inlined, kernel, reads
 
 _BLOCK = 8  # gaps
 _SLACK = 100  # simulated on flat data, the bound for blocks is more than so many times too high
@@ -60,20 +60,20 @@ def count_valleys(x: Array, level: float, depth: float) -> int:
     return most
 
 
-@kernel(reads(f8))
-def may_hide_rare_mode(x: Array) -> bool:
-    """Whether a few gaps of sorted `x` are far wider than usual, with denser ones on both sides."""
+@kernel(reads(f8), i8)
+def next_sparse_valley(x: Array, first: int) -> int:
+    """The index after the next few gaps that are far wider than usual and than both sides, or -1."""
     quarter = len(x) // 4
     sparse = _SPARSE * _FEW_GAPS * (x[len(x) - 1 - quarter] - x[quarter]) / (2 * quarter + 1)
     peak, valley = math.inf, 0.0
-    for start in range(0, len(x) - _FEW_GAPS, _FEW_GAPS):
+    for start in range(first, len(x) - _FEW_GAPS, _FEW_GAPS):
         width = x[start + _FEW_GAPS] - x[start]
         if width * _RISE < valley:
-            return True
+            return start
         if width > max(sparse, peak * _RISE):
             valley = max(valley, width)
         peak = min(peak, width)
-    return False
+    return -1
 
 
 @inlined

@@ -22,7 +22,7 @@ from scipy.spatial.distance import cdist, pdist, squareform
 
 from dipkit.core.arrays import Array
 from dipkit.core.sort import sort
-from dipkit.core.valleys import count_valleys, may_hide_rare_mode, thinning
+from dipkit.core.valleys import count_valleys, next_sparse_valley, thinning
 from dipkit.intake.notices import warn
 from dipkit.intake.sample import Sample
 from dipkit.methods.dip import table
@@ -41,6 +41,7 @@ _FLAT = 0.8  # of the thinner centre's density; two normals 3 s.d. apart thin ou
 _VIEWERS = 24
 _NEIGHBOURS = 5  # whose mean a viewer moves to, which is nearer the middle of their cloud
 _OUTGROWN = 2  # times the other clusters' median size
+_NEARBY = 400  # points on either side of a suspected valley
 _SAMPLE = 5000  # points, which show whatever is plain
 
 IF_FEWER = "Plot their points together, and join them unless you see a reason not to."
@@ -107,20 +108,37 @@ def doubt_on_line(sample: Sample, spans: Sequence[tuple[int, int]]) -> Doubt | N
 
 
 def _rare_mode(x: Array, spans: Sequence[tuple[int, int]]) -> Doubt | None:
-    """Scan each cluster and the noise beside it, if a quick look suggests that it is worth it."""
-    ends = [0, *((left[1] + right[0]) // 2 for left, right in pairwise(spans)), len(x)]
+    """Scan each cluster and the noise beside it, wherever a quick look suggests a valley."""
+    ends = [0, *(_thinnest(x, left[1] - 1, right[0]) for left, right in pairwise(spans)), len(x)]
     for at, ((first, stop), (start, end)) in enumerate(zip(pairwise(ends), spans, strict=False)):
-        if stop - first >= LEAST_POINTS and may_hide_rare_mode(x[first:stop]):
-            from dipkit.methods.modes.scan import Scan  # compiled only if it is used
-
-            ranks = np.arange(stop - first)
-            scan = Scan.of(np.array([x[first:stop], ranks, ranks]))
-            if scan.valley and scan.pvalue < ALPHA / len(spans):
-                is_inside = (
-                    start < first + scan.valley.left[1] and first + scan.valley.right[0] < end
-                )
-                return Doubt("inside", (at,)) if is_inside else Doubt("noise")
+        if walls := _walls_of_a_valley(x[first:stop], ALPHA / len(spans)):
+            is_inside = start < first + walls[0] and first + walls[1] < end
+            return Doubt("inside", (at,)) if is_inside else Doubt("noise")
     return None
+
+
+def _walls_of_a_valley(x: Array, alpha: float) -> tuple[int, int] | None:
+    """All the points are scanned only if those near a suspicious place bear it out."""
+    n, seen = len(x), 0
+    while n >= LEAST_POINTS and (suspect := next_sparse_valley(x, seen)) >= 0:
+        from dipkit.methods.modes import scan  # compiled only if it is used
+
+        sums, seen = np.array([x, np.arange(n), np.arange(n)]), suspect + _NEARBY // 2
+        first, last = max(suspect - _NEARBY, 0), min(suspect + _NEARBY, n - 1)
+        # A valley's weight goes by the usual gap, which among all the points is far smaller.
+        evidence = scan.weighed(sums, first, last).evidence + math.log(n / (last - first))
+        if scan.pvalue(evidence, n) < 5 * alpha:
+            whole = scan.Scan.of(sums)
+            valley = whole.valley if whole.pvalue < alpha else None
+            return valley and (valley.left[1], valley.right[0])
+    return None
+
+
+def _thinnest(x: Array, first: int, last: int) -> int:
+    """Where two clusters' flanks meet: after the widest gap of the widest few between them."""
+    size = math.isqrt(last - first)
+    first += int(np.argmax(x[first + size : last + 1] - x[first : last + 1 - size]))
+    return first + int(np.diff(x[first : first + size + 1]).argmax()) + 1
 
 
 def doubt_in_space(points: Array, labels: Array, cut_on: Array | None = None) -> Doubt | None:

@@ -72,3 +72,16 @@ def test_a_rare_mode_is_found_or_named(method, rng):
         x = np.exp(rng.normal(np.repeat([0, 2.5, 5.5], [1700, 240, 60]), 0.3))
         is_told.append(bool(warnings_of(model := method(), x)) or model.n_clusters_ >= 3)
     assert all(is_told)
+
+
+def test_clean_bumps_of_unequal_size_raise_no_doubt():
+    bumps = {"sizes": (400, 600, 300), "scales": (0.7, 1, 0.5)}
+    samples = (dk.datasets.make_modes((0, 8, 15), **bumps, random_state=s)[0] for s in range(40))
+    assert sum(bool(warnings_of(dk.UniDip(), x)) for x in samples) <= 1
+
+
+@pytest.mark.parametrize("method", [dk.UniDip, dk.TailoredDip])
+def test_a_neighbours_flank_is_no_rare_mode(method, rng):
+    samples = (rng.normal(10 * rng.integers(8, size=4000), 0.5).round() for _ in range(20))
+    told = [message for x in samples for message in warnings_of(method(), x)]
+    assert not [message for message in told if "in the noise" in message]

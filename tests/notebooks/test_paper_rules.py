@@ -53,12 +53,7 @@ def test_the_dip_is_dipkits(answers):
         assert result.statistic == pytest.approx(float(dip), rel=1e-12)
 
 
-_ROUNDED = pytest.mark.xfail(
-    strict=True, reason="core.dip.widest_gap rounds twice, so equal gaps can come out unequal"
-)
-
-
-@pytest.mark.parametrize("with_a_tie", [False, pytest.param(True, marks=_ROUNDED)])
+@pytest.mark.parametrize("with_a_tie", [False, True])
 def test_the_modal_interval_is_dipkits(answers, with_a_tie):
     pairs = [(ends, test.modal_interval) for _, ends, tied, test in answers if tied == with_a_tie]
     assert len(pairs) > 500

@@ -48,7 +48,7 @@ class Scan(NamedTuple):
     @classmethod
     def of(cls, sums: Array) -> "Scan":
         """The whole sample, weighed."""
-        return cls(sums, (_weighed(sums, 0, sums.shape[1] - 1),))
+        return cls(sums, (weighed(sums, 0, sums.shape[1] - 1),))
 
     @property
     def k(self) -> int:
@@ -77,7 +77,7 @@ class Scan(NamedTuple):
     def any_valley(self) -> Valley | None:
         """The same, if valleys count that are far within chance."""
         return self.valley or _best(
-            [_weighed(self.sums, *part[:2], _LENIENT) for part in self.parts]
+            [weighed(self.sums, *part[:2], _LENIENT) for part in self.parts]
         )
 
     def next_cut(self, valley: Valley | None, values: Array) -> int | None:
@@ -95,11 +95,12 @@ class Scan(NamedTuple):
         """The scan with one more part."""
         at = int(self.cuts.searchsorted(cut)) - 1
         first, last = self.parts[at][:2]
-        halves = _weighed(self.sums, first, cut - 1), _weighed(self.sums, cut, last)
+        halves = weighed(self.sums, first, cut - 1), weighed(self.sums, cut, last)
         return Scan(self.sums, (*self.parts[:at], *halves, *self.parts[at + 1 :]))
 
 
-def _weighed(sums: Array, first: int, last: int, strictness: float = 1.0) -> Part:
+def weighed(sums: Array, first: int, last: int, strictness: float = 1.0) -> Part:
+    """The evidence for a valley among the points `first` to `last`."""
     best = np.zeros(6, np.int64)
     evidence, term = weigh_valleys(sums, first, last, strictness, best)
     advance("passes")
