@@ -136,7 +136,7 @@ def test_a_feature_that_is_constant_in_one_class_counts_by_its_frequency():
 def test_evenly_spaced_modes_are_missed_with_a_warning():
     x = np.random.default_rng(0).normal(np.repeat(4.0 * np.arange(10), 200))
     for method in (dk.UniSplit(), dk.UDMM()):
-        with pytest.warns(UserWarning, match="plain valley.*evenly spaced.*histogram"):
+        with pytest.warns(UserWarning, match="plain valley.*evenly spaced.*locate_modes"):
             last = dk.trace(method, x)[-1]
         assert last.text.startswith("Found 1 ")
         assert "blind spot" in last.text
