@@ -10,12 +10,15 @@ lab: $(VENV)/.has-lab
 # Two test processes with one thread each: BLAS threads that share a core mostly wait.
 PYTEST = OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadgroup
 
+# Tests start many kernels and processes, and none of them should have to compile anything.
+PRECOMPILE = $(BIN)/python -m compileall -q dipkit && $(BIN)/python -m dipkit._precompile
+
 test: $(VENV)/.has-test
-	$(BIN)/python -m dipkit._precompile
+	$(PRECOMPILE)
 	$(PYTEST) -m "not slow and not site and not thorough and not hosts" $(ARGS)
 
 test-slow: $(VENV)/.has-test
-	$(BIN)/python -m dipkit._precompile
+	$(PRECOMPILE)
 	$(PYTEST) -m "slow and not thorough" $(ARGS)
 	$(PYTEST) -n 0 tests/browser/test_site.py
 

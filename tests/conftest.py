@@ -19,9 +19,25 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)  # before -m selects and xdist groups
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.get_closest_marker("slowest"):
+            item.add_marker("slow")
+        # Opening a notebook costs more than most tests in it, so only one process does it.
+        if "shared_notebook" in getattr(item, "fixturenames", ()):
+            item.add_marker(pytest.mark.xdist_group(item.path.stem))
+
+
 @pytest.fixture
 def rng():
     return np.random.default_rng(0)
+
+
+@pytest.fixture(params=[False, pytest.param(True, marks=pytest.mark.slow)], ids=["told", "drawn"])
+def draw(request):
+    """Whether to draw with matplotlib too, which takes ten times as long as checking the scene."""
+    return request.param
 
 
 @pytest.fixture(scope="session")

@@ -3,6 +3,7 @@
 import functools
 
 import numpy as np
+import pytest
 from hypothesis import strategies as st
 
 import dipkit as dk
@@ -84,6 +85,12 @@ BAD_MATRICES = [
 ]
 
 
+def slow_except(cases, *kept):
+    """Cases for `parametrize`, of which `make test` runs only those that are `kept`."""
+    assert all(case in cases for case in kept)
+    return [pytest.param(case, marks=[pytest.mark.slow] * (case not in kept)) for case in cases]
+
+
 @st.composite
 def samples(draw, least=1, most=300, shapes=tuple(SHAPES)):
     rng = np.random.default_rng(draw(st.integers(0, 2**32)))
@@ -132,13 +139,18 @@ def check_scene(scene):
     return tabs
 
 
+def check_drawn(shown):
+    """matplotlib draws it. Packing the pixels into a PNG would add a quarter to the time."""
+    assert np.frombuffer(dk.plot(shown).to_bytes("rgba"), np.uint8).min() < 128
+
+
 def check_lesson(trace, most=80, draw=True):
     """Check a spread of steps, and draw one of each kind. Returns the kinds."""
     by_kind = {step.kind: step for step in trace}
     for step in [*trace[:: len(trace) // most + 1], *by_kind.values()]:
         check_step(step)
     for step in by_kind.values() if draw else ():
-        assert dk.plot(step).to_bytes("png").startswith(b"\x89PNG")
+        check_drawn(step)
     return set(by_kind)
 
 

@@ -46,6 +46,7 @@ def cluster():
         yield cluster
 
 
+@pytest.mark.slow
 @pytest.mark.xdist_group("dask")
 @pytest.mark.parametrize("name", JOBS)
 def test_a_dask_cluster_gives_the_serial_result(cluster, name):
@@ -86,6 +87,7 @@ print(len(together))
 """
 
 
+@pytest.mark.slow
 def test_two_threads_at_once():
     assert subprocess.check_output([sys.executable, "-c", TWO_THREADS], timeout=600) == b"32\n"
 
@@ -99,6 +101,7 @@ print(dk.__file__, widget.trace.result.n_clusters_)
 """
 
 
+@pytest.mark.slow
 def test_a_read_only_install_with_no_writable_cache(tmp_path):
     package = shutil.copytree(
         ROOT / "dipkit", tmp_path / "dipkit", ignore=shutil.ignore_patterns("__pycache__")

@@ -7,10 +7,8 @@ import dipkit as dk
 from tests.unimodal import LAWS, ON_MATRICES, ON_ONE_FEATURE, alarm
 
 # DipDECK trains for seconds on the smallest data.
-METHODS = [
-    pytest.param(name, marks=[pytest.mark.slow] * (name == "DipDECK"))
-    for name in (*ON_ONE_FEATURE, *ON_MATRICES)
-]
+MARKS = {"DipDECK": pytest.mark.slowest, "DipNSub": pytest.mark.slow, "AutoNR": pytest.mark.slow}
+METHODS = [pytest.param(n, marks=MARKS.get(n, ())) for n in (*ON_ONE_FEATURE, *ON_MATRICES)]
 
 
 @pytest.mark.parametrize("name", METHODS)
@@ -26,6 +24,7 @@ def test_dip_means_says_when_it_has_split_a_flat_square(rng):
         dk.DipMeans(0.3, max_clusters=2, random_state=0).fit(rng.random((2000, 2)))
 
 
+@pytest.mark.slow
 def test_autonr_gives_up_on_a_cloud_with_many_different_widths(rng):
     with pytest.warns(UserWarning, match="search was stopped"):
         model = dk.AutoNR(n_init=1, random_state=0).fit(LAWS["thin"](rng, 500, 100))

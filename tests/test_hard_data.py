@@ -1,7 +1,7 @@
 """Every method on hard data, with decisions overruled at random.
 
-Each case ends in a valid result or in a clear error, and its steps draw. `make test` runs the
-results again with numba's bounds checks on.
+Each case ends in a valid result or in a clear error, and its steps draw. `make test-thorough` runs
+the results again with numba's bounds checks on.
 """
 
 import itertools
@@ -13,7 +13,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-import dipkit as dk
 from dipkit.core.ks import ks_uniform
 from dipkit.lessons.api import lesson_of
 from dipkit.lessons.lesson import View
@@ -25,10 +24,12 @@ from tests.support import (
     MODES,
     SHAPES,
     arguments,
+    check_drawn,
     check_scene,
     check_step,
     overruled_at_random,
     quick,
+    slow_except,
 )
 
 pytestmark = [
@@ -186,7 +187,7 @@ def in_the_browser(browser):
         yield draw
 
 
-@every_method
+@pytest.mark.parametrize("name", slow_except(METHODS, "TailoredDip", "locate_modes", "DipMeans"))
 @cases(12)
 def test_every_question_can_be_asked_and_draws(name, seed):
     if trace := run(name, hard_matrix(seed), seed):
@@ -198,12 +199,12 @@ def test_every_question_can_be_asked_and_draws(name, seed):
             assert np.isfinite([*question.solution.truth, question.solution.slack]).all()
 
 
-@pytest.mark.slow
+@pytest.mark.slowest
 @every_method
 @cases(3)
 def test_each_kind_of_step_draws_in_matplotlib(name, seed):
     for step in {step.kind: step for step in run(name, hard_matrix(seed), seed) or ()}.values():
-        assert dk.plot(step).to_bytes("png").startswith(b"\x89PNG")
+        check_drawn(step)
 
 
 @pytest.mark.thorough
@@ -212,4 +213,4 @@ def test_each_kind_of_step_draws_in_matplotlib(name, seed):
 def test_every_step_draws_in_both_renderers(name, in_the_browser, seed):
     for step in run(name, hard_matrix(seed), seed) or ():
         in_the_browser([check_step(step)])
-        assert dk.plot(step).to_bytes("png").startswith(b"\x89PNG")
+        check_drawn(step)

@@ -12,6 +12,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 import dipkit as dk
+from tests.support import slow_except
 
 labellings = st.lists(st.tuples(st.integers(0, 3), st.integers(0, 3)), min_size=2, max_size=25)
 
@@ -63,7 +64,7 @@ def test_evaluate_gives_the_mean_and_spread_over_seeds(rng):
     assert rows[0]["clusters"] == 5
 
 
-@pytest.mark.parametrize("backend", ["threading", "loky"])
+@pytest.mark.parametrize("backend", slow_except(["threading", "loky"], "threading"))
 def test_evaluate_follows_scikit_learns_configuration_in_workers(faithful, backend):
     by_name = make_column_transformer(("passthrough", ["waiting"]))
     models = {"by name": make_pipeline(StandardScaler(), by_name, dk.TailoredDip())}

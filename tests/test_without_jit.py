@@ -33,7 +33,7 @@ def results():
     return found
 
 
-@pytest.mark.slow
+@pytest.mark.slowest
 def test_every_method_gives_the_compiled_results():
     code = f"import pickle, sys, {__name__} as t; pickle.dump(t.results(), sys.stdout.buffer)"
     command = [sys.executable, "-W", "error::RuntimeWarning", "-c", code]

@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from tests.browser.pages import assert_fits_a_laptop
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.slowest
 
 
 def test_the_last_step_shows_it_and_still_fits(laptop):

@@ -9,6 +9,8 @@ from playwright.sync_api import expect
 from tests.browser.harness import pixel_of
 from tests.browser.pages import assert_accessible, assert_fits_a_laptop
 
+pytestmark = pytest.mark.slow
+
 # Two groups, and a last point by itself between them.
 POINTS = """rng = np.random.default_rng(0)
 X = np.r_[rng.normal(0, 0.5, (60, 2)), rng.normal(10, 0.5, (60, 2)), [[5.0, 5.0]]]
@@ -46,7 +48,7 @@ def selected_dot(widget):
 
 
 @pytest.mark.parametrize("features", CELLS)
-@pytest.mark.parametrize("gesture", [by_mouse, pytest.param(by_touch, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("gesture", [by_mouse, pytest.param(by_touch, marks=pytest.mark.slowest)])
 def test_each_tool_by_pointer(laptop, gesture, features):
     w = laptop.show(CELLS[features])
     w.press("Edit points")
@@ -85,7 +87,7 @@ def test_each_tool_by_pointer(laptop, gesture, features):
     assert laptop.python("print(X.shape, *X[-1])") == "(121, 2) 5.0 5.0"
 
 
-@pytest.mark.slow
+@pytest.mark.slowest
 @pytest.mark.parametrize("features", CELLS)
 def test_each_tool_by_keyboard(laptop, features):
     w = laptop.show(CELLS[features])
@@ -135,7 +137,7 @@ RangeTester.test = held_test
 """
 
 
-@pytest.mark.slow
+@pytest.mark.slowest
 def test_a_slow_method_moves_the_point_at_once_and_reruns_on_release(laptop, request):
     request.addfinalizer(lambda: laptop.python("RangeTester.test = test"))
     w = laptop.show(SLOW + CELLS[1].replace("UniDip", "TailoredDip"))

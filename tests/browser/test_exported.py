@@ -7,7 +7,7 @@ import dipkit as dk
 from tests.browser.harness import Widget
 from tests.browser.pages import assert_fits_a_phone, offline
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.slowest
 
 PHONE = {"viewport": {"width": 390, "height": 800}, "reduced_motion": "reduce"}
 WAITING = dk.datasets.load_faithful(as_frame=True).data["waiting"]

@@ -20,7 +20,7 @@ from tests.browser.harness import (
 )
 from tests.browser.test_hosts import CELL
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.slowest
 WIDTH, HEIGHT = 1600, 1000
 
 

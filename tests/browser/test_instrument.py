@@ -5,6 +5,8 @@ from playwright.sync_api import expect
 
 from tests.browser.harness import place_in
 
+pytestmark = pytest.mark.slow
+
 TAILORED = "w = dk.explore(dk.TailoredDip(), x); w"
 
 
@@ -45,7 +47,7 @@ def test_a_slider_keeps_place_and_zoom_and_undo_takes_each_change_back(laptop):
     assert laptop.python("print(w.params['alpha'])") == least
 
 
-@pytest.mark.slow
+@pytest.mark.slowest
 def test_a_mistyped_value_is_refused_and_changes_nothing(laptop):
     w = laptop.show(TAILORED)
     w.type_value("alpha", "7")
@@ -107,7 +109,7 @@ def test_space_presses_the_focused_button_and_the_tab_stops_are_few(laptop):
     assert len(stops) <= 9
 
 
-@pytest.mark.slow
+@pytest.mark.slowest
 def test_jupyterlabs_shortcuts_work_inside_a_widget_and_escape_leaves_it(lab):
     start = "import dipkit as dk; x = dk.datasets.load_faithful().data[:, 1]; runs = 0"
     with lab.notebook(start, f"runs += 1; {TAILORED}", "'last'") as notebook:

@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from tests.browser.pages import assert_fits_a_laptop
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.slowest
 
 SETUP = """import dipkit as dk
 from sklearn.datasets import load_digits

@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.slowest
 
 SETUP = "import dipkit as dk\nx = dk.datasets.load_faithful().data[:, 1]"
 WIDGET = "w = dk.explore(dk.TailoredDip(), x); w"

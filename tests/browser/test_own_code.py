@@ -10,7 +10,7 @@ from tests.browser.harness import Widget
 from tests.browser.pages import assert_accessible, offline
 from tests.own_code import modes, search, two_means
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.slowest
 
 START = "import numpy as np, dipkit as dk\nx = dk.datasets.load_faithful().data[:, 1]"
 WRONG = """def wrong(x, stop=True, name=None):

@@ -13,7 +13,7 @@ from playwright.sync_api import expect
 
 from tests.compatibility.record import FOLDER, executed_notebook
 
-pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("saved")]
+pytestmark = [pytest.mark.slowest, pytest.mark.xdist_group("saved")]
 PICTURES = ".dipkit-still img"
 
 

@@ -7,7 +7,7 @@ from tests.browser.harness import pixel_of
 from tests.browser.pages import assert_accessible, assert_fits_a_laptop
 from tests.support import HOSTILE_NAMES
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.slowest
 
 
 def upload(pad, contents):

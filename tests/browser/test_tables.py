@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 import dipkit as dk
 from tests.widgets.test_labelled import HERS, X, her_file_with
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.slowest
 
 CELLS = (
     "import dipkit as dk\ndk.explore(dk.TailoredDip(), dk.read_table('hers.csv')['x'])",

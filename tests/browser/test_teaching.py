@@ -10,17 +10,16 @@ from tests.browser.harness import Widget, pixel_of
 from tests.browser.pages import assert_accessible, offline
 
 START = "import dipkit as dk\nx = dk.datasets.load_faithful(as_frame=True).data['waiting']\n"
+IN_ONE_NOTEBOOK = [pytest.mark.slow, pytest.mark.xdist_group("test_teaching")]
 
 
-@pytest.fixture(params=["notebook", "exported"])
+@pytest.fixture(params=[pytest.param("notebook", marks=IN_ONE_NOTEBOOK), "exported"])
 def tailored(request, browser, faithful, tmp_path):
     """TailoredDip on Old Faithful, with a kernel and without."""
     with contextlib.ExitStack() as stack:
         if request.param == "notebook":
-            cell = START + "dk.explore(dk.TailoredDip(assign_noise=True), x)"
-            notebook = stack.enter_context(request.getfixturevalue("lab").notebook(cell))
-            yield notebook.page, notebook.widget()
-            assert not notebook.errors
+            laptop = request.getfixturevalue("laptop")
+            yield laptop.page, laptop.show("dk.explore(dk.TailoredDip(assign_noise=True), x)")
         else:
             explorer = dk.explore(dk.TailoredDip(assign_noise=True), faithful["waiting"])
             page = stack.enter_context(offline(browser, explorer.to_html(tmp_path / "run.html")))
@@ -70,6 +69,7 @@ def test_a_whole_practice_by_mouse_and_keyboard(tailored):
     expect(w.root).to_contain_text("Wrong: you said yes.")
 
 
+@pytest.mark.slow
 def test_a_choice_is_made_by_a_click_on_the_picture_or_by_its_number(browser, tmp_path):
     X, _ = dk.datasets.make_multiview(600, (3, 2), n_noise_features=2, random_state=0)
     explorer = dk.explore(dk.NrKMeans([3, 2, 1], n_init=1, random_state=0), X, practice=True)
@@ -112,6 +112,7 @@ def test_terms_are_explained_on_hover_and_focus_and_tabs_stay_chosen(tailored):
     expect(w.root.get_by_role("img", name="Ranges")).to_contain_text("depth")
 
 
+@pytest.mark.slow
 def test_it_grows_with_a_large_screen_and_fits_a_narrow_one(browser, faithful, tmp_path):
     path = dk.explore(dk.TailoredDip(), faithful["waiting"]).to_html(tmp_path / "run.html")
     with offline(browser, path) as page:
@@ -127,6 +128,7 @@ def test_it_grows_with_a_large_screen_and_fits_a_narrow_one(browser, faithful, t
         assert tick_heights[1920] > 1.15 * tick_heights[1366]
 
 
+@pytest.mark.slow
 def test_two_views_of_one_widget_play_at_one_speed(lab):
     cells = START + "w = dk.explore(dk.TailoredDip(), x)\nw", "w"
     record = "import time; times = []; w.observe(lambda _: times.append(time.monotonic()), 'index')"

@@ -95,6 +95,7 @@ def test_an_assignment_that_was_handed_out_opens_its_widget(name):
     assert widget.index > 0
 
 
+@pytest.mark.slow
 def test_a_newer_warning_costs_no_marks_in_an_assignment_that_was_handed_out():
     cells = (cell for book in HANDED_OUT.values() for cell in book["cells"])
     checks = {source for cell in cells if "def check_far" in (source := "".join(cell["source"]))}

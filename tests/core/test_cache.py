@@ -84,6 +84,7 @@ def test_two_copies_of_the_source_share_a_chosen_folder(load, tmp_path, monkeypa
     ].stats.cache_hits
 
 
+@pytest.mark.slow
 def test_processes_that_fill_one_cache_at_once(tmp_path):
     code = "from dipkit.core.hull import hull_of, np; print(hull_of(np.arange(9.), 0, 8, 1.))"
     env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
@@ -94,6 +95,7 @@ def test_processes_that_fill_one_cache_at_once(tmp_path):
     assert {path.suffix for path in tmp_path.iterdir()} == {".nbc"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "change",
     [

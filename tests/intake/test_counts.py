@@ -103,7 +103,7 @@ def test_methods_for_several_features_say_what_to_do_instead():
         dk.trace(dk.SkinnyDip(), np.eye(3), counts=[1, 2, 3])
 
 
-@pytest.mark.slow
+@pytest.mark.slowest
 def test_at_the_limit():
     counts = np.round(np.array(COUNTS) / sum(COUNTS) * 19_999_990)
     counts[2] += 20_000_000 - counts.sum()

@@ -119,6 +119,7 @@ def test_real_structure_stays(name, rng):
     assert both_counts(make(rng)) == [n_modes] * 2
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:The answer depends")
 def test_the_count_is_right_on_the_whole_family():
     right = [

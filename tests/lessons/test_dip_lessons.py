@@ -14,6 +14,7 @@ from dipkit.scene.encode import encoded_panels
 from tests.lessons.looking import marks_of, titled
 from tests.support import (
     AWKWARD,
+    check_drawn,
     check_lesson,
     check_scene,
     check_step,
@@ -49,10 +50,11 @@ def test_every_kind_of_step_draws(faithful):
 
 @pytest.mark.parametrize("method", METHODS[::2])
 @pytest.mark.parametrize("name", AWKWARD)
-def test_awkward_data_draw(method, name):
+def test_awkward_data_draw(method, name, draw):
     trace = dk.trace(method, AWKWARD[name])
     assert all(check_step(step) for step in trace)
-    assert dk.plot(trace).to_bytes("png")
+    if draw:
+        check_drawn(trace)
 
 
 @pytest.mark.parametrize("method", METHODS[::2])

@@ -12,14 +12,14 @@ SEARCH = {"range", "hulls", "subset", "stretch", "forward", "backward", "fail"}
 SPLITS = {"start", "test", "candidates", "several", "deviation", "valley", "split", "keep"}
 
 
-def test_the_outline_shows_splits_and_merges_and_the_detail_every_test():
+def test_the_outline_shows_splits_and_merges_and_the_detail_every_test(draw):
     trace = dk.trace(dk.UDMM(), dk.datasets.make_mixture("D6", random_state=0)[0])
-    assert check_lesson(trace) >= SEARCH | SPLITS | {"merge", "done"}
+    assert check_lesson(trace, draw=draw) >= SEARCH | SPLITS | {"merge", "done"}
     assert all((step.kind in SEARCH) == (step.depth == 1) for step in trace)
 
 
-def test_both_verdicts_draw(faithful, rng):
-    assert check_lesson(dk.trace(dk.uu_test, faithful["eruptions"])) >= SEARCH
+def test_both_verdicts_draw(faithful, rng, draw):
+    assert check_lesson(dk.trace(dk.uu_test, faithful["eruptions"]), draw=draw) >= SEARCH
     assert "are unimodal" in dk.plot(dk.uu_test(rng.normal(size=500))).texts[0].get_text()
 
 
@@ -35,10 +35,10 @@ def test_overruled_runs_draw(x, method, seed):
     assert all(check_step(step) for step in overruled_at_random(method, x, seed))
 
 
-def test_naive_bayes_draws():
+def test_naive_bayes_draws(draw):
     penguins = dk.datasets.load_penguins(as_frame=True)
     trace = dk.trace(dk.UDMMNaiveBayes(), penguins.data.assign(one=np.ones(342)), penguins.target)
-    assert check_lesson(trace) == {"start", "inner", "density", "constant", "done"}
+    assert check_lesson(trace, draw=draw) == {"start", "inner", "density", "constant", "done"}
     assert "bill_length_mm" in trace[1].text
 
 

@@ -25,6 +25,7 @@ both = pytest.mark.parametrize("model", METHODS, ids=lambda model: type(model)._
 BLOBS, TRUTH = make_blobs(400, 6, centers=3, random_state=0)
 
 
+@pytest.mark.slow
 def test_dipencoder_improves_on_k_means_in_its_own_pretrained_embedding():
     X, y = load_digits(return_X_y=True)
     trace = dk.trace(dk.DipEncoder(10, random_state=0), X, image_shape=(8, 8))
@@ -34,6 +35,7 @@ def test_dipencoder_improves_on_k_means_in_its_own_pretrained_embedding():
     assert check_lesson(trace, most=10) >= {"pretrain", "pretrain_batch", "axes", "batch", "epoch"}
 
 
+@pytest.mark.slow
 def test_dipdeck_finds_about_ten_digits():
     X, y = load_digits(return_X_y=True)
     trace = dk.trace(dk.DipDECK(random_state=0), X, image_shape=(8, 8))
@@ -176,6 +178,7 @@ def test_tables_have_unlike_scales_and_images_do_not():
     assert not isinstance(scaling_for(X * [1, 1, 1, 1e6], False), FeatureScalings)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", [(60, 2), (60, 100), (400, 1)])
 def test_dipdeck_finds_one_cluster_in_noise_or_warns(shape):
     for seed in range(2):

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 import dipkit as dk
 from dipkit.methods.dip import sigmoid, table
 from tests.rare_dips import rare_dips
+from tests.support import slow_except
 
 
 @pytest.mark.parametrize("method", ["table", "function", "bootstrap"])
@@ -88,7 +89,7 @@ def test_an_unresolvable_pvalue_is_a_bound(method, bound):
     assert f"p < {bound:g}" in repr(result)
 
 
-@pytest.mark.parametrize("n", [4, 5, 8, 11, 30, 200])
+@pytest.mark.parametrize("n", slow_except([4, 5, 8, 11, 30, 200], 4, 11))
 def test_the_extrapolated_tail_agrees_with_a_simulation(n):
     pvalues = np.array([1e-3, 1e-6, 1e-8])
     ratios = dk.dip_pvalue(rare_dips(n, pvalues, 1500, seed=0), n) / pvalues

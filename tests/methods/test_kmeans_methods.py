@@ -16,7 +16,7 @@ from dipkit.methods.kmeans.guards import fewest_allowed
 from dipkit.methods.kmeans.lloyd import k_means, with_centre
 from dipkit.methods.kmeans.spanning import vote
 from dipkit.scene.marks import Bars
-from tests.support import check_lesson, overruled_at_random
+from tests.support import check_lesson, overruled_at_random, slow_except
 
 GRID = [(10 * i, 10 * j) for i in range(5) for j in range(3)]
 
@@ -64,7 +64,7 @@ def test_dip_means_holds_no_square_matrix(rng):
     assert peak < len(X) ** 2 / 2
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", slow_except(range(3), 0))
 def test_uniforce_follows_shapes(seed):
     for X, y in (
         make_moons(2000, noise=0.06, random_state=seed),
@@ -93,7 +93,7 @@ def test_votes_must_be_odd():
         dk.UniForCE(n_votes=10).fit(np.eye(3))
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", slow_except(range(10), 0, 1))
 def test_uniforce_follows_shapes_of_300_points(seed):
     for X, y in (
         make_moons(300, noise=0.05, random_state=seed),
@@ -102,6 +102,7 @@ def test_uniforce_follows_shapes_of_300_points(seed):
         assert adjusted_rand_score(y, dk.UniForCE(random_state=seed).fit_predict(X)) > 0.95
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", [dk.UniForCE, dk.DipMeans, dk.ProjectedDipMeans])
 @pytest.mark.parametrize("size", [(60, 100), (300, 1), (300, 2)])
 def test_flat_data_seldom_raise_an_alarm(method, size):
@@ -182,7 +183,7 @@ def test_the_papers_procedure_dissolves_at_once_and_tests_between_means():
         assert dk.UniForCE(**paper).fit(X[:200]).n_clusters_ == 1
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", slow_except(range(3), 0))
 def test_each_overruled_decision_of_uniforce_takes_effect(seed):
     X, _ = make_circles(300, noise=0.05, factor=0.5, random_state=seed)
     method = dk.UniForCE(n_candidates=2, random_state=0)

@@ -6,9 +6,7 @@ from sklearn.base import clone
 from sklearn.datasets import make_blobs
 
 import dipkit as dk
-from tests.support import (
-    check_lesson,
-)
+from tests.support import check_lesson, slow_except
 
 CLUSTERERS = [
     dk.SkinnyDip(),
@@ -26,7 +24,7 @@ def outcome(model):
 
 
 @every
-@pytest.mark.parametrize("d", [2, 4])
+@pytest.mark.parametrize("d", slow_except([2, 4], 4))
 def test_tracing_and_threads_change_nothing_and_every_kind_of_step_draws(model, d):
     X, _ = make_blobs(500, d, centers=4, random_state=3)
     trace = dk.trace(model, X)

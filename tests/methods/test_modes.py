@@ -92,7 +92,7 @@ def test_jobs_do_not_change_the_resamples(method, k):
     assert len(set(alone)) > 75
 
 
-@pytest.mark.slow
+@pytest.mark.slowest
 def test_another_backend_gives_the_same_result():
     with joblib.parallel_config("loky"):
         shared = dk.mode_test(WAITING, 2, random_state=0, n_jobs=2)

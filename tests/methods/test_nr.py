@@ -22,9 +22,7 @@ from dipkit.methods.nr.base import prepare
 from dipkit.methods.nr.code_length import diameter_of, saved_on_shared_outliers
 from dipkit.methods.nr.problem import code_length
 from tests.methods.warned import warnings_of
-from tests.support import (
-    check_lesson,
-)
+from tests.support import check_lesson, slow_except
 
 
 @pytest.fixture(scope="module")
@@ -86,7 +84,7 @@ def test_seeding_finds_every_far_cluster(rng):
     assert all(len(set(labels[kmeans_plus_plus(columns, 8, rng)])) == 8 for _ in range(20))
 
 
-@pytest.mark.parametrize("factor", [1e-300, 7, 1e300])
+@pytest.mark.parametrize("factor", slow_except([1e-300, 7, 1e300], 1e300))
 def test_the_code_length_does_not_change_with_scale(views, factor):
     plain, scaled = (dk.AutoNR(random_state=0).fit(views[0] * f) for f in (1, factor))
     assert scaled.code_length_ == pytest.approx(plain.code_length_, rel=1e-6)
@@ -115,7 +113,7 @@ def test_the_stepped_run_is_the_compiled_loop(views):
     assert code_length(model) == pytest.approx(trace.result.code_length_)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", slow_except(range(3), 0))
 def test_autonr_finds_the_views_and_each_accepted_step_shortens_the_code(seed):
     X, y = dk.datasets.make_multiview(random_state=seed)
     trace = dk.trace(dk.AutoNR(random_state=seed), X)
@@ -126,6 +124,7 @@ def test_autonr_finds_the_views_and_each_accepted_step_shortens_the_code(seed):
     assert lengths[-1] == trace.result.code_length_
 
 
+@pytest.mark.slow
 def test_autonr_on_letters_and_wine():
     images, y = dk.datasets.make_letters(3000, random_state=0)
     found = dk.AutoNR(random_state=0).fit_predict(PCA(0.9).fit_transform(images))
@@ -159,7 +158,7 @@ def test_neither_jobs_nor_tracing_change_the_result(views, method):
     assert one.code_length_ == two.code_length_ == traced.code_length_
 
 
-def test_a_wrong_split_is_merged_again():
+def test_a_wrong_split_is_merged_again(draw):
     X, _ = dk.datasets.make_multiview(600, (4,), n_noise_features=2, random_state=0)
     method = dk.AutoNR(random_state=0)
     at = next(
@@ -170,7 +169,8 @@ def test_a_wrong_split_is_merged_again():
     assert accepted[:2] == ["noise-space split", "cluster-space split"]
     assert "cluster-space merge" in accepted
     assert forced.result.n_clusters_ == [4]
-    assert check_lesson(forced) == {"start", "trial", "propose", "full", "accept", "done"}
+    kinds = check_lesson(forced, draw=draw)
+    assert kinds == {"start", "trial", "propose", "full", "accept", "done"}
 
 
 @pytest.mark.parametrize("d", [1, 2, 10])
@@ -194,12 +194,12 @@ def test_clusters_that_empty_are_named():
         assert dk.NrKMeans([5], random_state=0).fit(np.tile(np.eye(3), (9, 1))).n_clusters_ == [3]
 
 
-def test_images_appear_in_both_lessons():
+def test_images_appear_in_both_lessons(draw):
     images, _ = dk.datasets.make_letters(300, random_state=0)
     X = PCA(8).fit_transform(images)
     for method in (dk.AutoNR(n_init=2), dk.NrKMeans([6, 3, 1], n_init=2)):
         trace = dk.trace(method, X, images=images, image_shape=(9, 7, 3), random_state=0)
-        check_lesson(trace, most=5)
+        check_lesson(trace, most=5, draw=draw)
         assert dk.plot(trace).findobj(OffsetImage)
     with pytest.raises(ValueError, match="images="):
         dk.trace(dk.AutoNR(), X, image_shape=(9, 7, 3))
@@ -269,6 +269,7 @@ def test_a_long_direction_beside_a_real_clustering_is_named(rng):
     assert max(scores) > 0.95
 
 
+@pytest.mark.slow
 def test_real_clusterings_get_no_warning(views):
     for X in (views[0], scale(load_wine().data), scale(dk.datasets.load_penguins().data)):
         assert not any(warnings_of(dk.AutoNR(random_state=seed), X) for seed in range(3))

@@ -13,6 +13,7 @@ from sklearn.datasets import make_blobs, make_moons
 from sklearn.metrics import adjusted_rand_score
 
 import dipkit as dk
+from tests.support import slow_except
 
 X, Y = make_blobs(300, centers=[(0, 0), (10, 0), (5, 9)], random_state=0)
 each_method = pytest.mark.parametrize("method", [dk.DipMeans, dk.ProjectedDipMeans, dk.UniForCE])
@@ -176,7 +177,7 @@ def test_a_test_that_always_rejects_ends_and_never_sees_a_tiny_sample(method, po
     assert model.n_clusters_ == 1 or len(np.unique(points, axis=0)) > 3
 
 
-@pytest.mark.parametrize("backend", ["threading", "loky"])
+@pytest.mark.parametrize("backend", slow_except(["threading", "loky"], "threading"))
 def test_jobs_do_not_change_the_result(backend):
     points = make_blobs(500, centers=[(0, 0), (9, 0)], random_state=0)[0]  # two blocks of viewers
 

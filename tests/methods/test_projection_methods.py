@@ -67,6 +67,7 @@ def test_the_descents_score_and_gradient(rng):
     np.testing.assert_allclose(gradient, approx_fprime(direction, log_score), rtol=1e-3, atol=1e-6)
 
 
+@pytest.mark.slow
 def test_dipnsub_finds_the_plane_of_the_clusters():
     scores, axes = [], []
     for seed in range(10):
@@ -87,7 +88,10 @@ def test_dipnsub_keeps_no_axis_of_a_blob(rng):
     assert (model.n_clusters_, model.transform(X).shape) == (1, (2000, 0))
 
 
-@pytest.mark.parametrize(("shape", "seed"), [((100, 20), 0), ((100, 20), 1), ((200, 50), 0)])
+@pytest.mark.parametrize(
+    ("shape", "seed"),
+    [((100, 20), 0), ((100, 20), 1), pytest.param((200, 50), 0, marks=pytest.mark.slow)],
+)
 def test_dipnsub_is_fooled_by_noise_only_without_held_out_points(shape, seed):
     X = np.random.default_rng(seed).normal(size=shape)
     assert dk.DipNSub(n_folds=None).fit(X).n_clusters_ > 1
@@ -110,6 +114,7 @@ def test_no_held_out_point_is_seen_by_the_search_that_places_it(rng):
     assert test.log_pvalue > np.log(0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("law", ["random", "standard_cauchy", "exponential", "lognormal"])
 def test_the_held_out_test_keeps_its_level_when_the_search_picks_the_best_feature(law, rng):
     def search(clusters):
@@ -136,6 +141,7 @@ def curves(n, d, gap, seed):
     return amplitudes @ waves + 0.1 * rng.normal(size=(n, d)), y
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("n", "d", "gap"), [(620, 70, 5), (1270, 84, 4.5), (60, 570, 10)])
 def test_dipnsub_finds_two_classes_of_curves_and_no_more(n, d, gap):
     X, y = curves(n, d, gap, seed=0)

@@ -31,7 +31,7 @@ def test_plainly_separate_clouds_are_counted(n, k, d):
     assert adjusted_rand_score(y, model.labels_) > 0.99
 
 
-@pytest.mark.slow
+@pytest.mark.slowest
 def test_large_samples_are_counted(rng):
     assert fitted(rng.normal(size=(50_000, 2))).n_clusters_ == 1
     two = rng.normal(size=(20_000, 5)) + 6 * np.eye(5)[0] * rng.integers(2, size=(20_000, 1))
@@ -70,6 +70,7 @@ def test_hard_shapes_are_found_in_most_samples(name):
     assert np.median(scores) > 0.9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name",
     [

@@ -20,7 +20,7 @@ from tests.support import (
 
 
 def scipys_test(x):
-    return stats.kstest(x, stats.uniform(x[0], x[-1] - x[0]).cdf)
+    return stats.kstest(x, stats.uniform.cdf, (x[0], x[-1] - x[0]))
 
 
 @given(samples(least=2, most=3000), st.sampled_from([0.001, 0.01, 0.05, 0.5]), st.floats(0, 0.9))
@@ -87,7 +87,9 @@ def test_an_accepted_model_is_unimodal_and_every_stretch_is_uniform(x):
     peak = slopes.argmax()
     assert np.all(np.diff(slopes[: peak + 1]) > 0)
     assert np.all(np.diff(slopes[peak:]) < 0)
-    assert all(scipys_test(x[a : b + 1]).pvalue >= 0.01 for a, b in itertools.pairwise(knots))
+    # Two points always have p = 0.5, and a convex sample has thousands of such stretches.
+    stretches = (x[a : b + 1] for a, b in itertools.pairwise(knots) if b > a + 1)
+    assert all(scipys_test(stretch).pvalue >= 0.01 for stretch in stretches)
 
 
 def test_the_model_is_close_to_the_truth(rng):

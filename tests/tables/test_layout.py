@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pytest
 
+from tests.support import slow_except
 from tests.tables.test_reader import parse, workbook
 
 HEIGHTS = np.random.default_rng(0).normal(171, 9, 60).round(1)
@@ -205,7 +206,7 @@ def test_footers_of_random_statistics_are_dropped_and_no_data_with_them():
     assert wrong <= 2
 
 
-@pytest.mark.parametrize("width", [1, 2, 3])
+@pytest.mark.parametrize("width", slow_except([1, 2, 3], 1))
 def test_ordinary_last_rows_of_small_whole_numbers_are_kept(width):
     rng, dropped, doubts = np.random.default_rng(width), 0, 0
     for _ in range(400):

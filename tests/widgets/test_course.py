@@ -58,6 +58,7 @@ def test_files_keep_names_as_text(name, faithful, tmp_path):
     assert name not in widget.to_html(tmp_path / "run.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_a_gif_has_a_frame_per_step(widget, tmp_path):
     frames = Image.open(widget.save(tmp_path / "run.gif")).n_frames
     assert frames == sum(step.depth == 0 for step in widget.trace)

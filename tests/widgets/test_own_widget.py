@@ -16,7 +16,7 @@ from dipkit.lessons.api import lesson_of
 from dipkit.widgets import runs
 from tests import own_code
 from tests.own_code import everything, modes, two_means
-from tests.support import AWKWARD, AWKWARD_MATRICES, HOSTILE_NAMES, check_scene
+from tests.support import AWKWARD, AWKWARD_MATRICES, HOSTILE_NAMES, check_drawn, check_scene
 from tests.widgets.using import ask, do, drag_all_between, open_questions, panels
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -36,7 +36,7 @@ def check_pictures(run):
 
 
 @pytest.mark.parametrize("d", [1, 2, 5])
-def test_every_part_is_drawn_in_any_dimension(d, rng):
+def test_every_part_is_drawn_in_any_dimension(d, rng, draw):
     run = dk.trace(everything, rng.normal(size=(80, d)))
     check_pictures(run)
     labels = {
@@ -44,8 +44,8 @@ def test_every_part_is_drawn_in_any_dimension(d, rng):
     }
     assert {"intervals", "highlighted", "centers", "radius", "edges", "bell", "label 1"} <= labels
     assert run[-1].kind == "done"
-    for step in run:
-        assert dk.plot(step).to_bytes("png").startswith(b"\x89PNG")
+    for step in run if draw else ():
+        check_drawn(step)
 
 
 @pytest.mark.parametrize("name", [*AWKWARD, *AWKWARD_MATRICES])

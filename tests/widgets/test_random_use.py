@@ -10,7 +10,7 @@ import dipkit as dk
 from dipkit.lessons.api import lesson_of
 from dipkit.widgets.history import History
 from tests.own_code import agglomerative, everything, modes, two_means
-from tests.support import METHODS, arguments, check_scene, quick
+from tests.support import METHODS, arguments, check_scene, quick, slow_except
 from tests.widgets.using import ask, canvas, do, dots, panels, reach, wrong_guess
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -193,7 +193,9 @@ def play(name, seed, length):
     np.testing.assert_array_equal(X, given)
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize(
+    "name", slow_except(NAMES, "TailoredDip", "ProjectedDipMeans", "two_means")
+)
 def test_a_frame_depends_on_the_state_alone(name):
     play(name, seed=0, length=50)
 
