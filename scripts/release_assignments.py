@@ -20,7 +20,7 @@ from dipkit._marking.task import Example, Function, Random
 
 ASSIGNMENTS = Path(__file__).parents[1] / "notebooks" / "assignments"
 STAGES = (preprocessors.LockCells, preprocessors.ClearSolutions, preprocessors.ComputeChecksums)
-FEWEST_EXAMPLES = 4
+FEWEST_EXAMPLES = 6
 
 
 def student_version(source: Path) -> nbformat.NotebookNode:
@@ -61,16 +61,19 @@ def visible_examples(task: Function, solution: Callable[..., Any]) -> list[list[
     return found
 
 
-def store_examples(assignment: str) -> None:
-    """Eight digits are more than the checks compare."""
-    examples = {
-        task.name: visible_examples(task, solutions(assignment)[task.name])
-        for task in tasks.ASSIGNMENTS[assignment][1]
-        if isinstance(task, Function)
-    }
+def _rounded(examples: Any, digits: int) -> Any:
     text = json.dumps(examples, default=np.ndarray.tolist)
-    rounded = json.loads(text, parse_float=lambda number: float(f"{float(number):.8g}"))
-    packed = gzip.compress(json.dumps(rounded, separators=(",", ":")).encode(), mtime=0)
+    return json.loads(text, parse_float=lambda number: float(f"{float(number):.{digits}g}"))
+
+
+def store_examples(assignment: str) -> None:
+    """Only as many digits as the checks need, which keeps the files small."""
+    stored = {}
+    for task in tasks.ASSIGNMENTS[assignment][1]:
+        if isinstance(task, Function):
+            examples = visible_examples(task, solutions(assignment)[task.name])
+            stored[task.name] = _rounded(examples, 15 if task.is_derivative else 8)
+    packed = gzip.compress(json.dumps(stored, separators=(",", ":")).encode(), mtime=0)
     (STORED / f"{assignment}.json.gz").write_bytes(packed)
 
 

@@ -21,6 +21,7 @@ from dipkit._marking.answers import (
     arguments,
     as_code,
     call,
+    need,
     read,
     shown,
 )
@@ -86,7 +87,7 @@ class Task:
         return f"{text}\n\n*You may use* {self._may_use()}. *Points:* {points}."
 
     def _may_use(self) -> str:
-        return "any library"
+        return "any library. To experiment, `mine.data` is the argument that your function gets"
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,6 +98,8 @@ class Function(Task):
     returns: Sequence[Form]
     #: The names in dipkit that she may call.
     allowed: Sequence[str] = ()
+    #: It must be right to 12 digits, which an estimate from a small nudge is not.
+    is_derivative: bool = False
 
     def _may_use(self) -> str:
         return ", ".join(["NumPy", *(f"`dk.{name}`" for name in self.allowed)])
@@ -130,8 +133,12 @@ class Function(Task):
         try:
             result = call(function, arguments(case), allowed)
             returned = f"\nReturned: {shown(result)}"
-            if not agree(read(result, self.returns, case, expected), expected):
+            found = read(result, self.returns, case, expected)
+            if not agree(found, expected):
                 raise CheckError("Wrong answer.")
+            if self.is_derivative:
+                error = abs(found[0] - expected[0]).max() / abs(expected[0]).max()
+                need(error < 1e-12, f"It is close, but off by {error:.0e}. Differentiate exactly.")
         except CheckError as fault:
             right = shown(tuple(expected) if len(expected) > 1 else expected[0])
             code = as_code(self.name, case)

@@ -116,6 +116,22 @@ def test_printing_warning_and_other_containers_cost_nothing():
     assert checked("label", noisy, hidden=True)[0] == 3
 
 
+@pytest.mark.parametrize("step", [1e-3, 1e-4, 1e-5, 1e-6, 1e-7])
+def test_a_gradient_from_nudges_earns_nothing(step):
+    def loss(x, a, b, c):
+        z = np.log(x)
+        dip = (abs((c - a) * (z[b] - z[a]) / (z[c] - z[a]) - (b - a)) + 1) / (2 * len(x))
+        return np.sqrt(dip) + 0.2 * (2 * z[b] - z[a] - z[c]) ** 2
+
+    def nudged(x, *ranks):
+        nudges = step * np.eye(len(x))
+        return [(loss(x + e, *ranks) - loss(x - e, *ranks)) / (2 * step) for e in nudges]
+
+    points, said = checked("value_gradient", nudged)
+    assert points == 0
+    assert "It is close" in said
+
+
 def test_a_shortcut_is_refused():
     points, said = checked("uniform_distance", lambda x: stats.kstest(x, "uniform").statistic)
     assert points == 0

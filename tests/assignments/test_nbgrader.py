@@ -36,11 +36,10 @@ pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("nbgrader")]
 SECOND = NAMES[1]
 
 
-def nbgrader(folder, *arguments, status=0, user=None):
+def nbgrader(folder, *arguments, status=0):
     # nbgrader looks for its own helper programs on the PATH.
     path = os.path.dirname(sys.executable) + os.pathsep + os.environ["PATH"]
     env = {**os.environ, "PATH": path, "JUPYTER_CONFIG_DIR": str(folder.parent / "config")}
-    env |= {"JUPYTERHUB_USER": user} if user else {}
     command = [sys.executable, "-m", "nbgrader", *arguments]
     done = subprocess.run(command, cwd=folder, env=env, capture_output=True, text=True)
     assert done.returncode == status, done.stderr
@@ -107,14 +106,13 @@ def course(tmp_path_factory):
     for student, typed, answers in [
         ("slip", "Example", worked | own_words),
         ("copier", "copier", worked | own_words),
-        ("careless copier", EXAMPLE, worked | own_words),
+        ("careless-copier", EXAMPLE, worked | own_words),
         ("mistaken", EXAMPLE, mistaken),
     ]:
-        student = student.replace(" ", "-")
         (home := root / student).mkdir()
-        nbgrader(home, "fetch_assignment", SECOND, user=student)
+        nbgrader(home, "fetch_assignment", SECOND)
         work(home / SECOND, typed, answers)
-        nbgrader(home, "submit", SECOND, user=student)
+        nbgrader(home, "submit", SECOND, f"--CourseDirectory.student_id={student}")
     nbgrader(course, "collect", SECOND)
 
     stopped = nbgrader(course, "autograde", SECOND, status=1)
@@ -154,12 +152,12 @@ def test_parts_earn_their_points(course):
 @pytest.mark.parametrize("student", ["mistaken", "copier"])
 def test_the_feedback_says_what_failed_and_holds_no_solution(student, course):
     home = course.parent / student
-    nbgrader(home, "fetch_feedback", SECOND, user=student)
+    nbgrader(home, "fetch_feedback", SECOND, f"--CourseDirectory.student_id={student}")
     (page,) = home.glob(f"{SECOND}/feedback/*/{SECOND}.html")
     markup = page.read_text(encoding="utf-8")
     text = " ".join(html.unescape(re.sub("<[^>]*>", "", markup)).split())
     assert all(words in text for words in ["Expected:", "Returned:", "the heart of UniDip"])
-    assert "Traceback" not in text
+    assert "most recent call last" not in text
     assert 'class="dipkit-still ' in markup
 
     def lines(*texts):

@@ -68,12 +68,14 @@ def _paste(cells, at):
 
 
 DAMAGE = {
-    "answer 'triangle_dip' under \"3. From a triangle to the dip (4 points)\" is duplicated, in cells "
-    "13 and 14. Put the text to be marked into cell 13": lambda cells: _paste(cells, CHECK),
+    "answer 'triangle_dip' under \"3. From a triangle to the dip (4 points)\" is duplicated, "
+    "in cells 13 and 14. Put the text to be marked into cell 13": lambda cells: _paste(
+        cells, CHECK
+    ),
     "to be marked into cell 14": lambda cells: _paste(cells, ANSWER),
     "Merge Selected Cells": lambda cells: cells.insert(CHECK, cells[ANSWER]),
-    "check 'triangle_dip-test' under \"3. From a triangle to the dip (4 points)\" was deleted, or has "
-    "lost its metadata. Copy that cell from release": lambda cells: cells.pop(CHECK),
+    "check 'triangle_dip-test' under \"3. From a triangle to the dip (4 points)\" was deleted, "
+    "or has lost its metadata. Copy that cell from release": lambda cells: cells.pop(CHECK),
     "and move the student's answer into it": lambda cells: cells[ANSWER].metadata.clear(),
     "cell 13, has become a raw cell": lambda cells: cells[ANSWER].update(cell_type="raw"),
     "Change it back to markdown": lambda cells: cells[-2].update(cell_type="code"),

@@ -31,7 +31,8 @@ VALUES = Function(
 
     A small move changes no rank. Differentiate the loss on paper, and return its gradient by `x`:
     one entry for each of the $n$ values. Do so for whichever three ranks you are given. The term
-    between the bars will not be 0. A small nudge to one value is a good way to check your formula.
+    between the bars will not be 0. A small nudge to one value is a good way to check your formula,
+    but too rough to be the answer, which must be right to 12 digits.
     """,
     {
         "encoder": {"log": r"$\ln x_i$", "root": r"$\sqrt{x_i}$", "ratio": "$x_i / (10 + x_i)$"},
@@ -55,6 +56,7 @@ VALUES = Function(
         Inputs("a middle corner below the line", 1, lambda rng: _triangle(rng, False)),
     ],
     [Form("an entry for each value")],
+    is_derivative=True,
 )
 
 
@@ -79,7 +81,8 @@ AXIS = Function(
     The values are in the order of the rows. The array `slopes` is in another: `slopes[r]` is the
     derivative of the dip by the value of rank `r`, so `slopes[0]` belongs to the smallest value.
 
-    The loss is the dip plus 0.1 times <<decay>>. Return its gradient by `w`.
+    The loss is the dip plus 0.1 times <<decay>>. Return its gradient by `w`. It must be right to 12
+    digits, so an estimate from a small nudge will not do.
     """,
     {
         "prepare": {
@@ -110,6 +113,7 @@ AXIS = Function(
         Inputs("more columns", 1, lambda rng: _projection(rng, 4, rng.randint(3, 5))),
     ],
     [Form("an entry for each column of X")],
+    is_derivative=True,
 )
 
 

@@ -126,7 +126,7 @@ def _two_peaks(rng: Random, start: int, sizes: tuple[int, int, int]) -> Case:
 VALLEY = Function(
     "valley",
     """
-    `x` is an array of sorted, distinct values with two peaks. Find the valley between them, by a
+    `x` is an array of sorted, distinct values that runs from one peak to the next. Find the valley between them, by a
     rule that is a cousin of UniSplit's.
 
     1. Drop the <<trim>> outermost at each end. Give the $n$ values that are left the ranks 0 to
