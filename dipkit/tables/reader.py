@@ -89,8 +89,12 @@ def read_table(
         check_choice("decimal", decimal, (".", ","))
     if delimiter is not None and (len(str(delimiter)) != 1 or delimiter in '"\r\n'):
         raise ValueError(f"delimiter must be one character, such as ';', not {delimiter!r}.")
-    with Path(path).expanduser().open("rb") as file:
-        contents = file.read(MAX_BYTES + 1)
+    try:
+        with Path(path).expanduser().open("rb") as file:
+            contents = file.read(MAX_BYTES + 1)
+    except FileNotFoundError as error:
+        remedy = f"No such file. Put it into {Path.cwd()}, or give its whole path"
+        raise FileNotFoundError(error.errno, remedy, error.filename) from None
     options = Options(columns, missing, header, delimiter, decimal, encoding, sheet)
     table = parse_table(contents, Path(path).name, options, Path(path).expanduser().resolve())
     if table.notes:

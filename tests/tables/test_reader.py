@@ -200,3 +200,9 @@ def test_a_table_without_any_number_is_refused():
 def test_an_unnamed_first_column_that_is_not_data_gets_a_clear_message():
     with pytest.raises(ValueError, match="No numbers are left"):
         parse(")\n1\t2581199\n1,7;3\n", missing="keep", header=True, delimiter="1")
+
+
+def test_a_missing_file_names_the_folder_that_was_searched(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(FileNotFoundError, match=rf"Put it into .*{tmp_path.name}.*'mine\.csv'"):
+        dk.read_table("mine.csv")

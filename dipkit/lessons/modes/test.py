@@ -156,9 +156,10 @@ class ModeTestLesson(ModesLesson, method=mode_test):
                 f"The data have more than {modes(trial.k)} ({pvalue_text(trial)}). To learn how "
                 f"many, test k = {trial.k + 1} next."
             )
+        fewer = "fewer, or " * (trial.k > 1)
         return (
             f"The test finds no more than {modes(trial.k)} ({pvalue_text(trial)}). That is no "
-            "proof: there may be fewer, or a further one that needs more data to show."
+            f"proof: there may be {fewer}a further one that needs more data to show."
         )
 
     def _written(self, record: TrialRecord, statistic: float) -> str:
