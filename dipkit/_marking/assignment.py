@@ -114,7 +114,7 @@ class Assignment:
     def data(self) -> Any:
         """The data of her "Break it"."""
         task = next(task for task in self._tasks.values() if isinstance(task, BreakIt))
-        return task.data(task.variants[task.variant_of(self.student)])
+        return task.data and task.data(task.variants[task.variant_of(self.student)])
 
     def task(self, name: str) -> Text:
         """What she is to do."""

@@ -87,7 +87,7 @@ class Task:
         return f"{text}\n\n*You may use* {self._may_use()}. *Points:* {points}."
 
     def _may_use(self) -> str:
-        return "any library. To experiment, `mine.data` is the argument that your function gets"
+        raise NotImplementedError
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,20 +159,23 @@ class BreakIt(Task):
 
     parts: Sequence[Part]
     returns: Sequence[Form]
-    #: The argument of her function, from the rules.
-    data: Callable[[Rules], Any]
+    #: The argument of her function, from the rules, if it has one.
+    data: Callable[[Rules], np.ndarray] | None
     #: Given her answer, the data and the rules, it yields once for each part that is earned.
     judge: Callable[..., Iterator[None]]
 
+    def _may_use(self) -> str:
+        return "any library" + ". To experiment, `mine.data` is your argument" * bool(self.data)
+
     def verdicts(self, function: Any, rules: Rules) -> Iterator[None]:
         """Yield for each part that is earned, and raise a CheckError at the first that is not."""
-        data = self.data(rules)
-        result = call(function, [data.copy()], None)
+        data = [self.data(rules)] if self.data else []
+        result = call(function, [array.copy() for array in data], None)
         try:
             answer = read(result, self.returns, {})
         except CheckError as fault:
             raise CheckError(f"{fault}\nReturned: {shown(result)}") from None
-        yield from self.judge(*answer, data, **rules)
+        yield from self.judge(*answer, *data, **rules)
 
 
 def distinct(rng: Random, count: int, low: int, high: int) -> np.ndarray:

@@ -88,7 +88,7 @@ def test_no_answer_and_nonsense_earn_nothing(task, defined):
     blank = defined(sources(ASSIGNMENT_OF[task], "release")[task], task)
     assert "Not answered yet" in checked(task, blank)[1]
     assert "must be a function" in checked(task, 7)[1]
-    assert "Keep the given `def` line" in checked(task, lambda: 0)[1]
+    assert "Keep the given `def` line" in checked(task, lambda *, extra: 0)[1]
     for value in [None, 0, "", {}, [], ([], []), (0, 0), [[0, 0]], np.zeros((0, 3)), 1j, [10**400]]:
         assert checked(task, lambda *_, value=value: value)[0] == 0
 

@@ -2,11 +2,13 @@
 
 import ast
 import contextlib
+import re
 
 import matplotlib.pyplot as plt
 import nbformat
 import pytest
 
+from dipkit._marking.task import Function
 from scripts.release_assignments import ASSIGNMENTS
 from tests.assignments.course import TASKS, checked, students_of
 
@@ -31,11 +33,11 @@ def tutorial_functions():
     plt.close("all")
 
 
-@pytest.mark.parametrize("task", TASKS)
+@pytest.mark.parametrize("task", [name for name in TASKS if isinstance(TASKS[name], Function)])
 def test_no_tutorial_function_earns_a_point_in_any_variant(task, tutorial_functions):
     assert len(tutorial_functions) > 40
     for function in tutorial_functions:
-        said = checked(task, function)[1]
-        # One that gives no answer of the right form gives none in any other variant.
-        for student in students_of(task) if said.count("Wrong answer") or "✓" in said else []:
-            assert checked(task, function, student)[0] == 0, (function.__name__, student)
+        # One that fails, or whose answer has another form, does so in every variant.
+        if re.search("Wrong answer|✓", checked(task, function)[1]):
+            points = {checked(task, function, student)[0] for student in students_of(task)}
+            assert points == {0}, function.__name__

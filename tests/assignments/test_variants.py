@@ -61,8 +61,7 @@ def test_one_wrong_rule_fails_before_she_hands_in(task):
     own = rules_of(task, "ada")
     for slot, choices in TASKS[task].slots.items():
         for choice in [choice for choice in choices if choice != own[slot]][:2]:
-            if task != "decoy" or slot not in ("angle", "turn"):  # those are in her data
-                assert checked(task, solution(task, own | {slot: choice}), "ada")[0] == 0, choice
+            assert checked(task, solution(task, own | {slot: choice}), "ada")[0] == 0, choice
 
 
 def copied_points(name, copier, classmate, adapts):
@@ -115,7 +114,7 @@ def test_each_variant_has_its_own_words(task):
 
 def test_an_id_keeps_its_rules_in_every_release():
     rules = repr([rules_of(task, student) for task in TASKS for student in ("ada", "s-17", "zoë")])
-    assert hashlib.sha256(rules.encode()).hexdigest()[:12] == "672609de230b"
+    assert hashlib.sha256(rules.encode()).hexdigest()[:12] == "f7d7a9d2789a"
 
 
 def test_marking_goes_by_the_folder():

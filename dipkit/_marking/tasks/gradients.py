@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 import dipkit as dk
-from dipkit._marking.answers import Case, Form, need
+from dipkit._marking.answers import Case, Form, need, shown
 from dipkit._marking.task import BreakIt, Function, Inputs, Part, Random, distinct
 
 
@@ -171,8 +171,18 @@ CLIMB = Function(
 
 
 def _judge(
-    P: np.ndarray, Q: np.ndarray, axes: np.ndarray, hide: str, modes: int, place: str, **_: int
+    P: np.ndarray,
+    Q: np.ndarray,
+    angle: int,
+    turn: int,
+    hide: str,
+    modes: int,
+    place: str,
+    tilt: str,
+    widest: str,
 ) -> Iterator[None]:
+    radians = np.radians([angle, angle + turn])
+    axes = np.c_[np.cos(radians), np.sin(radians)]
     sizes = f"P has {len(P)} points and Q has {len(Q)}."
     need(min(len(P), len(Q)) >= 10 and len(P) + len(Q) <= 2000, sizes)
     (p, p_decoy), (q, q_decoy) = axes @ P.T, axes @ Q.T
@@ -191,21 +201,24 @@ def _judge(
     wanted = {"first": [0], "last": [modes - 1], "all": list(range(modes))}
     need(of_p == wanted["all"], f"Along v, P has points only in the clusters {of_p}.")
     need(of_q == wanted[place], f"Along v, Q is in the clusters {of_q}, not {wanted[place]}.")
+    widths = np.array([np.ptp(decoy[labels == j]) for j in range(modes)])
+    widths_first = widths if widest == "first" else widths[::-1]
+    need(
+        widths_first[0] >= 2 * widths_first[1:].max(), f"Along v the clusters span {shown(widths)}."
+    )
+    r = np.corrcoef(p, p_decoy)[0, 1]
+    fits = {"up": r >= 0.5, "down": r <= -0.5, "none": abs(r) <= 0.1}[tilt]
+    need(fits, f"In P, the positions along u and v have the correlation {r:.2f}.")
     yield
     need(dk.dip(decoy) >= 0.05, f"The dip along v is {dk.dip(decoy):.3f}.")
     yield
 
 
-def _axes(angle: float, turn: float) -> np.ndarray:
-    radians = np.radians([angle, angle + turn])
-    return np.c_[np.cos(radians), np.sin(radians)]
-
-
 DECOY = BreakIt(
     "decoy",
     """
-    Climbing the dip finds the deepest valley, which need not be the one between the groups. The
-    rows of `axes` are two directions of length 1 in the plane: u at <<angle>> degrees, and v
+    Climbing the dip finds the deepest valley, which need not be the one between the groups. Take
+    two directions of length 1 in the plane: u at <<angle>> degrees anticlockwise from the first axis, and v
     <<turn>> degrees further. "Along u" means the dot product with u. Return two arrays `P` and
     `Q`, with points as rows: at least 10 in each, and at most 2000 in all.
 
@@ -213,6 +226,8 @@ DECOY = BreakIt(
       even though <<hide>>.
     - Along v, `dk.UniSplit(alpha=0.01, ties="keep")` finds <<modes>> clusters in them together. P
       has points in each, and Q <<place>>.
+    - Of these clusters, the one with the <<widest>> values spans at least twice as much as any other.
+    - Within P, the correlation (`np.corrcoef`) of the positions along u and along v is <<tilt>>.
     """,
     {
         "angle": tuple(range(10, 360, 30)),
@@ -227,10 +242,12 @@ DECOY = BreakIt(
             "last": "only in the one with the largest values",
             "all": "also in each",
         },
+        "widest": {"first": "smallest", "last": "largest"},
+        "tilt": {"up": "at least 0.5", "down": "at most -0.5", "none": "between -0.1 and 0.1"},
     },
     [Part("meeting these conditions", 2), Part("a dip of at least 0.05 along v", 1)],
     [Form("P, with rows of two numbers,", (None, 2)), Form("Q, likewise", (None, 2))],
-    lambda rules: _axes(rules["angle"], rules["turn"]),
+    None,
     _judge,
 )
 

@@ -18,13 +18,14 @@ DISTANCE = Function(
     the first, and jumps by $1/n$ at each.
 
     1. The uniform distribution function is a line that rises from 0 to 1 between <<line>>.
+       The *ends* are the first value and the last.
     2. The *deviation* at a value is <<deviation>>.
     3. Take <<summary>> of the $n$ deviations.
     4. Return it <<scale>>.
     """,
     {
         "line": {
-            "ends": "the first value and the last",
+            "tenth": "the two ends, each moved outwards by a tenth of the distance between them",
             "zero": "0 and the last value",
             "gap": "the two ends, each moved outwards by the mean gap between neighbours",
             "own": "the two ends, each moved outwards by the gap to its own neighbour",

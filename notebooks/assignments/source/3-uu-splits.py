@@ -6,7 +6,7 @@ import numpy as np
 def uniform_distance(x, *, line, deviation, summary, scale):
     n, gaps = len(x), np.diff(x)
     low, high = {
-        "ends": (x[0], x[-1]),
+        "tenth": (x[0] - np.ptp(x) / 10, x[-1] + np.ptp(x) / 10),
         "zero": (0, x[-1]),
         "gap": (x[0] - gaps.mean(), x[-1] + gaps.mean()),
         "own": (x[0] - gaps[0], x[-1] + gaps[-1]),

@@ -94,10 +94,16 @@ def climb(X, w, rate, steps, *, push, memory, schedule, result):
     return w / np.linalg.norm(w)
 
 
-def decoy(axes, *, angle, turn, hide, modes, place):
+def decoy(*, angle, turn, hide, modes, place, widest, tilt):
     """Choose each point's places along u and v, and solve for its coordinates."""
     n, m, gap = (300, 300, 2) if hide == "equal" else (600, 12, 110)
     along_u = np.r_[np.linspace(0, 100, n), 100 + gap + np.linspace(0, 100, m)]
     of_q = {"first": np.zeros(m), "last": np.full(m, modes - 1), "all": np.arange(m) % modes}[place]
-    along_v = 10 * np.r_[np.arange(n) % modes, of_q] + np.arange(n + m) * 0.618034 % 1
+    rising = np.arange(n) * modes // n
+    of_p = {"up": rising, "down": rising[::-1], "none": np.arange(n) % modes}[tilt]
+    clusters = np.r_[of_p, of_q]
+    widths = np.where(clusters == (0 if widest == "first" else modes - 1), 2.5, 1)
+    along_v = 20 * clusters + widths * (np.arange(n + m) * 0.618034 % 1)
+    radians = np.radians([angle, angle + turn])
+    axes = np.c_[np.cos(radians), np.sin(radians)]
     return np.split(np.linalg.solve(axes, [along_u, along_v]).T, [n])
