@@ -101,6 +101,18 @@ def false_alarms() -> Rows:
         yield row
 
 
+def step() -> Rows:
+    """Why a flat law with a step raises false alarms: 300 samples, on either scale."""
+    for n in (30, 200, _N):
+        rng = np.random.default_rng(0)
+        X = [rng.random(n) * np.where(rng.random(n) < 0.3, 0.05, 1) for _ in range(300)]
+        shares = {
+            "logarithms taken": np.mean([_quiet(x).scale == "log" for x in X]),
+            "false alarms, linear": np.mean([_quiet(x, scale="linear").k > 1 for x in X]),
+        }
+        yield {"n": n} | {title: f"{share:.0%}" for title, share in shares.items()}
+
+
 def small_samples() -> Rows:
     """Two equal normals, 4 apart: how often more than one mode is found, in 2000 samples."""
     for n in (30, 50, 80):
