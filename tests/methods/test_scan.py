@@ -2,6 +2,7 @@
 
 import math
 import pickle
+import warnings
 
 import numpy as np
 import pytest
@@ -249,3 +250,11 @@ def test_a_shift_moves_the_places_and_they_print_apart(rng):
     near, far = dk.locate_modes(x), dk.locate_modes(1.7e9 + x)
     np.testing.assert_allclose(far.mode_intervals - 1.7e9, near.mode_intervals, atol=1e-3)
     assert all(f"{mode:.0f}"[:9] in repr(far) for mode in far.modes)
+
+
+def test_modes_that_only_the_logarithms_have_are_named_as_such(rng):
+    x = rng.random(2000) * np.where(rng.random(2000) < 0.3, 0.05, 1)
+    with pytest.warns(dk.DipkitWarning, match="logarithms have 2 modes. As given, they have 1"):
+        assert dk.locate_modes(x, alpha=0.001).scale == "log"
+    with warnings.catch_warnings(action="error"):
+        assert [dk.locate_modes(x, alpha=0.001, scale=s).k for s in ("linear", "log")] == [1, 2]

@@ -149,6 +149,7 @@ def locate_modes(
     scale : {"auto", "linear", "log"}
         Whether the scan counts the modes of the values or of their logarithms. "auto" takes the
         logarithms if the middle 90% of the values span two decades, and they clearly show more.
+        It warns if the values as given have only one.
     alpha, ties, resolution, counts, weights, nan_policy, axis, n_resamples, random_state, n_jobs
         As for `mode_test`.
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from dipkit.intake.notices import warn
 from dipkit.intake.sample import Sample, prepare
 from dipkit.methods.modes.data import (
     Intake,
@@ -51,12 +52,23 @@ def locate_by_scan(found: Intake, k: int, most: int, alpha: float) -> Run[Groups
             break
         scan = scan.cut_at(cut)
 
+    if is_log and not k and found.params["scale"] == "auto":
+        _warn_if_one_mode_as_given(found, scan.k, alpha)
     placed = (*state, scan, pvalues, outline(data, scan.cuts))
     yield Step(PeaksPlaced(*placed))
     for number in range(scan.k - 1):
         yield Step(CutPlaced(*placed, number))
     yield Step(last := GroupsLabelled(*placed))
     return last
+
+
+def _warn_if_one_mode_as_given(found: Intake, count: int, alpha: float) -> None:
+    if count > 1 and count_by_scan(found, found.sample, 2, alpha) == 1:
+        warn(
+            "The answer depends on the scale. The values span decades, and their logarithms have "
+            f'{count} modes. As given, they have 1. Pass scale="log" if ratios are what matters, '
+            'or scale="linear" if differences are.'
+        )
 
 
 def cut_into(k: int, state: tuple[Sample, bool], scan: Scan) -> Run[Scan]:
