@@ -49,7 +49,7 @@ def check_the_tour(lab, programs, path="01-tour.ipynb"):
         notebook.command("notebook:run-all-cells")
         widget = notebook.widget(1)
         widget.press("Next step")
-        expect(widget.status).to_contain_text("p = 0.0169")
+        expect(widget.status).to_contain_text("p < 0.0001")
         widget.press("Last step")
         expect(widget.status).to_contain_text("Found 2 clusters")
         assert notebook.python("print(dk.__file__)").startswith(str(programs.parent))
