@@ -60,10 +60,18 @@ def _numbered_entry(path: Path) -> str:
     return f"{path.stem.partition('-')[0].lstrip('0')}. {title.replace('`', '')} <{path.stem}>"
 
 
+def _in_reading_order() -> list[Path]:
+    """The tutorials as the start page's map lists them, which their numbers do not follow."""
+    start = nbformat.read(START_PAGE, as_version=4).cells[0].source
+    units = start.partition("## The map of the course")[2]
+    others = (path for path in TUTORIALS if path != START_PAGE)
+    return sorted(others, key=lambda path: units.index(f"({path.name})"))
+
+
 def _write_tutorial(path: Path, sources: Path) -> None:
     notebook = as_page(with_outputs(path))
     if path == START_PAGE:
-        others = (_numbered_entry(other) for other in TUTORIALS if other != path)
+        others = map(_numbered_entry, _in_reading_order())
         link = "## Glossary\n\nThe [glossary](../glossary.md) has a page of its own.\n"
         notebook.cells[-1].source = link + _contents(others)
     nbformat.write(notebook, sources / "notebooks" / path.name)
