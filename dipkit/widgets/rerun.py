@@ -129,7 +129,7 @@ def _verdict(old: Cursor, new: Cursor) -> str:
     is_kept, told = before.own_answer == after.own_answer, new.lesson.tell(new.step)
     if not isinstance(told, Argument) or told.rejects is None:
         answer = "yes" if after.own_answer else "no"
-        return f"its answer here is {'still' if is_kept else 'state'} {answer}"
+        return f"its answer here is {'still' if is_kept else 'now'} {answer}"
     if told.rejects:
-        return f"this test {'still' if is_kept else 'state'} rejects"
+        return f"this test {'still' if is_kept else 'now'} rejects"
     return f"this test {'still does not reject' if is_kept else 'no longer rejects'}"

@@ -34,6 +34,23 @@ def test_a_control_keeps_the_decision_and_the_zoom_and_says_what_changed(waiting
     assert (waiting.params["alpha"], waiting._frame["note"]) == (0.05, "")
 
 
+def test_a_verdict_that_turns_back_is_told_as_new(waiting):
+    waiting.next()
+    for alpha in ("0.01", "0.05"):
+        do(waiting, "choose", name="alpha", value=alpha)
+    assert waiting._frame["note"].startswith("alpha 0.01 to 0.05: this test now rejects, and")
+
+
+def test_an_answer_that_turns_is_told_as_new(bumps):
+    def wide(x, least=5.0):
+        return np.full(len(x), dk.ask("Is it wide?", np.ptp(x) > least), int)
+
+    widget = dk.explore(wide, bumps)
+    widget.index = next(step.index for step in widget.trace if step.decision)
+    do(widget, "choose", name="least", value="50")
+    assert "its answer here is now no" in widget._frame["note"]
+
+
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("name", METHODS)
 def test_the_last_step_stays_the_last(name, faithful):
