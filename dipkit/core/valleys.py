@@ -62,7 +62,7 @@ def count_valleys(x: Array, level: float, depth: float) -> int:
 
 @kernel(reads(f8), i8)
 def next_sparse_valley(x: Array, first: int) -> int:
-    """The index after the next few gaps that are far wider than usual and than both sides, or -1."""
+    """The index after the next few gaps that are far wider than usual and than each side, or -1."""
     quarter = len(x) // 4
     sparse = _SPARSE * _FEW_GAPS * (x[len(x) - 1 - quarter] - x[quarter]) / (2 * quarter + 1)
     peak, valley = math.inf, 0.0
