@@ -20,7 +20,7 @@ from dipkit._marking.task import Example, Function, Random
 
 ASSIGNMENTS = Path(__file__).parents[1] / "notebooks" / "assignments"
 STAGES = (preprocessors.LockCells, preprocessors.ClearSolutions, preprocessors.ComputeChecksums)
-FEWEST_EXAMPLES = 6
+FEWEST_EXAMPLES = 16
 
 
 def student_version(source: Path) -> nbformat.NotebookNode:

@@ -90,7 +90,8 @@ def read(result: Any, forms: Sequence[Form], case: Case, expected: Answer | None
         things = [result] if len(forms) == 1 else result
         is_sequence = isinstance(things, tuple | list) or getattr(things, "ndim", 0) > 0
         if not is_sequence or len(things) != len(forms):
-            raise ValueError(f"These are not {len(forms)} things.")
+            found = len(things) if is_sequence else 1
+            raise ValueError(f"It must have {len(forms)} parts, and has {found}.")
         shapes = [a.shape for a in expected] if expected else [()] * len(forms)
         return [_as_array(*each, case) for each in zip(things, forms, shapes, strict=True)]
     except ValueError as fault:
@@ -125,7 +126,7 @@ def _as_array(thing: Any, form: Form, expected_shape: tuple[int, ...], case: Cas
 def _size(shape: tuple[int | None, ...]) -> str:
     lengths = ", ".join("any" if n is None else str(n) for n in shape)
     if len(shape) == 1:
-        return "a row of numbers" if shape[0] is None else f"a row of {lengths}"
+        return "a row of numbers" if shape[0] is None else f"a length of {lengths}"
     return f"the shape ({lengths})" if shape else "one number"
 
 

@@ -13,13 +13,13 @@ import warnings
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 import dipkit as dk
 from dipkit._marking.answers import CheckError
-from dipkit._marking.task import BreakIt, Example, Function, Task
+from dipkit._marking.task import BreakIt, Example, Function, Inputs, Task
 from dipkit._marking.tasks import ASSIGNMENTS
 from dipkit.exercises.dice import Dice
 
@@ -29,6 +29,8 @@ STORED = Path(__file__).parent / "tasks" / "examples"
 #: In the course's folder. Its rows are: assignment, student, the ID to mark her by.
 DECISIONS = "variants.csv"
 _FURTHER_CASES, _FIRST_HIDDEN_SEED = 20, 1_000_000
+#: To fail this few of the further cases is a slip that she had no way to see, and costs little.
+_FEW_FAILURES, _PRICE_OF_A_SLIP = 5, 0.5
 
 
 def plain_id(text: str) -> str:
@@ -70,6 +72,13 @@ class Score(float):
 
     def _repr_pretty_(self, printer: Any, _: bool) -> None:
         printer.text(repr(self))  # whatever %precision says
+
+
+class Verdict(NamedTuple):
+    """What one part earns, and what is amiss with it."""
+
+    points: float
+    fault: str = ""
 
 
 class Assignment:
@@ -145,44 +154,57 @@ class Assignment:
 
     def check(self, name: str, function: Any) -> Score:
         """Say how each part fares. No points at all is an error, which nbgrader scores 0."""
-        task, earned, report = self._tasks[name], 0, []
+        task, verdicts, report = self._tasks[name], list[Verdict](), []
         with warnings.catch_warnings(action="ignore"):
-            faults = list(self._faults(task, function))
+            for verdict in self._verdicts(task, function):
+                verdicts.append(verdict)
+                if not verdicts[0].points:
+                    break
         for number, part in enumerate(task.parts):
             title = f"{part.title[0].upper()}{part.title[1:]}"
-            if number >= len(faults):
+            if number >= len(verdicts):
                 report.append(f"- {title}: 0 of {part.points}, until the first part is right.")
-            elif fault := faults[number]:
-                report += [f"✗ {title}: 0 of {part.points}.", textwrap.indent(fault, "  ")]
-            else:
-                report.append(f"✓ {title}: {part.points} of {part.points}.")
-                earned += part.points
+                continue
+            points, fault = verdicts[number]
+            report.append(f"{'✗' if fault else '✓'} {title}: {points:g} of {part.points}.")
+            report += [textwrap.indent(fault, "  ")] * bool(fault)
+        earned = sum(verdict.points for verdict in verdicts)
         return _score(earned, sum(part.points for part in task.parts), report)
 
-    def _faults(self, task: Task, function: Any) -> Iterator[str]:
-        """For each part that counts, what is amiss, if anything."""
+    def _verdicts(self, task: Task, function: Any) -> Iterator[Verdict]:
         variant = task.variant_of(self.student)
         if isinstance(task, BreakIt):
-            verdicts = task.verdicts(function, task.variants[variant])
+            earned = task.verdicts(function, task.variants[variant])
         for number, part in enumerate(task.parts):
             try:
                 if isinstance(task, Function):
-                    for example in self._examples(task, variant, number):
-                        task.try_on(function, part, example)
+                    for seed, answer in _stored(self.name)[task.name][variant][number]:
+                        task.try_on(function, part, (seed, [np.array(a, float) for a in answer]))
+                    yield self._further_verdict(task, part, function)
                 else:
-                    next(verdicts)
-                yield ""
+                    next(earned)
+                    yield Verdict(part.points)
             except CheckError as fault:
-                yield str(fault)
-                if number == 0:
-                    return
+                yield Verdict(0, str(fault))
 
-    def _examples(self, task: Function, variant: int, number: int) -> Iterator[Example]:
-        for seed, answer in _stored(self.name)[task.name][variant][number]:
-            yield seed, [np.array(thing, float) for thing in answer]
+    def _further_verdict(self, task: Function, part: Inputs, function: Any) -> Verdict:
+        """Inputs that she has not seen tell a function from a list of the visible answers."""
+        faults = []
+        for example in self._further_examples(task, part):
+            try:
+                task.try_on(function, part, example)
+            except CheckError as fault:
+                faults.append(fault)
+        if not faults:
+            return Verdict(part.points)
+        points = part.points - _PRICE_OF_A_SLIP if len(faults) <= _FEW_FAILURES else 0
+        tally = f"It fails {len(faults)} of {_FURTHER_CASES} further inputs, such as this one."
+        return Verdict(points, f"{tally}\n{faults[0]}")
+
+    def _further_examples(self, task: Function, part: Inputs) -> Iterator[Example]:
         if self._solutions:
-            solution, rules = self._solutions[task.name], task.variants[variant]
-            further = task.examples(solution, task.parts[number], rules, _FIRST_HIDDEN_SEED)
+            rules = task.variants[task.variant_of(self.student)]
+            further = task.examples(self._solutions[task.name], part, rules, _FIRST_HIDDEN_SEED)
             yield from itertools.islice(further, _FURTHER_CASES)
 
 

@@ -80,7 +80,8 @@ class Task:
 
         def words(slot: re.Match[str]) -> str:
             choices, choice = self.slots[slot[1]], rules[slot[1]]
-            return f"**{choices[choice] if isinstance(choices, Mapping) else choice}**"
+            rule = str(choices[choice] if isinstance(choices, Mapping) else choice)
+            return "**" + re.sub(r"\$(.+?)\$", r"$\\boldsymbol{\1}$", rule) + "**"
 
         text = re.sub(r"<<(\w+)>>", words, inspect.cleandoc(self.text))
         points = "; ".join(f"{part.points} for {part.title}" for part in self.parts)

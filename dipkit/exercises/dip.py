@@ -183,7 +183,7 @@ def _ending(x: Array, second: DipState, last: DipState, verdict: str) -> Iterato
         Number(width, 0.05),
         _GAP_RULE,
         f"The gaps are {_each(x, _gaps(x, second))}.",
-        f"So far h = {written(height)}. The new hulls are drawn.",
+        f"So far h = {written(height)}. The picture already has the new hulls.",
         hulls,
         [gap],
     )

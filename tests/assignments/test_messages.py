@@ -3,6 +3,7 @@
 import sys
 import textwrap
 import warnings
+from itertools import islice
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from scipy import stats
 import dipkit as dk
 from dipkit._marking import Assignment
 from dipkit._marking.answers import CheckError, shown
+from dipkit._marking.task import Random
 from dipkit.exercises.marking import right_answers
 from tests.assignments.course import (
     ASSIGNMENT_OF,
@@ -21,6 +23,7 @@ from tests.assignments.course import (
     outcome,
     rules_of,
     solution,
+    solutions,
     sources,
 )
 
@@ -46,7 +49,11 @@ def defined(tmp_path):
         ("    return labels", "            return labels", "Wrong answer."),
         (" & ", " | ", "Wrong answer."),
         ("return labels", "pass", "Badly formed answer. Your function returned None."),
-        ("return labels", "return labels[1:]", "a row of 8, where the task asks for a row of 9"),
+        (
+            "return labels",
+            "return labels[1:]",
+            "a length of 8, where the task asks for a length of 9",
+        ),
         ("return labels", "return labels[:, None]", "It has the shape (9, 1)"),
         ("return labels", "return labels / 2", "is no whole number"),
         ("return labels", "return labels >= 0", "where numbers belong"),
@@ -99,6 +106,22 @@ def test_a_fault_at_the_edges_costs_only_that_part(defined):
     )
     assert points == 2
     assert said.startswith("✓ Sorted values among three intervals: 2 of 2.\n✗ Unsorted")
+
+
+@pytest.mark.parametrize(("failures", "points"), [(0, 3), (1, 2.5), (5, 2.5), (6, 0)])
+def test_a_slip_that_she_could_not_see_costs_half_a_point(failures, points):
+    task = TASKS["label"]
+    further = task.examples(solutions("2-unidip")["label"], task.parts[0], RIGHT.keywords, 10**6)
+    unlucky = [task.parts[0].make(Random(seed))["x"] for seed, _ in islice(further, failures)]
+
+    def label(x, intervals):
+        slips = any(np.array_equal(x, other) for other in unlucky)
+        return np.full(len(x), -1) if slips else RIGHT(x, intervals)
+
+    assert checked("label", label)[0] == 3
+    earned, said = checked("label", label, hidden=True)
+    assert earned == points
+    assert (f"It fails {failures} of 20 further inputs" in said) == (failures > 0)
 
 
 def test_breaking_it_clumsily_earns_a_part():

@@ -28,8 +28,8 @@ HULL = Function(
     ECDF, in counts, jumps by `counts[i]` at `x[i]`.
 
     1. Give each value a point: at `x[i]`, and at the height of <<height>>.
-    2. Keep only the points <<stretch>>, with both ends included. Their heights stay. There is one
-       most frequent value and one widest gap, and at least two points are kept.
+    2. Keep only the points <<stretch>>, with both ends included. Their heights stay. No tie
+       leaves an end in doubt, and at least two points are kept.
     3. Find their <<side>>. Its *vertices* are its two ends and the points at which it bends. A
        point on a straight stretch is no vertex.
     4. Return <<result>>, from left to right.
@@ -79,11 +79,12 @@ TRIANGLE = Function(
     Find the tallest of the triangles for which all of this holds:
 
     - <<where>>;
-    - the middle point lies strictly <<side>> the line;
+    - the middle corner lies strictly <<side>> the line;
     - <<span>>.
 
     Return two numbers: the dip that it stands for, and <<also>>. If there is no such triangle,
-    return the least possible dip, $1 / (2n)$, and 0. You may simply try all triangles.
+    return the least possible dip, $1 / (2n)$, and 0. You may simply try all triangles. In the given
+    code, set `dip`, `second` (your second number) and `corners` (the three ranks, for the picture).
     """,
     {
         "where": {
@@ -142,7 +143,7 @@ PVALUE = Function(
     """,
     {
         "statistic": {
-            "halves": "the larger of two dips: that of its lower half and that of its upper half",
+            "halves": "the larger of two dips: that of its $n/2$ smallest values and that of its $n/2$ largest",
             "trimmed": "its dip without its two smallest and its two largest values",
             "folded": "the dip of the values' distances from their mean",
             "gaps": "the dip of the gaps between its sorted values",

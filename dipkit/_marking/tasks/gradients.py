@@ -187,7 +187,8 @@ def _judge(
     need(min(len(P), len(Q)) >= 10 and len(P) + len(Q) <= 2000, sizes)
     (p, p_decoy), (q, q_decoy) = axes @ P.T, axes @ Q.T
     gap, width = q.min() - p.max(), np.ptp(p)
-    need(gap >= 1 - 1e-9, f"Along u, Q begins {gap:.2f} beyond the end of P, and must by 1.")
+    ends = f"Along u, P ends at {p.max():.2f} and Q begins at {q.min():.2f}"
+    need(gap >= 1 - 1e-9, f"{ends}. Q must begin at least 1 after P ends.")
     if hide == "equal":
         need(len(P) == len(Q), sizes)
     else:
@@ -226,7 +227,7 @@ DECOY = BreakIt(
       even though <<hide>>.
     - Along v, `dk.UniSplit(alpha=0.01, ties="keep")` finds <<modes>> clusters in them together. P
       has points in each, and Q <<place>>.
-    - Of these clusters, the one with the <<widest>> values spans at least twice as much as any other.
+    - Of these clusters, the one with the <<widest>> positions spans at least twice as much as any other.
     - Within P, the correlation (`np.corrcoef`) of the positions along u and along v is <<tilt>>.
     """,
     {
@@ -238,8 +239,8 @@ DECOY = BreakIt(
         },
         "modes": (2, 3, 4),
         "place": {
-            "first": "only in the one with the smallest values",
-            "last": "only in the one with the largest values",
+            "first": "only in the one with the smallest positions along v",
+            "last": "only in the one with the largest positions along v",
             "all": "also in each",
         },
         "widest": {"first": "smallest", "last": "largest"},

@@ -151,7 +151,7 @@ MODES = Function(
             "all": "all the points in it",
             "half": "the points in it that are on their side of its middle, (low + high) / 2",
             "three": "the three points in it that are nearest to them (all, if it has fewer)",
-            "equal": "equally many points in it, the nearest to them (all, if it has fewer)",
+            "equal": "just as many points from its nearer end (all of its points, if it has fewer)",
         },
         "side": {
             "strict": "the points strictly left of the modal interval",
@@ -160,7 +160,7 @@ MODES = Function(
         "level": {
             "halved": "`alpha` in the first search, and in any other half that of the search that started it",
             "share": "`alpha` times the share of `x` that is being searched",
-            "depth": "`alpha / d`, where d is 1 in the first search, and in any other one more than in the search that started it",
+            "depth": "`alpha / d`, where d is the depth: 1 in the first search, 2 in those that it starts, and so on",
         },
     },
     [
@@ -219,7 +219,8 @@ FAR = BreakIt(
     and no two values are equal. Return the values of all three in one array.
 
     On `near` and your values together, `dk.TailoredDip(alpha=0.05, ties="keep")` must find
-    <<seen>>. A group is *found* if one of the model's `intervals_` lies within 1 of its place.
+    <<seen>>. A group is *found* if both ends of one of the model's `intervals_` lie within 1 of its
+    place.
 
     A *tight* group spans at most 0.2, and a *loose* one at least 1.5. <<hidden>>.
     """,

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 import dipkit as dk
-from dipkit._marking.answers import Case, Form, need
+from dipkit._marking.answers import Case, Form, need, shown
 from dipkit._marking.task import BreakIt, Function, Inputs, Part, Random, Rules, distinct
 
 
@@ -83,7 +83,7 @@ VOTES = Function(
        otherwise *no*.
     4. Tests take time, so stop as soon as <<stop>>.
 
-    Return the list of the dips of the samples that were voted on, in order.
+    Return the list of the dips (the test's `.statistic`) of the samples that were voted on, in order.
     """,
     {
         "size": {
@@ -93,7 +93,7 @@ VOTES = Function(
         },
         "pick": {
             "sliding": "consecutive values of its array, from position $j$ on",
-            "blocks": "consecutive values of its array, from position 0 in the first vote, and then from just after the last vote's",
+            "blocks": "consecutive values of its array: vote 0 starts at position 0, and each later vote with the first value after those of the vote before",
             "alternate": "every second value of its array, from position $j$ on",
             "nearest": "consecutive values from position $j$ on, once its array is sorted by distance from 0, nearest first",
         },
@@ -197,7 +197,7 @@ SETTINGS: dict[str, Any] = {
     "test": "dip",
     "n_candidates": 3,
     "resolution": None,
-    "ties": "spread",
+    "ties": "keep",  # or a bridge along an axis could be read as imputed values
 }
 
 
@@ -220,9 +220,15 @@ def _judge(
     for side, way in zip(sides, ways, strict=True):
         wanted[wanted == wanted[(side + 1) % 5]] = wanted[side]
         turned = (extra[~central] @ [1, 1j]) * np.exp(-1j * np.radians(72 * side + 36))
-        beyond = abs(turned[abs(np.angle(turned, deg=True)) <= 5]) - radius * np.cos(np.pi / 5)
-        astray = np.sum(beyond < 2 - 1e-9 if way == "o" else beyond > -2 + 1e-9)
-        need(not astray, f"{astray} points near {72 * side + 36}° are on the wrong course.")
+        halfway = abs(turned[abs(np.angle(turned, deg=True)) <= 5])
+        sign, bound = (1, "at least") if way == "o" else (-1, "at most")
+        limit = radius * np.cos(np.pi / 5) + 2 * sign
+        astray = halfway[sign * (halfway - limit) < -1e-9]
+        need(
+            not len(astray),
+            f"Near {72 * side + 36}° your points must be {bound} {limit:.2f} from the origin, "
+            f"but some are {shown(astray[:3].round(2))} from it.",
+        )
     free = min(i for i in range(5) if np.sum(wanted == wanted[i]) == 1)
     wanted[5] = {"alone": 5, "bridged": wanted[sides[0]], "free": wanted[free]}[hub]
     found = []
@@ -231,8 +237,8 @@ def _judge(
         found.append(_grouping(model.predict(np.r_[_centres(radius), [[0, 0]]])))
     need(
         found.count(_grouping(wanted)) >= 2,
-        f"The three runs group the islands as {'; '.join(found)}, and two must give "
-        f"{_grouping(wanted)}. Here 5 is the origin. A tree needs a chain of pairs without a valley.",
+        f"The three runs group the islands as {'; '.join(found)}. Two must give "
+        f"{_grouping(wanted)}. A tree needs a chain of pairs without a valley.",
     )
     yield
     need(len(extra) <= 700, f"You use {len(extra)} points.")
@@ -240,7 +246,8 @@ def _judge(
 
 
 def _grouping(labels: np.ndarray) -> str:
-    return " ".join(sorted(str(np.flatnonzero(labels == j).tolist()) for j in np.unique(labels)))
+    names = np.array([*"01234", "origin"])
+    return " ".join(sorted(f"[{', '.join(names[labels == j])}]" for j in np.unique(labels)))
 
 
 BRIDGES = BreakIt(
@@ -251,12 +258,12 @@ BRIDGES = BreakIt(
     points, as rows, such that UniForCE joins <<sides>>, and no other islands. At least 20 of
     your points must be within 1 of the origin, which must <<hub>>.
 
-    A bridge may not run straight. Take the midpoint of its two islands' centres, and your points
-    whose angle is within 5° of that midpoint's, except those within 1 of the origin.
-    Their distances from the origin must differ from
-    the midpoint's by at least 2. They must be <<ways>>.
+    Each bridge must bend. A straight one would pass through the midpoint of its two islands'
+    centres. Within 5° of that midpoint's angle, your points must be at least 2 <<ways>>. Points
+    within 1 of the origin do not count here.
 
-    The check fits `dk.UniForCE(alpha=0.001, n_subclusters=40, min_size=10, joining="paper")` with
+    The check fits
+    `dk.UniForCE(alpha=0.001, n_subclusters=40, min_size=10, joining="paper", ties="keep")` with
     `random_state` 0, 1 and 2, and predicts the labels of the five centres and the origin. Two runs
     must succeed.
     """,
@@ -267,10 +274,10 @@ BRIDGES = BreakIt(
             for i, j in itertools.combinations(range(5), 2)
         },
         "ways": {
-            "oo": "larger, for both bridges",
-            "ii": "smaller, for both bridges",
-            "oi": "larger for the first bridge, and smaller for the second",
-            "io": "smaller for the first bridge, and larger for the second",
+            "oo": "farther from the origin than the midpoint is, for both bridges",
+            "ii": "nearer to the origin than the midpoint is, for both bridges",
+            "oi": "farther from the origin than the midpoint for the first bridge, and nearer for the second",
+            "io": "nearer to the origin than the midpoint for the first bridge, and farther for the second",
         },
         "hub": {
             "alone": "be in a cluster that holds no island",

@@ -130,7 +130,7 @@ VALLEY = Function(
     `x` is an array of sorted, distinct values that runs from one peak to the next. Find the valley between them, by a
     rule that is a cousin of UniSplit's.
 
-    1. Drop the <<trim>> outermost at each end. Give the $n$ values that are left the ranks 0 to
+    1. At each end, drop <<trim>> of the values. Give the $n$ values that are left the ranks 0 to
        $n - 1$, and take the points $(x_i, i)$.
     2. Draw <<line>>.
     3. Find the point A that is vertically farthest above it, and the point B farthest below. Either

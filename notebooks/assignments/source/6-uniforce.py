@@ -101,6 +101,6 @@ def bridges(islands, *, radius, sides, ways, hub):
         arcs.append(start + t * (end - start) + bulge * np.sin(np.pi * t))
     free = min(set(range(5)) - {(side + step) % 5 for side in sides for step in (0, 1)})
     island = np.exp(1j * np.radians(72 * (free if hub == "free" else sides[0])))
-    spoke = np.linspace(0, 0.9, 40) if hub == "alone" else np.linspace(-0.9, radius - 1, 220)
+    spoke = np.linspace(0, 0.3, 200) if hub == "alone" else np.linspace(-0.9, radius - 1, 220)
     points = np.concatenate([*arcs, island * spoke])
     return np.c_[points.real, points.imag]
