@@ -93,6 +93,7 @@ class Assignment:
         self._method, tasks = ASSIGNMENTS[name]
         self._tasks = {task.name: task for task in tasks}
         self._solutions: dict[str, Any] = {}
+        self._function_points: dict[str, float] = {}
         if os.environ.get("NBGRADER_EXECUTION") == "autograde":
             # nbgrader runs the notebook in COURSE/autograded/STUDENT/ASSIGNMENT.
             course, owner = self._folder.parent.parent.parent, self._folder.parent.name
@@ -132,7 +133,10 @@ class Assignment:
 
     def exercise(self) -> Any:
         """The widget in which she makes the method's moves."""
-        return dk.exercise(self._method, variant=self.student)
+        try:
+            return dk.exercise(self._method, variant=self.student)
+        except ValueError as damage:
+            raise CheckError(str(damage)) from None
 
     def check_exercise(self) -> Score:
         """Points for the share of her moves that are right."""
@@ -169,6 +173,15 @@ class Assignment:
             report.append(f"{'✗' if fault else '✓'} {title}: {points:g} of {part.points}.")
             report += [textwrap.indent(fault, "  ")] * bool(fault)
         earned = sum(verdict.points for verdict in verdicts)
+        if isinstance(task, Function):
+            self._function_points[name] = earned
+        elif earned and not any(self._function_points.values()):
+            # Blind tries against the check's messages can get this far too.
+            earned = 0
+            report.append(
+                "These points count once one of your functions in tasks 2 to 4 has earned any. "
+                "Run its check, and then this one again."
+            )
         return _score(earned, sum(part.points for part in task.parts), report)
 
     def _verdicts(self, task: Task, function: Any) -> Iterator[Verdict]:

@@ -17,6 +17,7 @@ import nbformat
 
 from dipkit._marking import Assignment
 from dipkit._marking.answers import CheckError
+from dipkit._marking.task import BreakIt
 from dipkit._marking.tasks import ASSIGNMENTS as TASKS_OF
 from scripts.release_assignments import ASSIGNMENTS, solutions
 
@@ -105,6 +106,9 @@ def outcome(check, *arguments):
 
 def checked(task, function, student=EXAMPLE, hidden=False):
     mine = (as_marked if hidden else Assignment)(ASSIGNMENT_OF[task], student)
+    if isinstance(TASKS[task], BreakIt):  # it counts only beside a function that is right
+        first = TASKS_OF[ASSIGNMENT_OF[task]][1][0].name
+        outcome(mine.check, first, solution(first, rules_of(first, student)))
     return outcome(mine.check, task, function)
 
 

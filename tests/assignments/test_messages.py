@@ -124,6 +124,15 @@ def test_a_slip_that_she_could_not_see_costs_half_a_point(failures, points):
     assert (f"It fails {failures} of 20 further inputs" in said) == (failures > 0)
 
 
+def test_breaking_it_counts_only_beside_a_function_that_is_right():
+    mine = Assignment("2-unidip", EXAMPLE)
+    groups = solution("far_groups", rules_of("far_groups", EXAMPLE))
+    for label, points in [(None, 0), (RIGHT, 3), (np.zeros_like, 0)]:
+        outcome(mine.check, "label", label)
+        earned, said = outcome(mine.check, "far_groups", groups)
+        assert (earned, "These points count once" in said) == (points, not points)
+
+
 def test_breaking_it_clumsily_earns_a_part():
     right = solution("bend", rules_of("bend", EXAMPLE))
     assert checked("bend", lambda v: 2 * right(v))[0] == 2
