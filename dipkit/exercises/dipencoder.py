@@ -55,7 +55,7 @@ def instance(dice: Dice) -> Instance:
         + "; ".join(f"{own} for {group}" for own, group in zip(triangles, _GROUPS, strict=True))
         + "."
     )
-    hidden = dice.integer(0, len(Z) - 1)
+    hidden = dice.choice(np.flatnonzero(~np.isin(values, votes.cores.round())).tolist())
     moves = [*_dip(Z, w, hidden), *(_push(Z, w, *own) for own in asked), *_vote(Z, w, votes)]
     panel = plane("The embedding", Z, _marks(Z, w), ("first coordinate", "second coordinate"))
     return Instance(Z, given, panel, moves, _table(Z, w, hidden), ("dip", "deep", "dipencoder"))

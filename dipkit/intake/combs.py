@@ -37,6 +37,17 @@ def find_comb(cells: Histogram, finest: float) -> Row | None:
     return Row(np.array([low, high]), np.full(2, step), float(np.sqrt(power[peak])))
 
 
+def period_of(x: Array) -> float | None:
+    """The step between the clumps of untied values, if they have one."""
+    x = np.sort(x)
+    if not (comb := find_comb(Histogram(x, np.arange(len(x), dtype=float)), 0)):
+        return None
+    # The periodogram's frequencies are too coarse for a step that she is to pass as it stands.
+    steps = comb.steps[0] / (1 + np.linspace(-1, 1, 101) * comb.steps[0] / np.ptp(comb.places))
+    some = x[:: 1 + len(x) // 2000] - x[len(x) // 2]
+    return float(steps[abs(np.exp(2j * np.pi * some / steps[:, None]).sum(axis=1)).argmax()])
+
+
 def taper(counts: Array, n_steps: float, least: int = 0) -> bool:
     """Whether narrow bins, taken in so many steps, rise and fall as a measurement's do."""
     # Each bin is shared between two teeth, so that the phase does not matter.

@@ -46,7 +46,7 @@ _SAMPLE = 5000  # points, which show whatever is plain
 
 IF_FEWER = "Plot their points together, and join them unless you see a reason not to."
 _IF_MORE = (
-    "Many clusters can hide each other, since in a row or on a grid they look uniform together. "
+    "A test along a line can miss a small cluster, a curved one, or many in a row or on a grid. "
     "Plot those points, and try UniForCE, which tests only neighbouring groups."
 )
 IF_MORE_ON_LINE = (

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dipkit.core.arrays import Array
-from dipkit.intake.combs import taper
+from dipkit.intake.combs import period_of, taper
 from dipkit.intake.grids import FEW, SOME
 from dipkit.intake.notices import DipkitWarning, silence, warn
 from dipkit.intake.ties import Reading, Ties
@@ -174,14 +174,16 @@ def _plausible(X: Array, found: list[Ties], steps: Sequence[Any]) -> Iterator[tu
 def _clumps(
     X: Array, found: list[Ties], steps: Sequence[Any], count: int
 ) -> Iterator[tuple[int, Reading]]:
-    """A recording can leave clumps with no ties and no period. Only the count gives them away."""
+    """A recording can leave clumps with no ties to examine. Only the count gives them away."""
     is_open = len(found) == 1 and steps[0] is None and found[0].action not in ("kept", "discrete")
     if is_open and count >= _MANY_PEAKS:
         low, high = np.quantile(X[:: 1 + len(X) // 20_000] / 4, [0.002, 0.998])
         if high - low > 1e-6 * max(abs(low), abs(high), 1e-290) and taper(
             np.histogram(X / 4, 256, (low, high))[0], max(count / 2, 4)
         ):
-            yield 0, Reading("clumps", float(f"{12 * (high - low) / count:.2g}"))
+            period = period_of(X[:, 0] / 4)
+            step = f"{4 * period:.3g}" if period else f"{12 * (high - low) / count:.2g}"
+            yield 0, Reading("clumps", float(step))
 
 
 def _has_copied_rows(X: Array) -> bool:

@@ -19,6 +19,7 @@ from dipkit.widgets.edits import edit, selection
 KEY = "canvas"
 _MOST_DOTS = 2000
 _MARGIN = 0.16  # of the data's range on each side, as room to drag points into
+_LEAST_PILE = 0.15  # of the panel's height, or the dots of a low bar could not be told apart
 _GOLDEN = (5**0.5 - 1) / 2
 
 
@@ -33,6 +34,14 @@ class Editing:
     def around(cls, points: Array) -> "Editing":
         """With room on all sides of the points."""
         return cls(tuple(padded(*robust_range(np.sort(x)), _MARGIN) for x in points.T))
+
+    def taking_in(self, scene: Scene) -> "Editing":
+        """Wide enough for what a lesson shows of one feature, which may be a far, rare mode."""
+        shown = [panel.x.limits for panel in scene.panels() if panel.is_data]
+        if len(self.home) > 1 or not shown:
+            return self
+        (low, high), (first, last) = self.home[0], shown[0]
+        return replace(self, home=((min(low, first), max(high, last)),))
 
     @property
     def selected(self) -> Array:
@@ -166,6 +175,7 @@ def with_dots(panel: Panel, x: Array) -> tuple[Panel, Array]:
         lefts, heights = (np.concatenate([bar[name] for bar in bars]) for name in ("x0", "y1"))
         order = np.lexsort((heights, lefts))
         tops = heights[order][np.maximum(lefts[order].searchsorted(x, "right") - 1, 0)]
+    tops = np.maximum(tops, low + _LEAST_PILE * (high - low))
     # Multiples of the golden ratio fill a bar evenly, and a point keeps its own as it moves.
     places = np.c_[x, low + (tops - low) * (0.06 + 0.88 * (np.arange(len(x)) * _GOLDEN % 1))]
     paler = [replace(m, opacity=0.55 * m.opacity) if isinstance(m, Bars) else m for m in marks]

@@ -54,7 +54,7 @@ def change(cursor: Cursor, request: Mapping[str, Any]) -> Change:
         case {"action": "params" | "data" | "adopt" | "unedit"}:
             yield from _set_up(cursor, request)
         case {"action": "edit", "on": on}:
-            yield with_editing(state, on)
+            yield with_editing(cursor, on)
         case {"action": action} if action in (*EDITS, "select", "choose"):
             yield from _change_by_hand(cursor, request)
         case _:
@@ -238,12 +238,14 @@ def _check_that_it_repeats(cursor: Cursor, overrides: Overrides) -> None:
         raise ValueError("The code ran again, but did not come to this decision.") from None
 
 
-def with_editing(state: State, on: bool) -> State:
+def with_editing(cursor: Cursor, on: bool) -> State:
     """With the canvas opened or closed."""
+    state = cursor.state
     if bool(on) == bool(state.editing):
         return state
+    editing = opened(state.setup.data).taking_in(cursor.lesson.scene(cursor.step)) if on else None
     # The panels take other places, so a zoom that knew one by its place ends.
-    return state.at(state.index).but(editing=opened(state.setup.data) if on else None)
+    return state.at(state.index).but(editing=editing)
 
 
 def _fitted_to_new_data(state: State, old: State) -> State:

@@ -119,12 +119,16 @@ class Findings:
         plane = Plane(scaling, scaling.inward(self._data.points), self._data.source)
         xy, size = plane.xy, 5 if len(plane.xy) <= 400 else 3
         disputed, panels = self.disputed[plane.rows], []
-        rings = dots(xy[disputed], size + 3, hollow=True, opacity=0.55, label=_DISPUTED)
+        # Rings round most of the points would hide their colours.
+        ringed, label = (
+            (~disputed, "they agree") if disputed.mean() > 0.5 else (disputed, _DISPUTED)
+        )
+        rings = dots(xy[ringed], size + 4, hollow=True, opacity=0.55, label=label)
         for found in self._findings:
             labels = np.full(len(xy), -1) if found.labels is None else found.labels[plane.rows]
             noise = "" if found.labels is None else "noise"
-            marks = [*scatter(xy, labels, legend="", noise=noise, size=size)]
-            marks += [rings] * (found.labels is not None)
+            marks: list[Mark] = [rings] * (found.labels is not None)
+            marks += scatter(xy, labels, legend="", noise=noise, size=size)
             panels.append(
                 plane.panel(f"{found.title}: {found.outcome}", marks).but(key=found.title)
             )

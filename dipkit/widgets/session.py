@@ -44,7 +44,7 @@ class Session:
                 pass
         state = State(setup, setup, overrides, 0, trace.n_computed, detail)
         state = state.but(quiz=replace(quiz, branch=overrides))
-        self.history = History(with_editing(state, True) if edit else state)
+        self.history = History(with_editing(Cursor(state, self.runs), True) if edit else state)
         finished(preparing(self.state, self.runs))
 
     @property

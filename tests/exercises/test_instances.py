@@ -25,7 +25,7 @@ DIGESTS = {
     "uu_test": ("6a4362d363fb", "ecf15c6d2619"),
     "UniSplit": ("d956799c6f11", "8398051f96f9"),
     "AutoNR": ("d2fe32b5b0b1", "4330585569e1"),
-    "DipEncoder": ("a98f30658949", "ff222b334451"),
+    "DipEncoder": ("55b0ebba7f14", "cfd20f134fc3"),
     "UniForCE": ("20fc58cf52e7", "1d513b5d45d3"),
 }
 

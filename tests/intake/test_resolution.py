@@ -31,7 +31,7 @@ def test_resolution_is_taken_wherever_ties_is():
 def test_polled_reaction_times(rng):
     frame = 1000 / 60
     times = np.ceil(rng.gamma(12, 35, 3000) / frame) * frame + rng.normal(0, 0.5, 3000)
-    with pytest.warns(dk.DipkitWarning, match="clumps"):
+    with pytest.warns(dk.DipkitWarning, match=r"clumps.*resolution=16\.7 "):
         assert dk.TailoredDip().fit(times).n_clusters_ > 10
     for method in (dk.TailoredDip, dk.UniSplit):
         assert method(resolution=frame).fit(times).n_clusters_ == 1

@@ -208,3 +208,11 @@ def test_nothing_in_a_widget_changes_the_trace_or_the_estimator_that_it_was_give
         do(widget, "choose", name="alpha", value="0.2")
     assert ([step.text for step in run], run.result.n_clusters_) == (texts, 2)
     assert vars(method) == vars(dk.UniDip())
+
+
+def test_editing_keeps_a_rare_mode_in_view():
+    x, _ = dk.datasets.make_modes((0, 4.5, 16), sizes=(700, 280, 20), random_state=0)
+    widget = dk.explore(dk.locate_modes, x)
+    widget.index = -1
+    do(widget, "edit", on=True)
+    assert panels(widget)[0]["x"]["limits"][1] > 16

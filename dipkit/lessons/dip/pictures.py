@@ -58,7 +58,7 @@ def contest(chart: SampleChart, state: DipState, at: int | None) -> Panel:
     if at is not None:
         bottom, top = gap_ends(chart, state, at)
         bars.append((0, (top - bottom) * scale, "ink"))
-    marks: list[Mark] = []
+    marks: list[Mark] = [Text(0, 0, ["\u00a0not measured in this step"], "start")] * (at is None)
     for row, length, color in bars:
         marks.append(Bars(0, length, row - 0.3, row + 0.3, color=color))
         marks.append(Text(length, row, [f"\u00a0{length:.3g}"], "start", color=color))

@@ -114,7 +114,7 @@ class NaiveBayesLesson(Lesson[BayesRecord], method=UDMMNaiveBayes):
     def outcome(self, result: Any) -> str:
         found = result.n_components_
         densities = count(int(np.count_nonzero(found)), "density", "densities")
-        return f"{count(int(found.sum()), 'mode')} in {densities}"
+        return f"{count(int(found.sum()), 'component')} in {densities}"
 
     def labels(self, result: Any) -> Array | None:
         return None

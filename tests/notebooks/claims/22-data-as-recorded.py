@@ -39,6 +39,7 @@ def five_recordings(kept_and_undone):
 @claim()
 def only_the_user_knows(polled, about_peaks):
     assert [issubclass(warning.category, dk.DipkitWarning) for warning in about_peaks] == [True]
+    assert "resolution=16.7 " in str(about_peaks[0].message)
     assert polled[0] > 10
     assert polled[1] == 1
 
