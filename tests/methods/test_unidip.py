@@ -112,3 +112,15 @@ def test_the_size_factor_limits_what_the_larger_cluster_lends(factor, words):
 def test_bad_size_factors(factor):
     with pytest.raises((ValueError, TypeError), match="size_factor"):
         dk.TailoredDip(size_factor=factor).fit([1, 2, 3])
+
+
+@pytest.mark.filterwarnings("ignore::dipkit.DipkitWarning")
+@pytest.mark.parametrize("code", [999, -9999, 999_999, 1e9])
+def test_a_far_spike_is_kept_whole(code):
+    """Its spread points are even but for rounding errors, which must not pick a core in it."""
+    for n, seed in np.ndindex(3, 20):
+        rng, size = np.random.default_rng(seed), (200, 1000, 20_000)[n]
+        x = np.where(rng.random(size) < rng.uniform(0.2, 0.6), code, rng.normal(size=size))
+        model = dk.UniDip().fit(x)
+        assert model.n_clusters_ == 2
+        assert set(model.labels_[x == code]) == {int(code > 0)}

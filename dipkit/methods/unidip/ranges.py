@@ -53,6 +53,11 @@ def mirrored(x: Array, on_left: bool) -> Array:
     return out
 
 
+def _is_even(x: Array) -> bool:
+    """Whether all gaps are equal but for rounding errors, as those within a spread spike are."""
+    return len(x) > 2 and np.ptp(np.diff(x)) <= 8 * np.spacing(max(-x[0], x[-1]))
+
+
 class RangeTester:
     """Tests ranges of sorted `points` at level `alpha`."""
 
@@ -75,6 +80,8 @@ class RangeTester:
         if span not in self._known:
             start, stop = span
             dip, low, high, _ = measure(self.points[start:stop], self._workspace)
+            if dip * (stop - start) < 1 and _is_even(self.points[start:stop]):
+                low, high = 0, stop - start - 1  # rounding errors would pick the modal interval
             pvalue = math.exp(self._log_pvalue(dip, stop - start))
             self._known[span] = Test(span, dip, pvalue, (start + low, start + high + 1))
         return self._known[span]
