@@ -165,8 +165,9 @@ def test_the_feedback_says_what_failed_and_holds_no_solution(student, course):
 
     hers = nbformat.read(home / SECOND / f"{SECOND}.ipynb", as_version=4)
     general = (ASSIGNMENTS / "source" / f"{SECOND}.py").read_text(encoding="utf-8")
-    secret = lines(general, *sources(SECOND).values()) - lines(*(c.source for c in hers.cells))
-    secret = {line for line in secret if len(line) > 25}
+    own = "\n".join(lines(*(cell.source for cell in hers.cells)))
+    secret = lines(general, *sources(SECOND).values())
+    secret = {line for line in secret if len(line) > 25 and line not in own}
     assert len(secret) > 40
     assert [line for line in secret if line in text] == []
     assert not re.search("Model answer|Rubric", text)

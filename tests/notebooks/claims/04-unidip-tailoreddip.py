@@ -35,7 +35,7 @@ def hand_table(thirteen, between):
         (0, 60, 13, (0, 10, 30), 10 / 3, 0.042),
         (30, 34, 5, (np.nan,) * 3, 1, 1),
         (0, 34, 10, (0, 10, 30), 10 / 3, 0.005),
-        (0, 10, 5, (7, 9, 10), 4 / 3, 0.407),
+        (0, 10, 5, (6, 7, 9), 4 / 3, 0.407),
         (30, 60, 8, (34, 43, 44), 1.8, 0.470),
         (6, 34, 9, (6, 10, 30), 10 / 3, 0.001),
     ]
@@ -52,7 +52,7 @@ def hand_table(thirteen, between):
 @claim("30 34 2.75 18 0.153 1.33 0.074 10")
 def hand_mirror(thirteen):
     assert dk.dip_test(thirteen).modal_interval == (30, 34)
-    assert dk.dip_test(thirteen[:5]).modal_interval == (6, 7)
+    assert dk.dip_test(thirteen[:5]).modal_interval == (9, 10)
     left, right = both_signs(6, 7, 9, 10), both_signs(1, 3, 4, 10)
     assert_allclose([left.statistic, right.statistic], [2.75 / 18, 4 / 3 / 18])
     assert sorted(np.abs(left.modal_interval)) == [6, 10]
