@@ -7,11 +7,15 @@ from dipkit.core.arrays import Array
 from dipkit.core.jit import f8, i8, inlined, kernel, reads, writes
 
 _NO_ROOM = np.empty(0, np.int64)
+_CHANCE = 1e-8  # ten times the share of all pairs that lie within the widest blur
 
 
 def count_runs(x: Array) -> int:
     """The number of distinct values."""
-    return find_runs(x, _NO_ROOM)
+    n, count = len(x), find_runs(x, _NO_ROOM)
+    # Among a million measurements some come that close by chance, but none are equal.
+    is_chance = 0 < n - count <= _CHANCE * n * n and (x[:-1] < x[1:]).all()
+    return n if is_chance else count
 
 
 def run_starts(x: Array) -> Array | None:

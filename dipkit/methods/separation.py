@@ -119,12 +119,14 @@ def _rare_mode(x: Array, spans: Sequence[tuple[int, int]]) -> Doubt | None:
 
 def _walls_of_a_valley(x: Array, alpha: float) -> tuple[int, int] | None:
     """All the points are scanned only if those near a suspicious place bear it out."""
-    n, seen = len(x), 0
+    n, seen, sums = len(x), 0, None
     while n >= LEAST_POINTS and (suspect := next_sparse_valley(x, seen)) >= 0:
         from dipkit.methods.modes import scan  # compiled only if it is used
 
-        sums, seen = np.array([x, np.arange(n), np.arange(n)]), suspect + _NEARBY // 2
+        if sums is None:
+            sums = np.array([x, *[np.arange(n, dtype=float)] * 2])
         first, last = max(suspect - _NEARBY, 0), min(suspect + _NEARBY, n - 1)
+        seen = suspect + _NEARBY // 2
         # A valley's weight goes by the usual gap, which among all the points is far smaller.
         evidence = scan.weighed(sums, first, last).evidence + math.log(n / (last - first))
         if scan.pvalue(evidence, n) < 5 * alpha:

@@ -304,3 +304,9 @@ def test_a_share_of_zero_is_no_mode_in_a_large_sample(law):
     for seed in range(4):
         x, n_modes = recorded("shares of 5 to 29", law, 50_000, seed)
         assert both_counts(x) == [n_modes] * 2
+
+
+def test_values_that_nearly_meet_by_chance_are_no_ties(rng):
+    x = rng.normal(50, 1, 10**6)
+    assert np.diff(np.sort(x)).min() < 1e-11
+    assert prepare(x).ties.action == "none"
