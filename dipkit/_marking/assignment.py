@@ -19,7 +19,7 @@ import numpy as np
 
 import dipkit as dk
 from dipkit._marking.answers import CheckError
-from dipkit._marking.task import BreakIt, Example, Function, Inputs, Task
+from dipkit._marking.task import BreakIt, Function, Inputs, Part, Task
 from dipkit._marking.tasks import ASSIGNMENTS
 from dipkit.exercises.dice import Dice
 
@@ -158,20 +158,11 @@ class Assignment:
 
     def check(self, name: str, function: Any) -> Score:
         """Say how each part fares. No points at all is an error, which nbgrader scores 0."""
-        task, verdicts, report = self._tasks[name], list[Verdict](), []
+        task = self._tasks[name]
         with warnings.catch_warnings(action="ignore"):
-            for verdict in self._verdicts(task, function):
-                verdicts.append(verdict)
-                if not verdicts[0].points:
-                    break
-        for number, part in enumerate(task.parts):
-            title = f"{part.title[0].upper()}{part.title[1:]}"
-            if number >= len(verdicts):
-                report.append(f"- {title}: 0 of {part.points}, until the first part is right.")
-                continue
-            points, fault = verdicts[number]
-            report.append(f"{'✗' if fault else '✓'} {title}: {points:g} of {part.points}.")
-            report += [textwrap.indent(fault, "  ")] * bool(fault)
+            first = next(judged := self._verdicts(task, function))
+            verdicts = [first, *judged] if first.points else [first]
+        report = [*itertools.starmap(_told, itertools.zip_longest(task.parts, verdicts))]
         earned = sum(verdict.points for verdict in verdicts)
         if isinstance(task, Function):
             self._function_points[name] = earned
@@ -202,8 +193,11 @@ class Assignment:
 
     def _further_verdict(self, task: Function, part: Inputs, function: Any) -> Verdict:
         """Inputs that she has not seen tell a function from a list of the visible answers."""
-        faults = []
-        for example in self._further_examples(task, part):
+        if not self._solutions:
+            return Verdict(part.points)
+        rules, faults = task.variants[task.variant_of(self.student)], []
+        further = task.examples(self._solutions[task.name], part, rules, _FIRST_HIDDEN_SEED)
+        for example in itertools.islice(further, _FURTHER_CASES):
             try:
                 task.try_on(function, part, example)
             except CheckError as fault:
@@ -214,11 +208,13 @@ class Assignment:
         tally = f"It fails {len(faults)} of {_FURTHER_CASES} further inputs, such as this one."
         return Verdict(points, f"{tally}\n{faults[0]}")
 
-    def _further_examples(self, task: Function, part: Inputs) -> Iterator[Example]:
-        if self._solutions:
-            rules = task.variants[task.variant_of(self.student)]
-            further = task.examples(self._solutions[task.name], part, rules, _FIRST_HIDDEN_SEED)
-            yield from itertools.islice(further, _FURTHER_CASES)
+
+def _told(part: Part | Inputs, verdict: Verdict | None) -> str:
+    title = f"{part.title[0].upper()}{part.title[1:]}"
+    if verdict is None:
+        return f"- {title}: 0 of {part.points}, until the first part is right."
+    tally = f"{title}: {verdict.points:g} of {part.points}."
+    return f"✗ {tally}\n{textwrap.indent(verdict.fault, '  ')}" if verdict.fault else f"✓ {tally}"
 
 
 def _score(earned: float, out_of: int, report: list[str]) -> Score:
